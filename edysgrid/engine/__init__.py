@@ -1,0 +1,1 @@
+"""Variables, tiles, stepping, budgets and storage. No ecology."""

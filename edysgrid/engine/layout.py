@@ -1,0 +1,78 @@
+"""Where the cells lie, and how they are dealt into tiles."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import rioxarray  # noqa: F401  (gives xarray objects their `rio` attribute)
+import xarray as xr
+from numpy.typing import NDArray
+
+from edysgrid.engine.records import Integers
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """A tile's rectangle of the grid, and the cells of the domain that lie in it."""
+
+    chunk: tuple[int, ...]
+    region: tuple[slice, ...]
+    places: Integers
+    """Each cell's flat position in the rectangle."""
+    cells: Integers
+    """Each cell's number in the domain, counted along rows, so that tiling does not change it."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(span.stop - span.start for span in self.region)
+
+    @property
+    def name(self) -> str:
+        return "-".join(map(str, self.chunk))
+
+
+class Layout:
+    def __init__(self, domain: xr.DataArray, tile: int) -> None:
+        """`domain` is true in the cells to simulate, over (y, x) or (plot,)."""
+        self.domain = domain
+        self.dims = tuple(str(dim) for dim in domain.dims)
+        side = tile if domain.ndim == 2 else tile * tile
+        spans = [[slice(at, min(at + side, size)) for at in range(0, size, side)] for size in domain.shape]
+        self.chunks = tuple(tuple(span.stop - span.start for span in axis) for axis in spans)
+        inside = domain.to_numpy()
+        self._flat = np.flatnonzero(inside)
+        self.size = len(self._flat)
+        numbers = np.cumsum(inside).reshape(inside.shape) - 1
+        self.blocks: list[Block] = []
+        for chunk in itertools.product(*(range(len(axis)) for axis in spans)):
+            region = tuple(axis[index] for axis, index in zip(spans, chunk, strict=True))
+            if inside[region].any():
+                places = np.flatnonzero(inside[region])
+                self.blocks.append(Block(chunk, region, places, numbers[region].ravel()[places]))
+
+    def gather(self, parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
+        """Join one array for each tile into one for the domain."""
+        whole = np.empty((self.size, *parts[0].shape[1:]), parts[0].dtype)
+        for block, part in zip(self.blocks, parts, strict=True):
+            whole[block.cells] = part
+        return whole
+
+    def scatter(self, whole: NDArray[Any]) -> list[NDArray[Any]]:
+        return [whole[block.cells] for block in self.blocks]
+
+    def describe(self, cell: int) -> str:
+        index = np.unravel_index(self._flat[cell], self.domain.shape)
+        labels = [self.domain[dim].to_numpy()[at] for dim, at in zip(self.dims, index, strict=True)]
+        if len(index) == 1:
+            return f"{self.dims[0]} {labels[0]}"
+        return f"the cell at row {index[0]}, column {index[1]} (x = {labels[1]:.10g}, y = {labels[0]:.10g})"
+
+
+def place(block: Block, values: NDArray[Any]) -> NDArray[np.float64]:
+    """Lay out one value for each cell on the block's rectangle, with NaN outside the domain."""
+    grid = np.full((math.prod(block.shape), *values.shape[1:]), np.nan)
+    grid[block.places] = values
+    return grid.reshape(*block.shape, *values.shape[1:])

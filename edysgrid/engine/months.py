@@ -1,0 +1,30 @@
+"""The calendar of a run."""
+
+import calendar
+import datetime
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, order=True)
+class Month:
+    year: int
+    number: int
+
+    @property
+    def days(self) -> int:
+        return calendar.monthrange(self.year, self.number)[1]
+
+    @property
+    def first_day(self) -> datetime.date:
+        return datetime.date(self.year, self.number, 1)
+
+    @property
+    def last_day(self) -> datetime.date:
+        return datetime.date(self.year, self.number, self.days)
+
+    def __str__(self) -> str:
+        return f"{self.year:04d}-{self.number:02d}"
+
+
+def months_of(start_year: int, years: int) -> list[Month]:
+    return [Month(year, number) for year in range(start_year, start_year + years) for number in range(1, 13)]

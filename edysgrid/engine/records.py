@@ -1,0 +1,63 @@
+"""Annotated classes that describe numpy records.
+
+Kernels read and write records by attribute. A record is passed as one pointer, with no reference
+counting, and its arrays have sizes that the compiler knows. The class is never instantiated: it gives
+the layout to numpy and the field names to mypy.
+"""
+
+import functools
+import inspect
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.int64]
+Records: TypeAlias = Any
+"""A numpy array of records."""
+
+
+@dataclass(frozen=True)
+class _Shaped:
+    shape: tuple[int, ...]
+
+
+def shaped(*shape: int) -> Any:
+    """Declare a field that is an array."""
+    return _Shaped(shape)
+
+
+class Record:
+    """Fields annotated `int` are int64 and all others float64, so every value takes eight bytes."""
+
+    @classmethod
+    @functools.cache
+    def dtype(cls) -> np.dtype[Any]:
+        fields = [
+            (name, np.int64 if kind is int else np.float64, getattr(getattr(cls, name, None), "shape", ()))
+            for name, kind in inspect.get_annotations(cls).items()
+        ]
+        return np.dtype((np.record, fields), align=True)
+
+    @classmethod
+    def zeros(cls, count: int) -> Records:
+        return np.zeros(count, cls.dtype())
+
+
+def as_matrix(records: Records) -> Floats:
+    """The same memory as one row of float64 for each record. Integer fields read as nonsense."""
+    return records.view(np.float64).reshape(len(records), records.dtype.itemsize // 8)
+
+
+def positions(dtype: np.dtype[Any], name: str) -> range:
+    """Where a field lies in a row of `as_matrix`."""
+    assert dtype.fields is not None
+    field, offset = dtype.fields[name][:2]
+    return range(offset // 8, (offset + field.itemsize) // 8)
+
+
+def copy_records(records: Records) -> Records:
+    """numpy would copy field by field, many times slower."""
+    return as_matrix(records).copy().reshape(-1).view(records.dtype)

@@ -1,0 +1,120 @@
+"""The folder that a run writes, and the rules that keep it and its neighbours from harm."""
+
+import csv
+import datetime
+import json
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from edysgrid.engine.checkpoints import checkpoints_in
+from edysgrid.engine.stepping import MonthReport
+from edysgrid.errors import InputError
+
+FORMAT_VERSION = 1
+
+
+class RunFolder:
+    def __init__(self, path: str | Path) -> None:
+        self.path = Path(path).expanduser().absolute()
+        self.manifest = self.path / "run.json"
+        self.results = self.path / "results.zarr"
+        self.checkpoints = self.path / "checkpoints"
+        self.scenario = self.path / "resolved-scenario.toml"
+        self.log_file = self.path / "run.log"
+        self.tables = self.path / "tables"
+        self.residuals_table = self.tables / "residuals.csv"
+        self.transport_table = self.tables / "transport.csv"
+
+    def _written(self) -> list[Path]:
+        files = [self.results, self.scenario, self.log_file, self.residuals_table, self.transport_table]
+        checkpoints = [path for _, path in checkpoints_in(self.checkpoints, complete_only=False)]
+        return [path for path in [*files, *checkpoints] if path.exists() or path.is_symlink()]
+
+    def check_free(self, overwrite: bool) -> None:
+        """Refuse if starting a run here would replace anything without leave."""
+        if self.manifest.exists():
+            self.read_manifest()
+            if not overwrite:
+                raise InputError(
+                    f"{self.path} already holds a run. Choose another folder, or pass --resume to continue it "
+                    "or --overwrite to replace it."
+                )
+        elif found := self._written():
+            raise InputError(f"{found[0]} is in the way, and no run wrote it. Choose another folder, or move it.")
+
+    def create(self, manifest: dict[str, Any], overwrite: bool) -> None:
+        self.check_free(overwrite)
+        try:
+            self.checkpoints.mkdir(parents=True, exist_ok=True)
+            self.tables.mkdir(exist_ok=True)
+            # First, so that a folder left half cleared is still known for a run, with no results.
+            self._write_manifest({"format": "edysgrid-run", "format_version": FORMAT_VERSION, **manifest})
+            self.clear()
+        except OSError as error:
+            raise InputError(f"{self.path}: cannot write here ({error.strerror}). Choose another folder.") from error
+
+    def clear(self) -> None:
+        for path in self._written():
+            if path.is_dir() and not path.is_symlink():
+                shutil.rmtree(path)
+            else:
+                path.unlink()
+
+    def read_manifest(self) -> dict[str, Any]:
+        if not self.manifest.is_file():
+            raise InputError(f"{self.path} holds no run: there is no run.json. Give the folder that a run wrote.")
+        try:
+            manifest = json.loads(self.manifest.read_text(encoding="utf-8"))
+        except ValueError:
+            manifest = None
+        if not isinstance(manifest, dict) or manifest.get("format") != "edysgrid-run":
+            raise InputError(f"{self.manifest} is damaged, or was not written by edysgrid. Choose another folder.")
+        if manifest["format_version"] > FORMAT_VERSION:
+            raise InputError(
+                f"{self.path} has format version {manifest['format_version']}, and this edysgrid reads up to "
+                f"{FORMAT_VERSION}. Upgrade edysgrid."
+            )
+        return manifest
+
+    def mark_complete(self, times: int) -> None:
+        self._write_manifest(self.read_manifest() | {"times_complete": times})
+
+    def _write_manifest(self, manifest: dict[str, Any]) -> None:
+        partial = self.manifest.with_suffix(".json.partial")
+        partial.write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
+        partial.replace(self.manifest)
+
+    def log(self, message: str) -> None:
+        with self.log_file.open("a", encoding="utf-8") as file:
+            file.write(f"{datetime.datetime.now().astimezone().isoformat(timespec='seconds')} {message}\n")
+
+    def save_reports(self, reports: list[MonthReport], units: dict[str, str]) -> None:
+        _append(
+            self.residuals_table,
+            ["month", "budget", "unit", "largest_residual"],
+            ([r.month, name, units[name], b.largest_residual] for r in reports for name, b in r.balances.items()),
+        )
+        sides = ["material", "unit", "left_cells", "reached_cells", "crossed_edge", "residual"]
+        _append(
+            self.transport_table,
+            ["month", *sides],
+            ([r.month, *(getattr(moved, side) for side in sides)] for r in reports for moved in r.transport),
+        )
+
+    def drop_reports_after(self, year: int) -> None:
+        for table in (self.residuals_table, self.transport_table):
+            if table.exists():
+                lines = table.read_text(encoding="utf-8").splitlines(keepends=True)
+                kept = [line for line in lines[1:] if line.endswith("\n") and int(line[:4]) <= year]
+                table.write_text("".join(lines[:1] + kept), encoding="utf-8")
+
+
+def _append(path: Path, header: list[str], rows: Iterable[list[Any]]) -> None:
+    is_new = not path.exists()
+    with path.open("a", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        if is_new:
+            writer.writerow(header)
+        writer.writerows(rows)

@@ -1,0 +1,23 @@
+"""The errors that users meet."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A file, key or argument cannot be used. The message says where, and how to mend it."""
+
+
+class BudgetError(RuntimeError):
+    """Mass was lost or made. The message names the month and the cell."""
+
+
+def suggest(name: str, choices: Iterable[str]) -> str:
+    """The sentence that points from a wrong name to the nearest right one."""
+    known = {choice.lower(): choice for choice in choices}
+    nearest = difflib.get_close_matches(name.lower(), known, n=1)
+    if nearest:
+        return f"Did you mean {known[nearest[0]]!r}?"
+    names = list(known.values())
+    shown = names if len(names) <= 45 else [*names[:5], "...", names[-1]]
+    return f"Choose from: {', '.join(shown)}."

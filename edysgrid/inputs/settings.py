@@ -1,0 +1,75 @@
+"""The scenario keys that every model shares."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+
+
+def beside_scenario(path: Path, info: ValidationInfo) -> Path:
+    folder: Path = info.context["folder"] if info.context else Path.cwd()
+    # Scenarios written on Windows separate folders with backslashes.
+    spellings = [(folder / Path(text).expanduser()).resolve() for text in (path, str(path).replace("\\", "/"))]
+    for spelling in spellings:
+        if spelling.exists():
+            return spelling
+    raise ValueError(f"there is no file {spellings[0]}; paths are relative to the scenario file")
+
+
+def _no_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("give a number")
+    return value
+
+
+def one_or_each(count: int, each: str) -> Callable[[Any], Any]:
+    """A validator that repeats a single number, and holds a list to its length."""
+
+    def spread(value: Any) -> Any:
+        if isinstance(value, int | float):
+            return [value] * count
+        if isinstance(value, str) or not hasattr(value, "__len__") or len(value) != count:
+            raise ValueError(f"give one number, or a list of {count}: one for each {each}")
+        return value
+
+    return spread
+
+
+InputPath = Annotated[Path, AfterValidator(beside_scenario)]
+Whole = Annotated[int, BeforeValidator(_no_boolean)]
+Number = Annotated[float, BeforeValidator(_no_boolean)]
+MonthNumber = Annotated[Whole, Field(ge=1, le=12)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Engine(Section):
+    tile: Whole = Field(default=64, ge=1, description="Cells along each side of a tile. Results do not depend on it.")
+    checkpoints_kept: Whole = Field(
+        default=2, ge=1, description="How many of the latest yearly checkpoints stay on disk."
+    )
+
+
+class Output(Section):
+    every: Literal["year", "month"] = Field(default="year", description="How often results are saved.")
+    month: MonthNumber = Field(
+        default=12,
+        description="A yearly run saves its stocks at the end of this month. Fluxes cover the calendar year.",
+    )
+    variables: list[str] | None = Field(
+        default=None, min_length=1, description="The [variables](variables.md) to save, in place of the default ones."
+    )
+
+
+class Settings(Section):
+    title: str = Field(default="", description="Copied into the results.", coerce_numbers_to_str=True)
+    model: Literal["edys"] = Field(default="edys", description="The model to run.")
+    start: Whole = Field(ge=1, le=9000, description="The first calendar year. A run starts on 1 January.")
+    years: Whole = Field(ge=1, le=999, description="How many years to run.")
+    seed: Whole = Field(default=0, ge=0, description="Seed for random processes. None of the present ones is random.")
+    resolution: Literal["cell"] = Field(default="cell", description="Every cell is simulated on its own.")
+    engine: Engine = Engine()
+    output: Output = Output()
