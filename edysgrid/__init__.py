@@ -1,0 +1,34 @@
+"""A gridded model of vegetation, soil water and nitrogen. All that is not in `__all__` is internal."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from edysgrid.errors import BudgetError, InputError
+
+if TYPE_CHECKING:
+    from edysgrid.model import Model
+    from edysgrid.outputs.results import open_results
+    from edysgrid.runner import run
+    from edysgrid.scenario import Scenario, load
+
+__all__ = ["BudgetError", "InputError", "Model", "Scenario", "load", "open_results", "run"]
+__version__ = "0.1.0"
+
+# Imported on first use, so that `edysgrid --help` need not wait for numba and xarray.
+_HOMES = {
+    "Model": "model",
+    "Scenario": "scenario",
+    "load": "scenario",
+    "open_results": "outputs.results",
+    "run": "runner",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,155 @@
+"""The `edysgrid` command. Each subcommand imports what it needs, so that `--help` answers at once."""
+
+import contextlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from edysgrid import __version__
+from edysgrid.errors import BudgetError, InputError
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+    from edysgrid.scenario import Scenario
+
+_PATH = click.Path(path_type=Path)
+_set_option = click.option(
+    "--set", "assignments", multiple=True, metavar="KEY=VALUE", help="Override a scenario key, such as years=2."
+)
+
+
+class _Commands(click.Group):
+    def invoke(self, context: click.Context) -> Any:
+        try:
+            return super().invoke(context)
+        except (InputError, BudgetError) as error:
+            click.echo(f"Error: {error}", err=True)
+            context.exit(2 if isinstance(error, InputError) else 1)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="edysgrid")
+def main() -> None:
+    """A gridded model of vegetation, soil water and nitrogen."""
+
+
+@main.command()
+@click.option("--out", type=_PATH, default="edysgrid-demo", show_default=True, help="Folder for inputs and results.")
+@click.option("--overwrite", is_flag=True, help="Replace an earlier run in that folder.")
+def demo(out: Path, overwrite: bool) -> None:
+    """Generate a small synthetic landscape, and run it."""
+    from edysgrid.edys.example import write_example
+    from edysgrid.engine.run_folder import RunFolder
+    from edysgrid.outputs.geotiff import export_geotiff
+    from edysgrid.outputs.results import open_results
+
+    RunFolder(out).check_free(overwrite)
+    click.echo(
+        "The demo's landscape and weather are synthetic: a fan running down to a meadow over shallow groundwater."
+    )
+    scenario = write_example(out / "inputs")
+    _run(_load(scenario, ()), out, overwrite=overwrite)
+    picture = out / "live_clippable_biomass.tif"
+    if overwrite or not picture.exists():
+        export_geotiff(open_results(out), "live_clippable_biomass", None, picture)
+        click.echo(f"A map of the last summer's biomass is in {picture}")
+    click.echo(f"The scenario is {scenario}")
+
+
+@main.command()
+@click.argument("folder", metavar="DIR", type=_PATH)
+@click.option("--model", type=click.Choice(["edys"]), default="edys", show_default=True, help="The model to set up.")
+@click.option("--tables", is_flag=True, help="Also copy the parameter tables, to be edited.")
+def init(folder: Path, model: str, tables: bool) -> None:
+    """Write a commented, runnable scenario to start from."""
+    from edysgrid.edys.example import write_example
+
+    click.echo(f"Wrote {write_example(folder, tables)}, with synthetic inputs to replace with your own.")
+
+
+@main.command()
+@click.argument("scenario", type=_PATH)
+@_set_option
+def check(scenario: Path, assignments: tuple[str, ...]) -> None:
+    """Read and validate every input, and say what was understood."""
+    click.echo(f"{_load(scenario, assignments)}\nNo faults found.")
+
+
+@main.command()
+@click.argument("scenario", type=_PATH)
+@click.option("--out", type=_PATH, required=True, metavar="DIR", help="The run folder.")
+@_set_option
+@click.option("--resume", is_flag=True, help="Continue the run in that folder from its last checkpoint.")
+@click.option("--overwrite", is_flag=True, help="Replace the run in that folder. Other files are left alone.")
+@click.option("--threads", type=click.IntRange(min=1), help="Threads to use here.  [default: one for each core]")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the dask cluster at this address.")
+def run(
+    scenario: Path,
+    out: Path,
+    assignments: tuple[str, ...],
+    resume: bool,
+    overwrite: bool,
+    threads: int | None,
+    scheduler: str | None,
+) -> None:
+    """Run a scenario."""
+    loaded = _load(scenario, assignments)
+    with _client(scheduler) as client:
+        _run(loaded, out, client=client, overwrite=overwrite, resume=resume, threads=threads)
+
+
+@main.command()
+@click.argument("folder", metavar="DIR", type=_PATH)
+@click.argument("variable")
+@click.option("--time", metavar="YYYY[-MM]", help="The year or month.  [default: the last]")
+@click.option("--out", type=_PATH, required=True, metavar="FILE.tif", help="The GeoTIFF to write.")
+@click.option("--overwrite", is_flag=True, help="Replace that file if it exists.")
+def export(folder: Path, variable: str, time: str | None, out: Path, overwrite: bool) -> None:
+    """Write one variable of a run as a cloud-optimised GeoTIFF."""
+    from edysgrid.outputs.geotiff import export_geotiff
+    from edysgrid.outputs.results import open_results
+
+    results = open_results(folder)
+    if out.exists() and not overwrite:
+        raise InputError(f"{out} already exists. Choose another name, or pass --overwrite.")
+    click.echo(f"Wrote {variable} for {export_geotiff(results, variable, time, out)} to {out}")
+
+
+def _load(path: Path, assignments: tuple[str, ...]) -> "Scenario":
+    from edysgrid.inputs.scenario_file import parse_assignment
+    from edysgrid.scenario import load_with
+
+    return load_with(path, dict(map(parse_assignment, assignments)))
+
+
+def _run(scenario: "Scenario", out: Path, **options: Any) -> None:
+    from edysgrid import runner
+
+    try:
+        runner.run(scenario, out, **options)
+    except KeyboardInterrupt:
+        click.echo(
+            f"Stopped. To go on from the last whole year, run this scenario with --out {out} --resume.", err=True
+        )
+        raise SystemExit(130) from None
+    click.echo(f"Every budget closed. The results are in {out / 'results.zarr'}")
+
+
+@contextlib.contextmanager
+def _client(address: str | None) -> Iterator["Client | None"]:
+    if address is None:
+        yield None
+        return
+    from distributed import Client
+
+    try:
+        client = Client(address, timeout=15)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"--scheduler {address}: no dask scheduler answers there ({error}). Check the address."
+        ) from error
+    with client:
+        yield client

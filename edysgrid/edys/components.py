@@ -1,0 +1,62 @@
+"""The fixed divisions of a plant and of a soil profile (section 2.2)."""
+
+from edysgrid.engine.registry import Dim
+
+LAYERS = 35
+MAX_DAYS = 31
+
+COMPONENT_NAMES = (
+    "coarse_roots",
+    "fine_roots",
+    "trunk",
+    "stems",
+    "leaves",
+    "seeds",
+    "dead_stems",
+    "dead_leaves",
+    "seedling_roots",
+    "seedling_shoots",
+    "seed_bank",
+)
+COMPONENTS = len(COMPONENT_NAMES)
+(
+    COARSE_ROOTS,
+    FINE_ROOTS,
+    TRUNK,
+    STEMS,
+    LEAVES,
+    SEEDS,
+    DEAD_STEMS,
+    DEAD_LEAVES,
+    SEEDLING_ROOTS,
+    SEEDLING_SHOOTS,
+    SEED_BANK,
+) = range(COMPONENTS)
+
+# An adult's living components come first.
+ADULT_COMPONENTS = 6
+ADULT_NAMES = COMPONENT_NAMES[:ADULT_COMPONENTS]
+
+# Dead tissue goes to one of these, or to DEAD_STEMS or DEAD_LEAVES.
+TO_SOIL, TO_LITTER = -1, -2
+
+ADULTS, SEEDLINGS = range(2)
+
+# Rows of a plant's root profile. The first two are COARSE_ROOTS and FINE_ROOTS.
+SEEDLING_PROFILE = 2
+
+GROWTH_FORMS = (
+    "annual_grass",
+    "perennial_grass",
+    "annual_forb",
+    "perennial_forb",
+    "deciduous_woody",
+    "evergreen_woody",
+)
+
+LAYER = Dim("layer", tuple(range(1, LAYERS + 1)))
+DAY = Dim("day", tuple(range(1, MAX_DAYS + 1)))
+COMPONENT = Dim("component", COMPONENT_NAMES)
+ADULT_COMPONENT = Dim("adult_component", ADULT_NAMES)
+ROOT = Dim("root", ("coarse", "fine", "seedling"))
+STAGE = Dim("stage", ("adult", "seedling"))

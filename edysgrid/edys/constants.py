@@ -1,0 +1,167 @@
+"""The constants of the guide's section 4, and of the processes added to it.
+
+Kernels receive them as one record with the same field names. A field's `title` is its name in the guide.
+"""
+
+import math
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from edysgrid.edys.components import GROWTH_FORMS, LAYERS
+from edysgrid.engine.records import Records
+from edysgrid.inputs.settings import Number, Section, one_or_each
+
+Share = Annotated[Number, Field(ge=0, le=1)]
+Amount = Annotated[Number, Field(ge=0, le=1e9)]
+Positive = Annotated[Number, Field(ge=1e-9, le=1e9)]
+_BY_FORM = BeforeValidator(one_or_each(len(GROWTH_FORMS), "growth form"))
+
+_COMPLEMENTS = [
+    ("litter_nitrogen_to_microbes", "litter_nitrogen_to_organic"),
+    ("organic_nitrogen_to_mineral", "organic_nitrogen_to_microbes"),
+]
+
+
+def _constant(default: Any, guide_name: str | None, description: str) -> Any:
+    return Field(default, title=guide_name, description=description)
+
+
+class Constants(Section):
+    seedling_shading_rate: Amount = _constant(
+        0.1, "LightProdReductionRate", "Shade cast on seedlings by each g/m2 of neighbour (4.2)."
+    )
+    monthly_upkeep_factor: Annotated[tuple[Amount, ...], BeforeValidator(one_or_each(12, "month"))] = _constant(
+        (0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.1, 1.0, 0.9, 0.8, 0.6),
+        "MonthlyMaintAdj",
+        "Scales the upkeep of new tissue and seedlings, by month (4.3).",
+    )
+    germination_water_g_g: Positive = _constant(1.3, "GerminationWaterUse", "Water that seed absorbs (4.5).")
+    germination_moisture_share: Share = _constant(
+        0.1, None, "Seed draws only on water above this share of the way from wilting point to field capacity."
+    )
+    saturated_root_reach_mm: Positive = _constant(10.0, None, "How far any root may enter groundwater (4.6).")
+    drowning_band_mm: Amount = _constant(
+        200.0, None, "Below that reach, the band in which tolerance still saves some roots (4.6)."
+    )
+    grass_root_coarsening: Share = _constant(0.2, None, "Grasses' fine roots that turn coarse each year (4.7).")
+    root_coarsening: Share = _constant(0.3, "Fine2CoarseProp", "The same for other plants (4.7).")
+    wet_season_start_mm: Amount = _constant(
+        25.0, None, "After a month with this much rain, drought-deciduous plants leaf out."
+    )
+    wet_season_end_mm: Amount = _constant(5.0, None, "After a month with less than this, they die back.")
+    new_tissue_drought_loss: Share = _constant(
+        0.1, None, "This year's tissue that is shed in a month with no water (4.11)."
+    )
+    annual_seed_threshold: Share = _constant(
+        0.2, None, "Share of its potential production that an annual needs to set seed (4.11)."
+    )
+    perennial_seed_threshold: Share = _constant(0.33, None, "The same for a perennial (4.11).")
+    max_tissue_nitrogen_g_g: Share = _constant(
+        0.05, None, "Tissue sheds nitrogen above this, or above its normal concentration if that is higher."
+    )
+    extinction_g_m2: Amount = _constant(1e-6, None, "Adults, seedlings or seed with less mass than this die.")
+    adult_downward_root_share: Share = _constant(
+        0.5, "AdultNewGrowthAlloc", "New fine roots that extend downward (4.13)."
+    )
+    seedling_downward_root_share: Share = _constant(0.5, "SeedlingNewGrowthAlloc", "The same for seedlings.")
+    layer_1_fixation_g_m2_day: Amount = _constant(0.005, "Layer1Fixation", "Nitrogen fixed in the top layer (4.14).")
+    layer_2_fixation_g_m2_day: Amount = _constant(0.0033333, "Layer2Fixation", "The same in the second.")
+    layer_3_fixation_g_m2_day: Amount = _constant(0.0033333, "Layer3Fixation", "The same in the third.")
+    litter_decay_rate: Share = _constant(0.005, "LitterDecompositionRate", "Litter lost on a wet day (4.14).")
+    litter_to_organic_matter: Share = _constant(0.5, None, "Decayed litter that is not respired (4.14).")
+    litter_nitrogen_to_microbes: Share = _constant(
+        0.5, "LitterN2MicrobN", "Its nitrogen that goes to microbes. This and the next sum to 1."
+    )
+    litter_nitrogen_to_organic: Share = _constant(0.5, "LitterN2OMN", "Its nitrogen that stays organic.")
+    litter_organic_decay_rate: Share = _constant(
+        0.00223, "LitterOMDecompositionRate", "The litter's organic matter lost on a wet day (4.14)."
+    )
+    microbial_turnover_rate: Share = _constant(0.043516, "MicrobDecompositionRate", "Microbes dying daily (4.14).")
+    organic_matter_to_microbes: Share = _constant(
+        0.5, "OM2MicrobialBiomassRate", "Decayed soil organic matter that becomes microbes (4.14)."
+    )
+    organic_nitrogen_to_mineral: Share = _constant(
+        0.5, "OMN2FreeN", "Its nitrogen that is freed. This and the next sum to 1."
+    )
+    organic_nitrogen_to_microbes: Share = _constant(0.5, "OMN2MicrobN", "Its nitrogen that goes to microbes.")
+    soil_decay_rate: Annotated[tuple[Share, ...], BeforeValidator(one_or_each(LAYERS, "layer"))] = _constant(
+        (0.0126,) * LAYERS, "OMDecompositionRate", "Active matter lost daily at field capacity, by layer (4.14)."
+    )
+    standing_dead_decay_rate: Share = _constant(0.015, "SDDecompositionRate", "Standing dead lost daily (4.14).")
+    coarse_root_uptake_g_g: Amount = _constant(12.0, "MaxCoarseUptake", "Most water a root takes daily (4.15).")
+    fine_root_uptake_g_g: Amount = _constant(120.0, "MaxFineUptake", "The same for fine and seedling roots.")
+    coarse_root_efficiency: Share = _constant(
+        0.5, "RootUptakeEffRatio", "Weight of coarse roots against fine in competing for water (4.15)."
+    )
+    depth_tax_floor: Annotated[tuple[Share, ...], _BY_FORM] = _constant(
+        (0.4,) * 6, "TaxAtMaxDepth", "Share of uptake left at the greatest depth, by growth form (4.15)."
+    )
+    depth_tax_start_mm: Annotated[tuple[Amount, ...], _BY_FORM] = _constant(
+        (500.0,) * 2 + (1000.0,) * 4, "TaxThreshold", "Depth at which uptake starts to fall, by growth form."
+    )
+    depth_tax_end_mm: Annotated[tuple[Amount, ...], _BY_FORM] = _constant(
+        (5000.0,) * 2 + (10000.0,) * 4, "TaxDepth", "Depth at which it reaches the floor, by growth form."
+    )
+    capillary_rise_mm_day: Amount = _constant(4.0, None, "Most water that can rise from the water table.")
+    capillary_height_m: Positive = _constant(1.5, None, "Height over which that flow falls by a factor of e.")
+    capillary_reach_m: Positive = _constant(8.0, None, "Height at which it ends.")
+    litter_half_cover_g_m2: Positive = _constant(150.0, "LitterC50", "Litter that gives half its most cover (4.16).")
+    litter_max_cover: Share = _constant(1.0, "LitterCMax", "Most ground that litter covers, as a share (4.16).")
+    trunk_max_cover: Share = _constant(0.5, "SpeciesCMax", "Most ground that a species' trunks cover (4.16).")
+    rain_segments: Annotated[tuple[Share, ...], BeforeValidator(one_or_each(5, "segment"))] = _constant(
+        (0.1, 0.2, 0.4, 0.2, 0.1), "RainfallSegment", "Shares of a day's rain in its five segments (4.16)."
+    )
+    nitrogen_mobility: Share = _constant(0.01, "NMobilize", "Free nitrogen that percolation can carry (4.17).")
+    organic_matter_mobility: Share = _constant(0.001, "OMMobilize", "Organic matter that it can carry (4.17).")
+    rain_nitrogen_g_m2_mm: Amount = _constant(0.01, "PrecipNConc", "Nitrogen in rain (4.17).")
+    litter_load_factor: Amount = _constant(
+        0.025, "SlopeFactorLitter", "Mass of litter that water carries down a slope of 1, for its own mass (4.18)."
+    )
+    sediment_load_factor: Amount = _constant(0.1, "SlopeFactorSoil", "The same for soil, by volume (4.18).")
+    eroding_runoff_mm: Amount = _constant(
+        0.1, "RunoffMinimum", "Runoff carries nothing on a day when no cell sheds more than this (3.1.1)."
+    )
+    initial_active_share: Share = _constant(0.02, None, "Share of a soil's listed organic matter that is active.")
+    initial_mineral_nitrogen_g_m2: Amount = _constant(3.0, None, "Free nitrogen in the profile at the start.")
+    initial_litter_ratio: Amount = _constant(0.5, None, "Litter at the start, for each gram of clippable biomass.")
+    initial_seed_bank_ratio: Amount = _constant(0.05, None, "An annual's first seed bank, on the same terms.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _accept_guide_names(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        names = {_plain(field.title): name for name, field in cls.model_fields.items() if field.title}
+        values: dict[str, Any] = {}
+        # The later spelling wins, so that `--set` overrides the file under either name.
+        for key, value in given.items():
+            values[names.get(_plain(key), str(key))] = value
+        for pair in _COMPLEMENTS:
+            for one, other in (pair, pair[::-1]):
+                if isinstance(values.get(one), int | float) and 0 <= values[one] <= 1:
+                    values.setdefault(other, 1 - values[one])
+        return values
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        for one, other in _COMPLEMENTS:
+            if not math.isclose(getattr(self, one) + getattr(self, other), 1):
+                raise ValueError(f"{one} and {other} must sum to 1; give only one of them")
+        if not math.isclose(sum(self.rain_segments), 1):
+            raise ValueError(f"rain_segments sum to {sum(self.rain_segments):g}, and must sum to 1")
+        if any(end <= start for start, end in zip(self.depth_tax_start_mm, self.depth_tax_end_mm, strict=True)):
+            raise ValueError("depth_tax_end_mm must be deeper than depth_tax_start_mm")
+        if self.wet_season_end_mm > self.wet_season_start_mm:
+            raise ValueError("wet_season_end_mm must not be above wet_season_start_mm")
+        return self
+
+    def as_record(self) -> Records:
+        values = self.model_dump()
+        fields = [(name, np.float64, np.shape(value)) for name, value in values.items()]
+        return np.array([tuple(values.values())], np.dtype((np.record, fields), align=True))
+
+
+def _plain(name: str) -> str:
+    return name.replace("_", "").casefold()

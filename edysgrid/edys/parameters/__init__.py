@@ -1,0 +1,1 @@
+"""Parameter sets: tidy tables on disk, records in the kernels."""

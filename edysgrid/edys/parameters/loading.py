@@ -1,0 +1,97 @@
+"""Reading a parameter set's tables, with a scenario's overrides laid on them."""
+
+import difflib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from edysgrid.edys.parameters.checks import check_consistent
+from edysgrid.edys.parameters.overrides import apply_overrides
+from edysgrid.edys.parameters.schema import SCHEMAS, Choice, Kind, Quantity, Reference, Schema
+from edysgrid.errors import InputError, suggest
+from edysgrid.inputs.tables import Table, read_table
+
+_SETS = Path(__file__).parent / "sets"
+BUNDLED_SETS = {path.name: path for path in sorted(_SETS.iterdir()) if path.is_dir()}
+PUBLISHED_SET = BUNDLED_SETS["owens-valley"]
+
+
+@dataclass(frozen=True, eq=False)
+class ParameterSet:
+    frames: dict[str, pd.DataFrame]
+    """Each frame's index is the row of its file."""
+    files: dict[str, Path]
+
+    def names(self, table: str) -> list[str]:
+        return _names(self.frames[table])
+
+
+def load_parameters(name: str, overrides: Mapping[str, Any], scenario: Path) -> ParameterSet:
+    """A table that the set lacks is taken from the published one."""
+    own = _tables_in(BUNDLED_SETS.get(name, Path(name)))
+    files = {table: own.get(table, PUBLISHED_SET / f"{table}.csv") for table in SCHEMAS}
+    tables = {table: read_table(files[table], list(schema.columns)) for table, schema in SCHEMAS.items()}
+    apply_overrides(tables, overrides, scenario)
+    frames: dict[str, pd.DataFrame] = {}
+    for table, schema in SCHEMAS.items():
+        if table not in own:
+            tables[table] = _without_orphans(tables[table], schema, frames)
+        frames[table] = _parse(tables[table], schema, frames)
+    check_consistent(tables, frames)
+    return ParameterSet(frames, files)
+
+
+def _tables_in(folder: Path) -> dict[str, Path]:
+    if not folder.is_dir():
+        raise InputError(f"{folder}: `parameters` must name a folder of tables, and this is a file.")
+    found = {}
+    for path in sorted(folder.iterdir()):
+        name = path.stem.casefold()
+        if name in SCHEMAS and path.suffix.casefold() == ".csv":
+            found[name] = path
+    for path in sorted(folder.iterdir()):
+        near = difflib.get_close_matches(path.stem.casefold(), SCHEMAS, n=1, cutoff=0.85)
+        if near and near[0] not in found and path.is_file():
+            raise InputError(f"{path}: this would not be read. Save it as {near[0]}.csv, or move it away.")
+    if not found:
+        raise InputError(f"{folder}: there is no parameter table here. {suggest('', (f'{t}.csv' for t in SCHEMAS))}")
+    return found
+
+
+def _names(frame: pd.DataFrame) -> list[str]:
+    return list(dict.fromkeys(frame.iloc[:, 0]))
+
+
+def _without_orphans(table: Table, schema: Schema, frames: dict[str, pd.DataFrame]) -> Table:
+    """Drop the published rows for species, soils or animals that the user's own list leaves out."""
+    kept = np.ones(len(table), bool)
+    for column, kind in schema.keys.items():
+        if isinstance(kind, Reference):
+            known = {name.casefold() for name in _names(frames[kind.table])}
+            kept &= np.array([text.casefold() in known for text in table.cells[column]], bool)
+    return table if kept.all() else table.select(np.flatnonzero(kept).tolist())
+
+
+def _parse(table: Table, schema: Schema, frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    columns = {name: _parse_column(table, name, kind, frames) for name, kind in schema.columns.items()}
+    keys = {name: [k.casefold() if isinstance(k, str) else k for k in columns[name]] for name in schema.keys}
+    for name, values in keys.items():
+        if "" in values:
+            raise table.error(values.index(""), name, "Give a name.")
+    table.require_unique(**keys)
+    return pd.DataFrame(columns)
+
+
+def _parse_column(table: Table, name: str, kind: Kind, frames: dict[str, pd.DataFrame]) -> Any:
+    if isinstance(kind, Quantity):
+        return (table.integers if kind.whole else table.numbers)(name, kind.low, kind.high)
+    if isinstance(kind, Choice):
+        return [kind.allowed[index] for index in table.choices(name, kind.allowed, "value")]
+    if isinstance(kind, Reference):
+        known = _names(frames[kind.table])
+        return [known[index] for index in table.choices(name, known, f"name in {kind.table}.csv")]
+    return table.cells[name]

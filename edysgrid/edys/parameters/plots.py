@@ -1,0 +1,18 @@
+"""A plot's parameters as one record (section 3.2), with its soil's water contents as shares of volume."""
+
+from edysgrid.edys.components import LAYERS
+from edysgrid.engine.records import Floats, Record, shaped
+
+
+class Plot(Record):
+    precipitation_factor: float
+    evaporation_factor: float
+    litter_mobility: float
+    litter_water_capacity_mm_g: float
+    soil_mobility: float
+    evaporation_layers: int
+    karst_share: float
+    infiltration_share: float
+    wilting_point: Floats = shaped(LAYERS)
+    field_capacity: Floats = shaped(LAYERS)
+    saturation: Floats = shaped(LAYERS)

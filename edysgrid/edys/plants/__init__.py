@@ -1,0 +1,1 @@
+"""What plants do in one column."""

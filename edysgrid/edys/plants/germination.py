@@ -1,0 +1,97 @@
+"""Seed that gets water sprouts (section 4.5)."""
+
+from edysgrid.edys.components import (
+    FINE_ROOTS,
+    LAYERS,
+    SEED_BANK,
+    SEEDLING_PROFILE,
+    SEEDLING_ROOTS,
+    SEEDLING_SHOOTS,
+    SEEDLINGS,
+)
+from edysgrid.edys.constants import Constants
+from edysgrid.edys.forcing import MonthWeather
+from edysgrid.edys.parameters.species import Species
+from edysgrid.edys.plants.potential import room_to_grow
+from edysgrid.edys.plants.roots import deepest_rooting
+from edysgrid.edys.plants.tissue import remove
+from edysgrid.edys.soil.profile import Profile, overlap
+from edysgrid.edys.variables import Column, Plant
+from edysgrid.engine.compiled import kernel
+from edysgrid.engine.records import Records
+
+SEEDBED_LAYERS = 2
+GRAMS_PER_MM = 1000.0
+
+
+@kernel
+def soak_seed(
+    column: Column, plants: Records, profile: Profile, constants: Constants, limit: float
+) -> tuple[float, float]:
+    """Steps 1 to 5: the share of the ready seed that gets its water today, and that water (mm).
+
+    Species share the water in proportion to their seed, so one share serves for all.
+    """
+    ready = 0.0
+    for index in range(len(plants)):
+        ready += plants[index].ready_seed
+    needed = ready * constants.germination_water_g_g / GRAMS_PER_MM
+    if needed == 0.0:
+        return 0.0, 0.0
+    wanted = unmet = min(needed, limit)
+    for layer in range(profile.top_layer, profile.top_layer + SEEDBED_LAYERS):
+        available = profile.field_capacity[layer] - profile.wilting_point[layer]
+        too_dry = profile.wilting_point[layer] + constants.germination_moisture_share * available
+        from_soil = min(unmet, max(column.soil_water[layer] - too_dry, 0.0))
+        column.soil_water[layer] -= from_soil
+        unmet -= from_soil
+        if layer >= profile.table_layer:
+            column.groundwater_uptake += unmet
+            unmet = 0.0
+    column.transpiration += wanted - unmet
+    return (wanted - unmet) / needed, wanted - unmet
+
+
+@kernel
+def sprout(
+    plant: Plant,
+    species: Species,
+    profile: Profile,
+    constants: Constants,
+    weather: MonthWeather,
+    day: int,
+    share: float,
+) -> None:
+    """Steps 6 to 11. `day` counts from 0."""
+    sprouting = min(plant.ready_seed * share, plant.biomass[SEED_BANK])
+    if sprouting <= 0.0:
+        return
+    plant.ready_seed = max(plant.ready_seed - sprouting, 0.0)
+    if plant.biomass[SEEDLING_ROOTS] == 0.0:
+        _root_in_seedbed(plant, species, profile, constants)
+    mass, nitrogen = remove(plant, SEED_BANK, sprouting / plant.biomass[SEED_BANK])
+    to_roots = species.normal_allocation[weather.month - 1, FINE_ROOTS]
+    plant.biomass[SEEDLING_ROOTS] += mass * to_roots
+    plant.biomass[SEEDLING_SHOOTS] += mass * (1.0 - to_roots)
+    plant.tissue_nitrogen[SEEDLING_ROOTS] += nitrogen * to_roots
+    plant.tissue_nitrogen[SEEDLING_SHOOTS] += nitrogen * (1.0 - to_roots)
+
+    growth = mass * species.seedling_growth_factor * (weather.days - day - 1) / weather.days
+    room = room_to_grow(plant, species)
+    if plant.potential_shoots + growth > room:
+        growth *= room / (plant.potential_shoots + growth)
+    plant.potential_shoots += growth
+    plant.potential_production[SEEDLINGS] += growth
+    plant.water_demand[SEEDLINGS] += growth * species.water_to_production_mm_g * species.green_out_water
+
+
+@kernel
+def _root_in_seedbed(plant: Plant, species: Species, profile: Profile, constants: Constants) -> None:
+    top = profile.top_layer
+    depth = min(profile.depth[top + SEEDBED_LAYERS], deepest_rooting(species, profile, constants))
+    second = 0.5 if overlap(profile, top + 1, 0.0, depth) > 0.0 else 0.0
+    for layer in range(LAYERS):
+        plant.root_profile[SEEDLING_PROFILE, layer] = 0.0
+    plant.root_profile[SEEDLING_PROFILE, top] = 1.0 - second
+    plant.root_profile[SEEDLING_PROFILE, top + 1] = second
+    plant.root_depth[SEEDLINGS] = depth

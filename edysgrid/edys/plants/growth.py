@@ -1,0 +1,128 @@
+"""The month's growth (g/m2) from the water and nitrogen taken up (sections 4.11 and 4.12)."""
+
+from edysgrid.edys.components import (
+    ADULT_COMPONENTS,
+    ADULTS,
+    COARSE_ROOTS,
+    FINE_ROOTS,
+    SEED_BANK,
+    SEEDLING_ROOTS,
+    SEEDLING_SHOOTS,
+    SEEDLINGS,
+    SEEDS,
+)
+from edysgrid.edys.constants import Constants
+from edysgrid.edys.parameters.species import CURVE_PIECES, Species
+from edysgrid.edys.plants.nitrogen import grow_with_nitrogen, store_in, store_nitrogen
+from edysgrid.edys.plants.phenology import within
+from edysgrid.edys.plants.tissue import adult_roots, adult_shoots, clamp, kill, seedlings
+from edysgrid.edys.plants.upkeep import maintain_new_tissue, maintain_old_tissue, rehydrate
+from edysgrid.edys.variables import Column, Plant
+from edysgrid.engine.compiled import kernel
+from edysgrid.engine.records import Floats
+
+
+@kernel
+def groundwater_efficiency(species: Species, depth_m: float) -> float:
+    """4.11 step 4B: the share of groundwater drawn from this depth that can buy growth."""
+    piece = 0
+    while piece + 1 < CURVE_PIECES and species.from_depth_m[piece + 1] <= depth_m:
+        piece += 1
+    decline = species.decline_pct_m[piece] * (depth_m - species.from_depth_m[piece])
+    return clamp((species.efficiency_pct[piece] - decline) / 100.0)
+
+
+@kernel
+def vegetative_allocation(plant: Plant, species: Species, month: int) -> Floats:
+    """4.11 steps 6A and 6B."""
+    defoliated = adult_shoots(plant) <= species.green_out_shoot_root_ratio * adult_roots(plant)
+    if plant.breaking_dormancy > 0.0 or defoliated:
+        return species.green_out_allocation[:]
+    return species.normal_allocation[month - 1, :]
+
+
+@kernel
+def sets_seed(plant: Plant, species: Species, constants: Constants, month: int, growth: float) -> bool:
+    """4.11 step 6C."""
+    threshold = constants.annual_seed_threshold if species.annual else constants.perennial_seed_threshold
+    in_season = within(month, species.seed_set_first_month, species.seed_set_last_month)
+    thriving = growth > 0.0 and growth >= threshold * plant.potential_production[ADULTS]
+    return in_season and thriving and plant.has_set_seed == 0.0
+
+
+@kernel
+def grow_adults(column: Column, plant: Plant, species: Species, constants: Constants, month: int) -> float:
+    """Section 4.11. Returns the growth."""
+    water = rehydrate(column, plant, plant.water_uptake[ADULTS])
+    water = maintain_old_tissue(column, plant, species, water)
+    water = maintain_new_tissue(column, plant, constants, water)
+    if plant.saturated_uptake[ADULTS] > 0.0:
+        from_groundwater = plant.saturated_uptake[ADULTS] / plant.water_uptake[ADULTS]
+        water *= clamp(1.0 - from_groundwater * (1.0 - groundwater_efficiency(species, column.water_table_depth)))
+    growth = min(water / plant.water_cost, plant.potential_production[ADULTS])
+    seeding = sets_seed(plant, species, constants, month, growth)
+    allocation = species.seed_month_allocation[:] if seeding else vegetative_allocation(plant, species, month)
+    for component in range(ADULT_COMPONENTS):
+        plant.production[component] = growth * allocation[component]
+    spare = grow_with_nitrogen(column, plant, species, 0, ADULT_COMPONENTS, plant.nitrogen_uptake[ADULTS])
+    store_nitrogen(column, plant, spare)
+    if seeding and plant.production[SEEDS] > 0.0:
+        plant.has_set_seed = 1.0
+    growth = 0.0
+    for component in range(ADULT_COMPONENTS):
+        plant.old_biomass[component] += plant.production[component] * (1.0 - species.dieback_share[component])
+        growth += plant.production[component]
+    return growth
+
+
+@kernel
+def seedling_root_share(species: Species, month: int) -> float:
+    """4.12 step 1B."""
+    allocation = species.normal_allocation[month - 1]
+    return min(allocation[COARSE_ROOTS] + allocation[FINE_ROOTS], 1.0)
+
+
+@kernel
+def grow_seedlings(column: Column, plant: Plant, species: Species, month: int) -> float:
+    """Section 4.12. Returns the growth."""
+    if seedlings(plant) == 0.0:
+        return 0.0
+    water, upkeep = plant.water_uptake[SEEDLINGS], plant.upkeep[SEEDLINGS]
+    growth, to_roots = max(water - upkeep, 0.0) / species.water_to_production_mm_g, seedling_root_share(species, month)
+    plant.production[SEEDLING_ROOTS] = growth * to_roots
+    plant.production[SEEDLING_SHOOTS] = growth * (1.0 - to_roots)
+    taken_up = plant.nitrogen_uptake[SEEDLINGS]
+    spare = grow_with_nitrogen(column, plant, species, SEEDLING_ROOTS, SEEDLING_SHOOTS + 1, taken_up)
+    store_in(column, plant, SEEDLING_ROOTS, SEEDLING_SHOOTS, spare)
+    if water < upkeep:
+        loss = seedlings(plant) * (1.0 - water / upkeep)
+        if loss < plant.biomass[SEEDLING_SHOOTS]:
+            kill(column, plant, SEEDLING_SHOOTS, loss / plant.biomass[SEEDLING_SHOOTS])
+        else:
+            _kill_seedlings(column, plant)
+    return plant.production[SEEDLING_ROOTS] + plant.production[SEEDLING_SHOOTS]
+
+
+@kernel
+def _kill_seedlings(column: Column, plant: Plant) -> None:
+    kill(column, plant, SEEDLING_SHOOTS, 1.0)
+    kill(column, plant, SEEDLING_ROOTS, 1.0)
+    plant.root_depth[SEEDLINGS] = 0.0
+
+
+@kernel
+def clear_remnants(column: Column, plant: Plant, constants: Constants) -> None:
+    """A population that has dwindled to nothing dies, so that it cannot come back from a trace."""
+    if adult_roots(plant) + adult_shoots(plant) + plant.biomass[SEEDS] < constants.extinction_g_m2:
+        for component in range(ADULT_COMPONENTS):
+            if plant.biomass[component] > 0.0:
+                kill(column, plant, component, 1.0)
+        plant.root_depth[ADULTS] = 0.0
+    if 0.0 < seedlings(plant) < constants.extinction_g_m2:
+        _kill_seedlings(column, plant)
+    if 0.0 < plant.biomass[SEED_BANK] < constants.extinction_g_m2:
+        kill(column, plant, SEED_BANK, 1.0)
+    # A component that dies back each year and is never replaced would become a subnormal number.
+    for component in range(ADULT_COMPONENTS):
+        if 0.0 < plant.biomass[component] < 1e-30:
+            kill(column, plant, component, 1.0)

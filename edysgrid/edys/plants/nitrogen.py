@@ -1,0 +1,81 @@
+"""Nitrogen inside the plant: what it wants, where it goes, and the growth that it allows (4.11, 4.12). In g/m2."""
+
+from edysgrid.edys.components import (
+    ADULT_COMPONENTS,
+    COARSE_ROOTS,
+    FINE_ROOTS,
+    SEEDLING_ROOTS,
+    SEEDLING_SHOOTS,
+    TRUNK,
+)
+from edysgrid.edys.constants import Constants
+from edysgrid.edys.parameters.species import Species
+from edysgrid.edys.variables import Column, Plant
+from edysgrid.engine.compiled import kernel
+
+
+@kernel
+def nitrogen_shortfall(plant: Plant, species: Species, first: int, end: int) -> float:
+    """What would bring a run of components to PlantNConc; negative for a surplus."""
+    shortfall = 0.0
+    for component in range(first, end):
+        shortfall += species.nitrogen_g_g[component] * plant.biomass[component] - plant.tissue_nitrogen[component]
+    return shortfall
+
+
+@kernel
+def grow_with_nitrogen(column: Column, plant: Plant, species: Species, first: int, end: int, taken_up: float) -> float:
+    """Cut a run of components' `production` to what their nitrogen allows, and add it to their biomass.
+
+    The month's uptake, with any surplus over PlantNConc, is shared by need. Returns the nitrogen left over.
+    """
+    pool, need = taken_up, 0.0
+    for component in range(first, end):
+        full = species.nitrogen_g_g[component] * (plant.biomass[component] + plant.production[component])
+        if plant.tissue_nitrogen[component] > full:
+            pool += plant.tissue_nitrogen[component] - full
+            plant.tissue_nitrogen[component] = full
+        need += full - plant.tissue_nitrogen[component]
+    met = min(pool / need, 1.0) if need > 0.0 else 0.0
+    for component in range(first, end):
+        mass, growth = plant.biomass[component], plant.production[component]
+        full, required = species.nitrogen_g_g[component] * (mass + growth), species.nitrogen_required_g_g[component]
+        nitrogen = plant.tissue_nitrogen[component] + (full - plant.tissue_nitrogen[component]) * met
+        if species.legume and growth > 0.0:
+            fixed = max(required * (mass + growth) - nitrogen, 0.0)
+            column.nitrogen_fixed += fixed
+            nitrogen += fixed
+        elif nitrogen < required * (mass + growth):
+            growth = min(max(nitrogen / required - mass, 0.0), growth)
+        plant.tissue_nitrogen[component] = nitrogen
+        plant.production[component] = growth
+        plant.biomass[component] = mass + growth
+    return max(pool - need, 0.0)
+
+
+@kernel
+def store_nitrogen(column: Column, plant: Plant, nitrogen: float) -> None:
+    """4.11 step 12: put it in coarse roots (or else fine roots) and trunks, by their mass."""
+    roots = COARSE_ROOTS if plant.biomass[COARSE_ROOTS] > 0.0 else FINE_ROOTS
+    store_in(column, plant, roots, TRUNK, nitrogen)
+
+
+@kernel
+def store_in(column: Column, plant: Plant, one: int, other: int, nitrogen: float) -> None:
+    mass = plant.biomass[one] + plant.biomass[other]
+    if mass > 0.0:
+        plant.tissue_nitrogen[one] += nitrogen * (plant.biomass[one] / mass)
+        plant.tissue_nitrogen[other] += nitrogen * (plant.biomass[other] / mass)
+    else:
+        column.litter_mineral_nitrogen += nitrogen
+
+
+@kernel
+def shed_excess_nitrogen(column: Column, plant: Plant, species: Species, constants: Constants) -> None:
+    """Tissue that shrinks, or stores for a much larger plant, cannot concentrate nitrogen without limit."""
+    for component in range(SEEDLING_SHOOTS + 1):
+        if component < ADULT_COMPONENTS or component >= SEEDLING_ROOTS:
+            most = max(constants.max_tissue_nitrogen_g_g, species.nitrogen_g_g[component]) * plant.biomass[component]
+            if plant.tissue_nitrogen[component] > most:
+                column.litter_mineral_nitrogen += plant.tissue_nitrogen[component] - most
+                plant.tissue_nitrogen[component] = most

@@ -1,0 +1,115 @@
+"""The plant's year: green-out, seed fall, maturing seedlings, dieback and sprouting (sections 4.7 to 4.10)."""
+
+from edysgrid.edys.components import (
+    ADULT_COMPONENTS,
+    ADULTS,
+    COARSE_ROOTS,
+    FINE_ROOTS,
+    LEAVES,
+    SEED_BANK,
+    SEEDLING_ROOTS,
+    SEEDLING_SHOOTS,
+    SEEDLINGS,
+    SEEDS,
+    STEMS,
+    TRUNK,
+)
+from edysgrid.edys.constants import Constants
+from edysgrid.edys.parameters.species import Species
+from edysgrid.edys.plants.nitrogen import shed_excess_nitrogen, store_nitrogen
+from edysgrid.edys.plants.tissue import adult_roots, kill, remove, seedlings, transfer
+from edysgrid.edys.variables import Column, Plant
+from edysgrid.engine.compiled import kernel
+
+
+@kernel
+def within(month: int, first: int, last: int) -> bool:
+    """A window may wrap round the end of the year."""
+    return (month - first) % 12 <= (last - first) % 12
+
+
+@kernel
+def turn_season(column: Column, constants: Constants) -> float:
+    """1 if last month's rain began the wet season, -1 if the lack of it ended the season, and otherwise 0."""
+    before = column.wet_season
+    if column.recent_precipitation >= constants.wet_season_start_mm:
+        column.wet_season = 1.0
+    elif column.recent_precipitation < constants.wet_season_end_mm:
+        column.wet_season = 0.0
+    return column.wet_season - before
+
+
+@kernel
+def follow_calendar(
+    column: Column, plant: Plant, species: Species, constants: Constants, month: int, season_turn: float
+) -> None:
+    if species.drought_deciduous:
+        greens_out, dies_back = season_turn > 0.0, season_turn < 0.0
+    else:
+        greens_out, dies_back = month == species.green_out_month, month == species.dieback_month
+    plant.breaking_dormancy = 1.0 if greens_out else 0.0
+    transfer(plant, SEEDS, SEED_BANK, 1.0)
+    if month == species.seed_set_first_month:
+        plant.has_set_seed = 0.0
+    if dies_back and species.biennial:
+        for component in range(ADULT_COMPONENTS):
+            _die(column, plant, species, component, 1.0)
+    if dies_back or (species.annual and not species.biennial and month == species.seed_set_first_month):
+        mature_seedlings(plant, species, month)
+    if dies_back:
+        die_back(column, plant, species, constants)
+    sprouts = within(month, species.sprout_first_month, species.sprout_last_month)
+    plant.ready_seed = plant.biomass[SEED_BANK] * species.germination_share if sprouts else 0.0
+
+
+@kernel
+def mature_seedlings(plant: Plant, species: Species, month: int) -> None:
+    """Section 4.9."""
+    if seedlings(plant) == 0.0:
+        return
+    adult_depth = plant.root_depth[ADULTS] if adult_roots(plant) > 0.0 else 0.0
+    plant.root_depth[ADULTS] = max(adult_depth, plant.root_depth[SEEDLINGS])
+    plant.root_depth[SEEDLINGS] = 0.0
+    transfer(plant, SEEDLING_ROOTS, FINE_ROOTS, 1.0)
+    trunk = 0.0 if species.woody else species.normal_allocation[month - 1, TRUNK]
+    stems, leaves = species.normal_allocation[month - 1, STEMS], species.normal_allocation[month - 1, LEAVES]
+    # Each share is of what the one before has left.
+    if trunk > 0.0:
+        transfer(plant, SEEDLING_SHOOTS, TRUNK, trunk / (trunk + stems + leaves))
+    if stems > 0.0:
+        transfer(plant, SEEDLING_SHOOTS, STEMS, stems / (stems + leaves))
+    transfer(plant, SEEDLING_SHOOTS, LEAVES, 1.0)
+
+
+@kernel
+def die_back(column: Column, plant: Plant, species: Species, constants: Constants) -> None:
+    """Section 4.7, with nitrogen first withdrawn from the dying tissue, if the plant lives on."""
+    lives_on = False
+    for component in range(TRUNK + 1):
+        lives_on |= plant.biomass[component] > 0.0 and species.dieback_share[component] < 1.0
+    resorbed = 0.0
+    for component in range(ADULT_COMPONENTS):
+        share = species.dieback_share[component]
+        withdrawn = species.resorption_share[component] if lives_on else 0.0
+        nitrogen = plant.tissue_nitrogen[component]
+        plant.tissue_nitrogen[component] = nitrogen * (1.0 - withdrawn)
+        _die(column, plant, species, component, share)
+        plant.tissue_nitrogen[component] += nitrogen * withdrawn * (1.0 - share)
+        resorbed += nitrogen * withdrawn * share
+    coarsening = constants.grass_root_coarsening if species.grass else constants.root_coarsening
+    transfer(plant, FINE_ROOTS, COARSE_ROOTS, coarsening)
+    store_nitrogen(column, plant, resorbed)
+    shed_excess_nitrogen(column, plant, species, constants)
+    for component in range(ADULT_COMPONENTS):
+        plant.old_biomass[component] = plant.biomass[component]
+
+
+@kernel
+def _die(column: Column, plant: Plant, species: Species, component: int, share: float) -> None:
+    fate = int(species.dieback_fate[component])
+    if fate < 0:
+        kill(column, plant, component, share)
+    else:
+        mass, nitrogen = remove(plant, component, share)
+        plant.biomass[fate] += mass
+        plant.tissue_nitrogen[fate] += nitrogen

@@ -1,0 +1,104 @@
+"""Where roots are: their death under rising water (section 4.6) and their growth downward (4.13). Depths in mm."""
+
+from edysgrid.edys.components import ADULTS, COARSE_ROOTS, FINE_ROOTS, LAYERS, SEEDLING_ROOTS, SEEDLINGS
+from edysgrid.edys.constants import Constants
+from edysgrid.edys.parameters.species import Species
+from edysgrid.edys.plants.tissue import profile_of, remove
+from edysgrid.edys.soil.profile import Profile, overlap
+from edysgrid.edys.variables import Column, Plant
+from edysgrid.engine.compiled import kernel
+
+
+@kernel
+def deepest_rooting(species: Species, profile: Profile, constants: Constants) -> float:
+    depth = min(species.max_root_depth_mm, profile.depth[LAYERS])
+    if species.saturation_death_share > 0.0:
+        return min(depth, profile.water_table + constants.saturated_root_reach_mm)
+    return depth
+
+
+@kernel
+def share_below(profile: Profile, layer: int, root_depth: float, level: float) -> float:
+    """The share of a layer's roots that lies below a level. They fill it evenly down to the rooting depth."""
+    rooted = overlap(profile, layer, 0.0, root_depth)
+    if rooted == 0.0:
+        return 1.0 if profile.depth[layer] >= level else 0.0
+    return overlap(profile, layer, level, root_depth) / rooted
+
+
+@kernel
+def drown_roots(column: Column, plant: Plant, species: Species, profile: Profile, constants: Constants) -> None:
+    limit = profile.water_table + constants.saturated_root_reach_mm
+    if species.saturation_death_share == 0.0:
+        return
+    for roots in (COARSE_ROOTS, FINE_ROOTS, SEEDLING_ROOTS):
+        depth = plant.root_depth[SEEDLINGS if roots == SEEDLING_ROOTS else ADULTS]
+        if depth > limit and plant.biomass[roots] > 0.0:
+            _drown(
+                column, plant, roots, profile, depth, limit, constants.drowning_band_mm, species.saturation_death_share
+            )
+    for stage in (ADULTS, SEEDLINGS):
+        plant.root_depth[stage] = min(plant.root_depth[stage], limit)
+
+
+@kernel
+def _drown(
+    column: Column, plant: Plant, roots: int, profile: Profile, depth: float, limit: float, band: float, death: float
+) -> None:
+    """In the band below the limit some roots survive, and are counted at the limit; below the band none do."""
+    row, dead, survivors, living, last = profile_of(roots), 0.0, 0.0, 0.0, 0
+    for layer in range(LAYERS):
+        share = plant.root_profile[row, layer]
+        under, deep = share_below(profile, layer, depth, limit), share_below(profile, layer, depth, limit + band)
+        dying = share * (deep + (under - deep) * death)
+        column.active_organic_matter[layer] += plant.biomass[roots] * dying
+        column.active_organic_nitrogen[layer] += plant.tissue_nitrogen[roots] * dying
+        plant.root_profile[row, layer] = share * (1.0 - under)
+        dead += dying
+        survivors += share * (under - deep) * (1.0 - death)
+        living += share * (1.0 - under)
+        if profile.depth[layer] < limit:
+            last = layer
+    remove(plant, roots, min(dead, 1.0) if living + survivors > 0.0 else 1.0)
+    plant.root_profile[row, last] += survivors
+    if living + survivors > 0.0:
+        for layer in range(LAYERS):
+            plant.root_profile[row, layer] /= living + survivors
+
+
+@kernel
+def place_new_roots(
+    plant: Plant, roots: int, profile: Profile, grown: float, downward: float, old_depth: float, new_depth: float
+) -> None:
+    """Spread roots already added to `biomass`: a share between the two depths, and the rest evenly above."""
+    if grown == 0.0:
+        return
+    row, added = profile_of(roots), min(grown / plant.biomass[roots], 1.0)
+    above = added * (1.0 - downward) / old_depth
+    below = added * downward / (new_depth - old_depth) if downward > 0.0 else 0.0
+    for layer in range(LAYERS):
+        new = above * overlap(profile, layer, 0.0, old_depth) + below * overlap(profile, layer, old_depth, new_depth)
+        plant.root_profile[row, layer] = plant.root_profile[row, layer] * (1.0 - added) + new
+
+
+@kernel
+def extend_roots(
+    plant: Plant, species: Species, profile: Profile, constants: Constants, days: int, stage: int, produced: float
+) -> None:
+    """Section 4.13, after `produced` (g/m2) has been added to the stage's biomass."""
+    if produced <= 0.0:
+        return
+    deepest = deepest_rooting(species, profile, constants)
+    old_depth = min(plant.root_depth[stage], profile.depth[LAYERS])
+    if old_depth == 0.0:
+        old_depth = min(profile.depth[profile.top_layer + 1], deepest)
+    reach = species.root_growth_mm_day * days * produced / max(plant.potential_production[stage], produced)
+    new_depth = max(min(old_depth + reach, deepest), old_depth)
+    downward = constants.adult_downward_root_share if stage == ADULTS else constants.seedling_downward_root_share
+    downward *= min((new_depth - old_depth) / reach, 1.0) if new_depth > old_depth else 0.0
+    plant.root_depth[stage] = new_depth
+    roots = FINE_ROOTS if stage == ADULTS else SEEDLING_ROOTS
+    place_new_roots(plant, roots, profile, plant.production[roots], downward, old_depth, new_depth)
+    # Coarse roots thicken where they are; the first of them have no place yet.
+    if stage == ADULTS and plant.production[COARSE_ROOTS] >= plant.biomass[COARSE_ROOTS]:
+        place_new_roots(plant, COARSE_ROOTS, profile, plant.production[COARSE_ROOTS], 0.0, old_depth, new_depth)

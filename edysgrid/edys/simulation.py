@@ -1,0 +1,106 @@
+"""From a scenario's settings to something that the engine can run. Every input is read and checked here."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from edysgrid.edys.forcing import Forcing, read_weather
+from edysgrid.edys.initial import InitialState
+from edysgrid.edys.landscape.runoff import Runoff
+from edysgrid.edys.parameters.loading import load_parameters
+from edysgrid.edys.parameters.species import root_curves, shading_matrix, species_records
+from edysgrid.edys.processes import EdysProcesses
+from edysgrid.edys.settings import EdysSettings
+from edysgrid.edys.site.grid import Grid, read_grid
+from edysgrid.edys.site.groundwater import read_depth_to_water
+from edysgrid.edys.site.plot_table import read_plot_table
+from edysgrid.edys.site.vegetation import read_biomass
+from edysgrid.edys.variables import DEFAULT_OUTPUTS, REGISTRY, Column, Plant
+from edysgrid.engine.layout import Block, Layout
+from edysgrid.engine.months import months_of
+from edysgrid.engine.records import Floats, Integers
+from edysgrid.engine.simulation import Simulation
+from edysgrid.engine.tiles import Tile
+
+
+def prepare(settings: EdysSettings, scenario: Path) -> Simulation:
+    months, years = months_of(settings.start, settings.years), range(settings.start, settings.start + settings.years)
+    parameters = load_parameters(settings.parameters, settings.overrides, scenario)
+    plots = read_plot_table(settings.landscape.plot_table, parameters)
+    grid = read_grid(settings.landscape, plots, scenario)
+    used = np.unique(grid.plot_index)
+    species, biomass = read_biomass(settings.landscape.biomass, plots, parameters)
+    forcing = Forcing(
+        settings.start,
+        read_weather(settings.weather, parameters, months),
+        read_depth_to_water(settings.groundwater, plots, used, years),
+    )
+    processes = EdysProcesses(
+        plots.parameters,
+        species_records(parameters, species),
+        shading_matrix(parameters, species),
+        settings.constants.as_record(),
+        forcing,
+        routes_runoff=grid.terrain is not None,
+    )
+    initial = InitialState(processes, plots, biomass, root_curves(parameters, species), settings.spin_up_years)
+    layout = Layout(grid.domain, settings.engine.tile)
+    terrain, fill_pits = grid.terrain, settings.landscape.pits == "fill"
+    plant_count = int(np.count_nonzero(biomass, axis=1)[grid.plot_index].sum())
+
+    def initial_tile(block: Block) -> Callable[[], Tile]:
+        fields: tuple[Any, ...] = (grid.plot_index, grid.elevation_m, grid.slope_degrees)
+        return functools.partial(initial.tile, block, *(values[block.cells] for values in fields))
+
+    return Simulation(
+        registry=REGISTRY,
+        layout=layout,
+        species=species,
+        months=months,
+        processes=processes,
+        landscape=None
+        if terrain is None
+        else functools.partial(Runoff, layout, terrain, fill_pits, processes.constants),
+        initial_tile=initial_tile,
+        state_bytes=layout.size * Column.dtype().itemsize + plant_count * Plant.dtype().itemsize,
+        default_outputs=DEFAULT_OUTPUTS,
+        files=_files(settings) | {f"parameters.{name}": path for name, path in parameters.files.items()},
+        summary=[
+            *grid.notes,
+            f"Domain: {layout.size:,} columns in {len(used):,} plots",
+            f"Soils: {', '.join(dict.fromkeys(plots.soil_names[plot] for plot in used))}",
+            f"Species: {', '.join(species)} ({plant_count / layout.size:.1f} to a column)",
+            *_bare_plots(plots.numbers[used], biomass[used]),
+            f"Precipitation: {forcing.weather['precipitation_mm'].sum() / settings.years:.0f} mm a year",
+            _groundwater(settings, forcing.depth_to_water_m[:, used]),
+            _runoff(grid, fill_pits),
+        ],
+    )
+
+
+def _files(settings: EdysSettings) -> dict[str, Path]:
+    sections = ("landscape", "weather", "groundwater")
+    keys = {f"{section}.{key}": value for section in sections for key, value in getattr(settings, section)}
+    return {key: value for key, value in keys.items() if isinstance(value, Path)}
+
+
+def _bare_plots(numbers: Integers, biomass: Floats) -> list[str]:
+    bare = numbers[~biomass.any(axis=1)].tolist()
+    shown = ", ".join(map(str, bare[:20])) + (", ..." if len(bare) > 20 else "")
+    return [f"Plots with no plants: {shown}"] if bare else []
+
+
+def _groundwater(settings: EdysSettings, depth_m: Floats) -> str:
+    if settings.groundwater.depth is None:
+        return "Depth to water: no water table"
+    return f"Depth to water: {depth_m.min():.2f} to {depth_m.max():.2f} m"
+
+
+def _runoff(grid: Grid, fill_pits: bool) -> str:
+    if grid.terrain is None:
+        return "Runoff: not routed, for there is no elevation raster"
+    span = f"{grid.elevation_m.min():.0f} to {grid.elevation_m.max():.0f} m"
+    return f"Runoff: routed over elevations of {span}, with pits {'filled' if fill_pits else 'kept'}"

@@ -1,0 +1,1 @@
+"""A scenario's plots, terrain and groundwater, read and checked."""

@@ -1,0 +1,92 @@
+"""The plot table: each plot's soil, and any way in which it differs from the defaults."""
+
+import difflib
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from edysgrid.edys.parameters.loading import ParameterSet
+from edysgrid.edys.parameters.plots import Plot
+from edysgrid.edys.parameters.schema import PLOT_PARAMETERS, Quantity
+from edysgrid.edys.parameters.soils import soil_records
+from edysgrid.engine.records import Floats, Integers, Records
+from edysgrid.errors import InputError
+from edysgrid.inputs.tables import Table, read_table
+
+INITIAL_CONDITIONS = {
+    "slope_deg": Quantity("Slope, where the scenario has no elevation raster; 0 if not given", 0, 89),
+    "litter_g_m2": Quantity("Litter at the start", 0, 1e6),
+    "soil_moisture_share": Quantity("Soil water at the start, from wilting point (0) to field capacity (1)", 0, 1),
+}
+_OPTIONAL = [*PLOT_PARAMETERS, *INITIAL_CONDITIONS]
+_GUIDE_NUMBER = re.compile(r"(?:c-?\s*)?0*(\d+)(?:[.,]0+)?")
+
+
+@dataclass(frozen=True, eq=False)
+class PlotTable:
+    """In order of plot number."""
+
+    path: Path
+    numbers: Integers
+    names: list[str]
+    communities: list[str]
+    soil_names: list[str]
+    soils: Records
+    parameters: Records
+    initial: dict[str, Floats]
+    """NaN where the table gives none."""
+
+    def rows_for(self, table: Table) -> Integers:
+        """Where each row of another table's `plot` column points."""
+        numbers = table.integers("plot")
+        for row in np.flatnonzero(~np.isin(numbers, self.numbers)):
+            raise table.error(
+                row, "plot", f"There is no such plot in {self.path.name}. Add it there, or remove this row."
+            )
+        return np.searchsorted(self.numbers, numbers)
+
+
+def read_plot_table(path: Path, parameters: ParameterSet) -> PlotTable:
+    table = read_table(path, ["plot", "soil"])
+    if not len(table):
+        raise InputError(f"{path}: there are no rows below the header. Give one row for each plot.")
+    _refuse_misspelt_columns(table)
+    numbers = table.integers("plot", low=1)
+    table.require_unique(plot=numbers.tolist())
+    table = table.select(np.argsort(numbers).tolist())
+    soil_names = _soil_names(table, parameters)
+    soils, plots = soil_records(parameters, soil_names), Plot.zeros(len(table))
+    for name in ("wilting_point", "field_capacity", "saturation"):
+        plots[name] = soils[name]
+    for name, kind in PLOT_PARAMETERS.items():
+        default = parameters.frames["plot_defaults"][name][0]
+        plots[name] = (table.integers if kind.whole else table.numbers)(name, kind.low, kind.high, default)
+    initial = {name: table.numbers(name, kind.low, kind.high, np.nan) for name, kind in INITIAL_CONDITIONS.items()}
+    names, communities = (table.cells.get(column, [""] * len(table)) for column in ("name", "community"))
+    return PlotTable(path, np.sort(numbers), names, communities, soil_names, soils, plots, initial)
+
+
+def _refuse_misspelt_columns(table: Table) -> None:
+    """Other columns are the user's own business, but one that is nearly ours would be ignored unnoticed."""
+    for column in table.cells:
+        near = difflib.get_close_matches(column, _OPTIONAL, n=1, cutoff=0.8)
+        if near and near[0] not in table.cells:
+            raise InputError(
+                f"{table.path}: the column {column!r} would be ignored. Did you mean {near[0]!r}? If not, rename it."
+            )
+
+
+def _soil_names(table: Table, parameters: ParameterSet) -> list[str]:
+    """A soil may be written 139, C-139 or by its full name."""
+    soils = parameters.frames["soils"]
+    unique = soils[(soils["name"] != "") & ~soils["name"].duplicated(keep=False)]
+    known = dict(zip(unique["name"].str.casefold(), unique["soil"], strict=True))
+    known |= dict(zip(soils["soil"].str.casefold(), soils["soil"], strict=True))
+    for row, text in enumerate(table.cells["soil"]):
+        number = _GUIDE_NUMBER.fullmatch(text.casefold())
+        spelling = number[1] if number and text.casefold() not in known else text.casefold()
+        table.cells["soil"][row] = known.get(spelling, text)
+    names = parameters.names("soils")
+    return [names[index] for index in table.choices("soil", names, "soil in the parameter set")]

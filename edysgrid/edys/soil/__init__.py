@@ -1,0 +1,1 @@
+"""Water, organic matter and nitrogen in one column of soil."""

@@ -1,0 +1,180 @@
+"""Every variable of the model, declared once."""
+
+import numpy as np
+
+from edysgrid.edys.components import (
+    ADULT_COMPONENT,
+    COARSE_ROOTS,
+    COMPONENT,
+    DAY,
+    DEAD_LEAVES,
+    DEAD_STEMS,
+    FINE_ROOTS,
+    LAYER,
+    LEAVES,
+    ROOT,
+    SEEDLING_ROOTS,
+    SEEDLING_SHOOTS,
+    SEEDS,
+    STAGE,
+    STEMS,
+    TRUNK,
+)
+from edysgrid.engine.records import Floats, Record, Records
+from edysgrid.engine.registry import Registry, derived, flux, state, work
+
+MASS = "g m-2"
+
+
+class Column(Record):
+    plot_index: int = work("1", "row of the plot table, from zero")
+    elevation: float = state("m", "elevation of the ground")
+    slope: float = state("degree", "slope of the ground")
+    layer_thickness: Floats = state("mm", "thickness of the soil layer", LAYER)
+    water_table_depth: float = state("m", "depth to the water table (1000 where there is none)")
+    recent_precipitation: float = state("mm", "precipitation in the last whole month")
+    wet_season: float = state("1", "1 while drought-deciduous plants are in leaf")
+
+    snow: float = state("mm", "water in the snow pack", stock_of="water")
+    litter_water: float = state("mm", "water in the litter", stock_of="water")
+    soil_water: Floats = state("mm", "water in the soil layer, groundwater included", LAYER, stock_of="water")
+
+    litter: float = state(MASS, "litter", stock_of="biomass")
+    litter_organic_matter: float = state(MASS, "decayed organic matter in the litter", stock_of="biomass")
+    litter_nitrogen: float = state(MASS, "nitrogen in undecayed litter", stock_of="nitrogen")
+    litter_organic_nitrogen: float = state(MASS, "nitrogen in decayed litter", stock_of="nitrogen")
+    litter_microbial_nitrogen: float = state(MASS, "nitrogen in the litter's microbes", stock_of="nitrogen")
+    litter_mineral_nitrogen: float = state(MASS, "free nitrogen in the litter", stock_of="nitrogen")
+
+    humus: Floats = state(MASS, "stable soil organic matter", LAYER, stock_of="biomass")
+    active_organic_matter: Floats = state(MASS, "decomposable soil organic matter", LAYER, stock_of="biomass")
+    microbial_biomass: Floats = state(MASS, "soil microbes", LAYER, stock_of="biomass")
+    humus_nitrogen: Floats = state(MASS, "nitrogen in humus", LAYER, stock_of="nitrogen")
+    active_organic_nitrogen: Floats = state(MASS, "nitrogen in active matter", LAYER, stock_of="nitrogen")
+    microbial_nitrogen: Floats = state(MASS, "nitrogen in soil microbes", LAYER, stock_of="nitrogen")
+    mineral_nitrogen: Floats = state(MASS, "free nitrogen in the soil", LAYER, stock_of="nitrogen")
+
+    precipitation: float = flux("mm", "rain and snow", into="water")
+    groundwater_uptake: float = flux("mm", "water drawn from the water table", into="water")
+    water_table_rise: float = flux("mm", "water that filled pores as the water table rose", into="water")
+    run_on: float = flux("mm", "runoff that gathered in a pit and soaked in", into="water")
+    interception: float = flux("mm", "rain evaporated from the canopy", out_of="water")
+    evaporation: float = flux("mm", "evaporation from snow, litter and soil", out_of="water")
+    transpiration: float = flux("mm", "water taken up by plants", out_of="water")
+    runoff: float = flux("mm", "runoff shed by the cell itself", out_of="water")
+    drainage: float = flux("mm", "water lost to the water table, or below the profile", out_of="water")
+    water_table_fall: float = flux("mm", "water that left pores as the water table fell", out_of="water")
+    capillary_rise: float = flux("mm", "the part of groundwater uptake that rose into the soil above")
+    potential_evaporation: float = flux("mm", "potential evaporation")
+
+    rehydration: float = flux(MASS, "old tissue restored after drought", into="biomass")
+    organic_matter_deposited: float = flux(MASS, "organic matter left in sediment", into="biomass")
+    litter_deposited: float = flux(MASS, "litter left by runoff", into="biomass")
+    desiccation: float = flux(MASS, "old tissue shrunk by drought", out_of="biomass")
+    decomposition: float = flux(MASS, "dead matter respired", out_of="biomass")
+    organic_matter_eroded: float = flux(MASS, "organic matter carried off in sediment", out_of="biomass")
+    litter_eroded: float = flux(MASS, "litter carried off by runoff", out_of="biomass")
+
+    nitrogen_in_precipitation: float = flux(MASS, "nitrogen in rain and melted snow", into="nitrogen")
+    nitrogen_fixed: float = flux(MASS, "nitrogen fixed by soil microbes and legumes", into="nitrogen")
+    nitrogen_deposited: float = flux(MASS, "nitrogen left by runoff", into="nitrogen")
+    nitrogen_leached: float = flux(MASS, "nitrogen lost in drainage", out_of="nitrogen")
+    nitrogen_eroded: float = flux(MASS, "nitrogen carried off by runoff", out_of="nitrogen")
+
+    elevation_change: float = flux("mm", "sediment deposited, less soil eroded")
+    burned: float = flux("1", "times burned")
+
+    water_residual: float = flux("mm", "change in stored water, less net inflow")
+    nitrogen_residual: float = flux(MASS, "change in stored nitrogen, less net inflow")
+    biomass_residual: float = flux(MASS, "change in living and dead mass, less net inflow")
+    water_stock: float = state("mm", "all water in the cell")
+    nitrogen_stock: float = state(MASS, "all nitrogen in the cell")
+    biomass_stock: float = state(MASS, "all living and dead mass in the cell")
+
+    daily_runoff: Floats = work("mm", "runoff shed on the day", DAY)
+    daily_bare_ground: Floats = work("1", "share of the ground that was bare on the day", DAY)
+
+
+class Plant(Record):
+    species: int
+    biomass: Floats = state(MASS, "dry mass of the plant component", COMPONENT, stock_of="biomass")
+    tissue_nitrogen: Floats = state(MASS, "nitrogen in the plant component", COMPONENT, stock_of="nitrogen")
+    old_biomass: Floats = state(MASS, "mass that lasts from year to year", ADULT_COMPONENT)
+    root_profile: Floats = state("1", "share of these roots that is in the layer", ROOT, LAYER)
+    root_depth: Floats = state("mm", "rooting depth", STAGE)
+    has_set_seed: float = state("1", "1 once seed has been set this season")
+
+    production: Floats = flux(MASS, "new tissue", COMPONENT, into="biomass")
+    potential_production: Floats = flux(MASS, "new tissue if water and nitrogen were plentiful", STAGE)
+    water_demand: Floats = flux("mm", "potential transpiration", STAGE)
+    water_uptake: Floats = flux("mm", "transpiration", STAGE)
+    saturated_uptake: Floats = flux("mm", "transpiration drawn from below the water table", STAGE)
+    nitrogen_uptake: Floats = flux(MASS, "nitrogen taken up with water", STAGE)
+
+    upkeep: Floats = work("mm", "the part of the month's water demand that buys no growth", STAGE)
+    old_upkeep: float = work("mm", "water needed to maintain old tissue")
+    new_upkeep: float = work("mm", "water needed to maintain this year's tissue")
+    water_cost: float = work("mm g-1 m2", "water needed for each gram of adult growth")
+    potential_shoots: float = work(MASS, "potential production above ground")
+    ready_seed: float = work(MASS, "seed that will sprout this month if it gets water")
+    breaking_dormancy: float = work("1", "1 in the green-out month")
+
+
+def _total(plants: Records, *components: int) -> Floats:
+    return sum((plants["biomass"][:, component] for component in components), np.zeros(len(plants)))
+
+
+@derived(MASS, "living and standing dead mass above ground", by_species=True)
+def aboveground_biomass(plants: Records) -> Floats:
+    return _total(plants, TRUNK, STEMS, LEAVES, SEEDS, DEAD_STEMS, DEAD_LEAVES, SEEDLING_SHOOTS)
+
+
+@derived(MASS, "living stems, leaves, seeds and seedling shoots", by_species=True)
+def live_clippable_biomass(plants: Records) -> Floats:
+    return _total(plants, STEMS, LEAVES, SEEDS, SEEDLING_SHOOTS)
+
+
+@derived(MASS, "roots in the layer", ROOT, LAYER, by_species=True)
+def root_biomass(plants: Records) -> Floats:
+    return plants["biomass"][:, [COARSE_ROOTS, FINE_ROOTS, SEEDLING_ROOTS], None] * plants["root_profile"]
+
+
+@derived(MASS, "humus and active organic matter", LAYER)
+def soil_organic_matter(columns: Records) -> Floats:
+    return columns["humus"] + columns["active_organic_matter"]
+
+
+@derived(MASS, "organic, microbial and free nitrogen in the soil", LAYER)
+def soil_nitrogen(columns: Records) -> Floats:
+    organic = columns["humus_nitrogen"] + columns["active_organic_nitrogen"]
+    return organic + columns["microbial_nitrogen"] + columns["mineral_nitrogen"]
+
+
+@derived("mm", "depth of the bottom of the layer", LAYER)
+def layer_depth(columns: Records) -> Floats:
+    return np.cumsum(columns["layer_thickness"], axis=1)
+
+
+REGISTRY = Registry.of(
+    Column,
+    Plant,
+    [aboveground_biomass, live_clippable_biomass, root_biomass, soil_organic_matter, soil_nitrogen, layer_depth],
+)
+
+DEFAULT_OUTPUTS = (
+    "aboveground_biomass",
+    "live_clippable_biomass",
+    "precipitation",
+    "interception",
+    "evaporation",
+    "transpiration",
+    "groundwater_uptake",
+    "runoff",
+    "drainage",
+    "soil_water",
+    "elevation_change",
+    "burned",
+    "water_residual",
+    "nitrogen_residual",
+    "biomass_residual",
+)

@@ -1,0 +1,66 @@
+"""A scenario stepped month by month, for notebooks and for coupling."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import xarray as xr
+
+from edysgrid.engine.scheduling import Scheduler
+from edysgrid.engine.stepping import Stepper
+from edysgrid.engine.ufuncs import Ufunc, month_ufuncs
+from edysgrid.engine.views import as_dataset, as_tiles
+from edysgrid.errors import InputError
+from edysgrid.scenario import Scenario, as_scenario
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+
+class Model:
+    """Holds a scenario's state in memory, on this machine or on a dask client's workers. It writes nothing."""
+
+    def __init__(
+        self, scenario: Scenario | str | Path, client: "Client | None" = None, *, threads: int | None = None
+    ) -> None:
+        self.scenario = as_scenario(scenario)
+        self._simulation = self.scenario._simulation
+        self._stepper = Stepper(self._simulation, Scheduler(client, threads))
+
+    @property
+    def months_done(self) -> int:
+        return self._stepper.months_done
+
+    @property
+    def state(self) -> xr.Dataset:
+        """Every variable, lazily, at the end of the last month stepped; fluxes are that month's.
+
+        It is a snapshot: later steps do not change it. Assign an edited copy to change the model's pools.
+        """
+        return as_dataset(self._simulation, self._stepper.tiles)
+
+    @state.setter
+    def state(self, dataset: xr.Dataset) -> None:
+        self._stepper.replace_tiles(as_tiles(self._simulation, dataset))
+
+    def step(self, months: int = 1) -> None:
+        """Advance, checking every budget. If that fails, the model stays as it was."""
+        self._require_months(months)
+        for _ in self._stepper.advance(months):
+            pass
+
+    def ufuncs(self) -> dict[str, Ufunc]:
+        """The steps of the next month, in order, as lazy `Dataset -> Dataset` functions.
+
+        Chained over `state` they give what `step` would, and leave the model as it is.
+        """
+        self._require_months(1)
+        return month_ufuncs(self._simulation, self._stepper.landscape, self._simulation.months[self.months_done])
+
+    def _require_months(self, months: int) -> None:
+        left = len(self._simulation.months) - self.months_done
+        if months < 1:
+            raise InputError(f"Cannot step {months} months. Give 1 or more.")
+        if months > left:
+            raise InputError(
+                f"The scenario ends in {self._simulation.months[-1]}, {left} months on. Load it with more `years`."
+            )

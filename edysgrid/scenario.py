@@ -1,0 +1,93 @@
+"""A scenario file, read and checked together with every input that it names."""
+
+import hashlib
+import html
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from edysgrid.edys.settings import EdysSettings
+from edysgrid.edys.simulation import prepare
+from edysgrid.engine.registry import Variable
+from edysgrid.errors import InputError, suggest
+from edysgrid.inputs.scenario_file import read_settings
+
+
+class Scenario:
+    """Made by `load`. Its keys read as attributes: `scenario.years`, `scenario.output.every`."""
+
+    def __init__(self, path: Path, settings: EdysSettings) -> None:
+        self.path = path
+        self._settings = settings
+        self._simulation = prepare(settings, path)
+        self._outputs = self._chosen_outputs()
+        self._hashes = {key: _sha256(file) for key, file in self._simulation.files.items()}
+
+    def __getattr__(self, key: str) -> Any:
+        if key not in EdysSettings.model_fields:
+            raise AttributeError(f"A scenario has no key {key!r}.")
+        return getattr(self._settings, key)
+
+    def __setattr__(self, key: str, value: Any) -> None:
+        if key in EdysSettings.model_fields:
+            raise AttributeError(f"A scenario cannot be changed. Load another with load(path, {key}=...).")
+        super().__setattr__(key, value)
+
+    def __str__(self) -> str:
+        settings, simulation = self._settings, self._simulation
+        return "\n".join(
+            [
+                settings.title or str(self.path),
+                f"Years: {settings.start} to {settings.start + settings.years - 1}",
+                f"Parameters: {settings.parameters}{', with overrides' if settings.overrides else ''}",
+                *simulation.summary,
+                f"Saved every {settings.output.every}: {', '.join(variable.name for variable in self._outputs)}",
+                f"Memory: {simulation.state_bytes / 1e6:,.1f} MB of state, in {len(simulation.layout.blocks):,} tiles",
+            ]
+        )
+
+    def __repr__(self) -> str:
+        return f"<Scenario {str(self.path)!r}>"
+
+    def _repr_html_(self) -> str:
+        return f"<pre style='white-space: pre-wrap'>{html.escape(str(self))}</pre>"
+
+    def _chosen_outputs(self) -> tuple[Variable, ...]:
+        savable = self._simulation.registry.savable
+        names = self._settings.output.variables or self._simulation.default_outputs
+        for name in names:
+            if name not in savable:
+                raise InputError(
+                    f"{self.path}: output.variables names {name!r}, which is unknown. {suggest(name, savable)}"
+                )
+        return tuple(savable[name] for name in dict.fromkeys(names))
+
+
+def load(path: str | Path, /, **overrides: Any) -> Scenario:
+    """Read and check a scenario and all its inputs, raising `InputError` at the first fault.
+
+    Keywords override its keys: `years=5`, `output={"every": "month"}` or `**{"engine.tile": 32}`.
+    A path given so is relative to the scenario file, like those in it.
+    """
+    return load_with(path, overrides)
+
+
+def load_with(path: str | Path, overrides: Mapping[str, Any]) -> Scenario:
+    file = Path(path).expanduser().absolute()
+    if file.is_dir():
+        file /= "scenario.toml"
+    return Scenario(file, read_settings(file, EdysSettings, overrides))
+
+
+def as_scenario(scenario: Scenario | str | Path) -> Scenario:
+    return scenario if isinstance(scenario, Scenario) else load(scenario)
+
+
+def _sha256(path: Path) -> str:
+    files = sorted(file for file in path.rglob("*") if file.is_file()) if path.is_dir() else [path]
+    digest = hashlib.sha256()
+    for name in files:
+        with name.open("rb") as file:
+            while block := file.read(1 << 20):
+                digest.update(block)
+    return digest.hexdigest()
