@@ -104,9 +104,9 @@ class Constants(Section):
     depth_tax_end_mm: Annotated[tuple[Amount, ...], _BY_FORM] = _constant(
         (5000.0,) * 2 + (10000.0,) * 4, "TaxDepth", "Depth at which it reaches the floor, by growth form."
     )
-    capillary_rise_mm_day: Amount = _constant(4.0, None, "Most water that can rise from the water table.")
-    capillary_height_m: Positive = _constant(1.5, None, "Height over which that flow falls by a factor of e.")
-    capillary_reach_m: Positive = _constant(8.0, None, "Height at which it ends.")
+    capillary_rise_mm_day: Amount = _constant(3.0, None, "Most water that can rise from a table at the surface.")
+    capillary_height_m: Positive = _constant(3.0, None, "Height over which that flow falls by a factor of e.")
+    capillary_reach_m: Positive = _constant(12.0, None, "Height at which it ends.")
     litter_half_cover_g_m2: Positive = _constant(150.0, "LitterC50", "Litter that gives half its most cover (4.16).")
     litter_max_cover: Share = _constant(1.0, "LitterCMax", "Most ground that litter covers, as a share (4.16).")
     trunk_max_cover: Share = _constant(0.5, "SpeciesCMax", "Most ground that a species' trunks cover (4.16).")

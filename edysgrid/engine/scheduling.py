@@ -1,5 +1,6 @@
 """Running one task for each tile on dask: on this machine's threads, or through a client."""
 
+import uuid
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -15,7 +16,8 @@ if TYPE_CHECKING:
 
 def task(function: Callable[..., Any], *inputs: Any) -> Delayed:
     """Bind plain arguments to `function` with `partial`: dask searches every one of `inputs` for tasks."""
-    return delayed(function, pure=False)(*inputs)
+    # Left to name a task itself, dask would print every array that the function holds.
+    return delayed(function, pure=False)(*inputs, dask_key_name=f"edysgrid-{uuid.uuid4().hex}")
 
 
 @dataclass(frozen=True)

@@ -53,12 +53,13 @@ def _reach(height_mm: float, constants: Constants) -> float:
 
 @kernel
 def measure_fringe(fringe: Fringe, profile: Profile, constants: Constants) -> None:
-    """The flow that can pass a height falls with it; a layer may keep what enters it and cannot leave."""
+    """The whole flow falls with the table's depth, and each layer's part of it with its height above the table."""
     above = _reach(profile.water_table, constants)
+    flow = constants.capillary_rise_mm_day * above / max(1.0 - above, 1e-12)
     for layer in range(LAYERS):
         below = _reach(profile.water_table - profile.depth[layer + 1], constants)
         available = profile.field_capacity[layer] - profile.wilting_point[layer]
-        fringe.supply[layer] = constants.capillary_rise_mm_day * (below - above)
+        fringe.supply[layer] = flow * (below - above)
         fringe.balance[layer] = profile.wilting_point[layer] + available * 0.5 * (above + below)
         above = below
 
