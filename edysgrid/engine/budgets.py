@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edysgrid.engine.compiled import kernel
+from edysgrid.engine.compiled import kernel, vector_kernel
 from edysgrid.engine.records import Floats, Integers, as_matrix, positions
 from edysgrid.engine.registry import Registry, Role, Variable
 from edysgrid.engine.tiles import Tile
@@ -79,7 +79,13 @@ class _Sums:
                 for group, belongs in enumerate(groups)
                 if variable.by_species == by_species and belongs(variable)
             ]
-            return np.array(found, np.int64).reshape(-1, 3)
+            joined: list[list[int]] = []
+            for group, start, stop in found:
+                if joined and (joined[-1][0], joined[-1][2]) == (group, start):
+                    joined[-1][2] = stop
+                else:
+                    joined.append([group, start, stop])
+            return np.array(joined, np.int64).reshape(-1, 3)
 
         self.count, self.in_columns, self.in_plants = len(groups), spans(False), spans(True)
 
@@ -90,13 +96,13 @@ class _Sums:
         return sums
 
 
-@kernel
+@vector_kernel
 def _add(sums: Floats, rows: Floats, first_row: Integers, spans: Integers) -> None:
     for column in range(len(sums)):
         for row in range(first_row[column], first_row[column + 1]):
             for span in range(len(spans)):
                 total = 0.0
-                for position in range(spans[span, 1], spans[span, 2]):
+                for position in range(np.uint64(spans[span, 1]), np.uint64(spans[span, 2])):
                     total += rows[row, position]
                 sums[column, spans[span, 0]] += total
 
@@ -105,5 +111,5 @@ def _add(sums: Floats, rows: Floats, first_row: Integers, spans: Integers) -> No
 def _clear(rows: Floats, spans: Integers) -> None:
     for row in range(len(rows)):
         for span in range(len(spans)):
-            for position in range(spans[span, 1], spans[span, 2]):
+            for position in range(np.uint64(spans[span, 1]), np.uint64(spans[span, 2])):
                 rows[row, position] = 0.0

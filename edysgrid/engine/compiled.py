@@ -31,7 +31,7 @@ def vector_kernel(function: Callable[P, R]) -> Callable[P, R]:
 
 
 def _compile(function: Callable[P, R], fastmath: bool | set[str]) -> Callable[P, R]:
-    options = {"error_model": "numpy", "fastmath": fastmath}
+    options = {"error_model": "numpy", "fastmath": fastmath, "forceinline": True}
 
     @functools.cache
     def dispatcher() -> Any:

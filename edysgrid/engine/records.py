@@ -8,7 +8,7 @@ the layout to numpy and the field names to mypy.
 import functools
 import inspect
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,8 @@ Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
 Records: TypeAlias = Any
 """A numpy array of records."""
+
+CACHE_LINE = 64
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,19 @@ class Record:
     @classmethod
     def zeros(cls, count: int) -> Records:
         return np.zeros(count, cls.dtype())
+
+
+class Scratch(Record):
+    """Working space whose records start on cache lines. Declare its arrays first, in multiples of eight values."""
+
+    @classmethod
+    def zeros(cls, count: int) -> Records:
+        packed = cls.dtype()
+        size = -(-packed.itemsize // CACHE_LINE) * CACHE_LINE
+        layout = {"names": packed.names, "formats": [packed[name] for name in packed.names or ()], "itemsize": size}
+        memory = np.zeros(count * size + CACHE_LINE, np.uint8)
+        start = -memory.ctypes.data % CACHE_LINE
+        return memory[start : start + count * size].view(np.dtype((np.record, cast(Any, layout)), align=True))
 
 
 def as_matrix(records: Records) -> Floats:

@@ -21,40 +21,49 @@ from edysgrid.edys.plants.tissue import adult_roots, clamp
 from edysgrid.edys.soil.profile import Profile
 from edysgrid.edys.variables import Column, Plant
 from edysgrid.engine.compiled import kernel, vector_kernel
-from edysgrid.engine.records import Floats, Record, Records, shaped
+from edysgrid.engine.records import Floats, Records, Scratch, shaped
+
+# The daily loops run on into empty layers, so that they are whole vectors with no remainder.
+VECTOR = 8
+PADDED = 40
 
 
-class Stand(Record):
+class Stand(Scratch):
     """The adults or the seedlings of one species, with all that holds until their roots next change.
 
     `asks`, `limit` and `wins` are each already multiplied by the depth tax.
     """
 
+    asks: Floats = shaped(PADDED)
+    """The share of the day's demand asked of each layer."""
+    limit: Floats = shaped(PADDED)
+    wins: Floats = shaped(PADDED)
+    """The share of the layer's available water that it may have."""
+    submerged: Floats = shaped(PADDED)
+    """The share of its roots in the layer that is in groundwater."""
+    taken: Floats = shaped(PADDED)
+    """Today, from each layer."""
+    total: float
+    from_groundwater: float
+    nitrogen_offered: float
     plant: int
     stage: int
+    layers: int
     daily_demand: float
     nitrogen_shortfall: float
     nitrogen_per_mm: float
     """What the growth bought by each mm would hold."""
-    asks: Floats = shaped(LAYERS)
-    """The share of the day's demand asked of each layer."""
-    limit: Floats = shaped(LAYERS)
-    wins: Floats = shaped(LAYERS)
-    """The share of the layer's available water that it may have."""
-    submerged: Floats = shaped(LAYERS)
-    """The share of its roots in the layer that is in groundwater."""
-    taken: Floats = shaped(LAYERS)
-    """Today, from each layer."""
-    total: float
-    from_groundwater: float
 
 
-class RootZone(Record):
+class RootZone(Scratch):
+    competing_roots: Floats = shaped(PADDED)
+    per_competing_gram: Floats = shaped(PADDED)
+    available: Floats = shaped(PADDED)
+    nitrogen_per_mm: Floats = shaped(PADDED)
+    from_soil: Floats = shaped(PADDED)
+    stripped: Floats = shaped(PADDED)
+    """The water whose nitrogen was taken with it."""
     stands: int
-    competing_roots: Floats = shaped(LAYERS)
-    available: Floats = shaped(LAYERS)
-    from_soil: Floats = shaped(LAYERS)
-    nitrogen_per_mm: Floats = shaped(LAYERS)
 
 
 @kernel
@@ -80,10 +89,12 @@ def map_roots(
                 _spread_roots(zone, stand, plant, traits, profile, constants)
                 _set_needs(stand, plant, traits, month)
                 zone.stands += 1 if stand.daily_demand > 0.0 else 0
+    for layer in range(PADDED):
+        zone.per_competing_gram[layer] = 1.0 / max(zone.competing_roots[layer], 1e-300)
     for index in range(zone.stands):
         stand = stands[index]
-        for layer in range(LAYERS):
-            stand.wins[layer] /= max(zone.competing_roots[layer], 1e-300)
+        for layer in range(PADDED):
+            stand.wins[layer] *= zone.per_competing_gram[layer]
 
 
 @kernel
@@ -110,6 +121,9 @@ def _spread_roots(
         stand.wins[layer] = tax * competing
         stand.submerged[layer] = 0.0
     depth = plant.root_depth[stand.stage]
+    stand.layers = VECTOR
+    while stand.layers < LAYERS and profile.depth[stand.layers] <= depth:
+        stand.layers += VECTOR
     for layer in range(profile.table_layer, LAYERS):
         if profile.depth[layer] >= depth:
             break
@@ -138,22 +152,25 @@ def transpire(
 ) -> float:
     """One day's uptake, scaled down for all if it would exceed `limit`. Returns the water taken."""
     for layer in range(LAYERS):
-        zone.available[layer] = max(column.soil_water[layer] - profile.wilting_point[layer], 0.0)
-        zone.from_soil[layer] = 0.0
+        water = column.soil_water[layer]
+        zone.available[layer] = max(water - profile.wilting_point[layer], 0.0)
+        # More groundwater may pass through a thin layer in a day than it holds.
+        passing = limit if profile.dry[layer] > 0.0 else 0.0
+        zone.nitrogen_per_mm[layer] = column.mineral_nitrogen[layer] / max(water, passing, 1e-9)
+    for layer in range(PADDED):
+        zone.from_soil[layer] = zone.stripped[layer] = 0.0
     total = 0.0
     for index in range(zone.stands):
         stand = stands[index]
         plant = plants[stand.plant]
         unmet = plant.water_demand[stand.stage] - plant.water_uptake[stand.stage]
-        _draw(zone, stand, min(stand.daily_demand, unmet))
-        total += stand.total
-    if total == 0.0:
+        stand.total = 0.0
+        if unmet > 1e-12 * stand.daily_demand:
+            _draw(zone, stand, min(stand.daily_demand, unmet))
+            total += stand.total
+    if total == 0.0 or limit == 0.0:
         return 0.0
     scale = min(limit / total, 1.0)
-    for layer in range(LAYERS):
-        water = column.soil_water[layer]
-        zone.nitrogen_per_mm[layer] = scale * column.mineral_nitrogen[layer] / max(water, 1e-9)
-        column.soil_water[layer] = max(water - scale * zone.from_soil[layer], 0.0)
     for index in range(zone.stands):
         stand = stands[index]
         if stand.total > 0.0:
@@ -161,7 +178,11 @@ def transpire(
             plant.water_uptake[stand.stage] += scale * stand.total
             plant.saturated_uptake[stand.stage] += scale * stand.from_groundwater
             column.groundwater_uptake += scale * stand.from_groundwater
-            _take_nitrogen(column, plant, zone, stand)
+            _take_nitrogen(plant, zone, stand, scale)
+    for layer in range(LAYERS):
+        nitrogen = zone.stripped[layer] * zone.nitrogen_per_mm[layer]
+        column.mineral_nitrogen[layer] = max(column.mineral_nitrogen[layer] - nitrogen, 0.0)
+        column.soil_water[layer] = max(column.soil_water[layer] - scale * zone.from_soil[layer], 0.0)
     column.transpiration += scale * total
     return scale * total
 
@@ -169,34 +190,26 @@ def transpire(
 @vector_kernel
 def _draw(zone: RootZone, stand: Stand, demand: float) -> None:
     """Steps 4E to 4I. Groundwater is never short, so submerged roots get all that they ask."""
-    stand.total = stand.from_groundwater = 0.0
-    if demand <= 1e-12 * stand.daily_demand:
-        return
-    total = from_groundwater = 0.0
-    for layer in range(LAYERS):
+    total = from_groundwater = nitrogen = 0.0
+    for layer in range(stand.layers):
         asked = min(demand * stand.asks[layer], stand.limit[layer])
         direct = asked * stand.submerged[layer]
         from_soil = min(asked * (1.0 - stand.submerged[layer]), stand.wins[layer] * zone.available[layer])
+        taken = stand.taken[layer] = from_soil + direct
         zone.from_soil[layer] += from_soil
-        stand.taken[layer] = from_soil + direct
-        total += from_soil + direct
+        total += taken
         from_groundwater += direct
-    stand.total, stand.from_groundwater = total, from_groundwater
+        nitrogen += taken * zone.nitrogen_per_mm[layer]
+    stand.total, stand.from_groundwater, stand.nitrogen_offered = total, from_groundwater, nitrogen
 
 
 @vector_kernel
-def _take_nitrogen(column: Column, plant: Plant, zone: RootZone, stand: Stand) -> None:
+def _take_nitrogen(plant: Plant, zone: RootZone, stand: Stand, scale: float) -> None:
     """Step 4J, stopping at what brings the tissue, with the growth paid for so far, to PlantNConc."""
     for_growth = max(plant.water_uptake[stand.stage] - plant.upkeep[stand.stage], 0.0) * stand.nitrogen_per_mm
     wanted = stand.nitrogen_shortfall + for_growth - plant.nitrogen_uptake[stand.stage]
-    if wanted <= 1e-15:
-        return
-    offered = 0.0
-    for layer in range(LAYERS):
-        offered += stand.taken[layer] * zone.nitrogen_per_mm[layer]
-    share, total = wanted / max(offered, wanted), 0.0
-    for layer in range(LAYERS):
-        nitrogen = min(share * stand.taken[layer] * zone.nitrogen_per_mm[layer], column.mineral_nitrogen[layer])
-        column.mineral_nitrogen[layer] -= nitrogen
-        total += nitrogen
-    plant.nitrogen_uptake[stand.stage] += total
+    if wanted > 1e-15 and stand.nitrogen_offered > 0.0:
+        share = min(wanted / stand.nitrogen_offered, scale)
+        plant.nitrogen_uptake[stand.stage] += share * stand.nitrogen_offered
+        for layer in range(stand.layers):
+            zone.stripped[layer] += share * stand.taken[layer]

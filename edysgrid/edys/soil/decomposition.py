@@ -65,14 +65,13 @@ def decompose_standing_dead(column: Column, plant: Plant, constants: Constants) 
 @kernel
 def fix_nitrogen(column: Column, profile: Profile, constants: Constants) -> None:
     """Step 3A."""
-    rates = (
-        constants.layer_1_fixation_g_m2_day,
-        constants.layer_2_fixation_g_m2_day,
-        constants.layer_3_fixation_g_m2_day,
-    )
-    for below_top in range(min(len(rates), LAYERS - profile.top_layer)):
-        column.microbial_nitrogen[profile.top_layer + below_top] += rates[below_top]
-        column.nitrogen_fixed += rates[below_top]
+    top, rates = profile.top_layer, (constants.layer_1_fixation_g_m2_day, constants.layer_2_fixation_g_m2_day)
+    column.microbial_nitrogen[top] += rates[0]
+    column.microbial_nitrogen[top + 1] += rates[1]
+    column.nitrogen_fixed += rates[0] + rates[1]
+    if top + 2 < LAYERS:
+        column.microbial_nitrogen[top + 2] += constants.layer_3_fixation_g_m2_day
+        column.nitrogen_fixed += constants.layer_3_fixation_g_m2_day
 
 
 @kernel
