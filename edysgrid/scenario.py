@@ -35,6 +35,7 @@ class Scenario:
 
     def __str__(self) -> str:
         settings, simulation = self._settings, self._simulation
+        tiles = len(simulation.layout.blocks)
         return "\n".join(
             [
                 settings.title or str(self.path),
@@ -42,7 +43,7 @@ class Scenario:
                 f"Parameters: {settings.parameters}{', with overrides' if settings.overrides else ''}",
                 *simulation.summary,
                 f"Saved every {settings.output.every}: {', '.join(variable.name for variable in self._outputs)}",
-                f"Memory: {simulation.state_bytes / 1e6:,.1f} MB of state, in {len(simulation.layout.blocks):,} tiles",
+                f"Memory: {simulation.state_bytes / 1e6:,.1f} MB of state, in {tiles:,} tile{'s' * (tiles > 1)}",
             ]
         )
 

@@ -4,6 +4,8 @@ from edysgrid.engine.registry import Dim
 
 LAYERS = 35
 MAX_DAYS = 31
+# Of water, on a square metre.
+GRAMS_PER_MM = 1000.0
 
 COMPONENT_NAMES = (
     "coarse_roots",

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from edysgrid.edys.edited_state import check_state
 from edysgrid.edys.forcing import Forcing
 from edysgrid.edys.landscape.runoff import Arrivals, Departures
 from edysgrid.edys.landscape.surface import describe_surface, receive_runoff
@@ -48,6 +49,9 @@ class EdysProcesses:
     def receive(self, tile: Tile, arrivals: Arrivals | None) -> None:
         if arrivals:
             receive_runoff(tile, arrivals, self.plots, self.constants)
+
+    def check(self, tile: Tile) -> None:
+        check_state(tile, len(self.plots))
 
     def _arguments(self, tile: Tile, month: Month, *more: Any) -> tuple[Any, ...]:
         state = (tile.columns, tile.plants, tile.first_plant)

@@ -23,6 +23,9 @@ class Processes(Protocol):
     def receive(self, tile: Tile, arrivals: Any) -> None:
         """Apply the landscape's answer."""
 
+    def check(self, tile: Tile) -> None:
+        """Raise `InputError` if a tile made from a user's dataset cannot be run."""
+
 
 @dataclass(frozen=True)
 class Transport:

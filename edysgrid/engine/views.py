@@ -16,7 +16,7 @@ from edysgrid.engine.layout import Block
 from edysgrid.engine.records import Floats
 from edysgrid.engine.registry import Registry, Variable
 from edysgrid.engine.scheduling import task
-from edysgrid.engine.simulation import Simulation
+from edysgrid.engine.simulation import Processes, Simulation
 from edysgrid.engine.tiles import Tile, pack, unpack
 from edysgrid.errors import InputError
 
@@ -91,10 +91,15 @@ def as_tiles(simulation: Simulation, dataset: xr.Dataset) -> list[Delayed]:
         pieces = da.asarray(array.data).rechunk(chunks).to_delayed(optimize_graph=False)
         blocks.append(pieces.reshape([len(axis) for axis in layout.chunks]))
     return [
-        task(functools.partial(_pack, block, simulation.registry), *(pieces[block.chunk] for pieces in blocks))
+        task(
+            functools.partial(_pack, block, simulation.registry, simulation.processes),
+            *(pieces[block.chunk] for pieces in blocks),
+        )
         for block in layout.blocks
     ]
 
 
-def _pack(block: Block, registry: Registry, *grids: Floats) -> Tile:
-    return pack(block, registry, {v.name: grid for v, grid in zip(registry.stored, grids, strict=True)})
+def _pack(block: Block, registry: Registry, processes: Processes, *grids: Floats) -> Tile:
+    tile = pack(block, registry, {v.name: grid for v, grid in zip(registry.stored, grids, strict=True)})
+    processes.check(tile)
+    return tile

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from edysgrid.edys.components import GRAMS_PER_MM
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.landscape.terrain import NEIGHBOURS
 from edysgrid.engine.compiled import kernel
@@ -22,7 +23,6 @@ SOIL_POOLS = (*SOIL_MASS, "humus_nitrogen", "active_organic_nitrogen", "microbia
 IN_LITTER, IN_SOIL = len(LITTER_POOLS), len(SOIL_POOLS)
 
 ERODIBLE_LAYERS = 2
-GRAMS_PER_MM = 1000.0
 # One event may move at most this share of the drop to a neighbour, so that it cannot reverse the slope.
 MAX_LEVELLING = 0.25
 

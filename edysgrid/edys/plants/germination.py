@@ -2,6 +2,7 @@
 
 from edysgrid.edys.components import (
     FINE_ROOTS,
+    GRAMS_PER_MM,
     LAYERS,
     SEED_BANK,
     SEEDLING_PROFILE,
@@ -21,7 +22,6 @@ from edysgrid.engine.compiled import kernel
 from edysgrid.engine.records import Records
 
 SEEDBED_LAYERS = 2
-GRAMS_PER_MM = 1000.0
 
 
 @kernel

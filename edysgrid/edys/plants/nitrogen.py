@@ -12,6 +12,7 @@ from edysgrid.edys.constants import Constants
 from edysgrid.edys.parameters.species import Species
 from edysgrid.edys.variables import Column, Plant
 from edysgrid.engine.compiled import kernel
+from edysgrid.engine.records import Floats
 
 
 @kernel
@@ -27,30 +28,47 @@ def nitrogen_shortfall(plant: Plant, species: Species, first: int, end: int) -> 
 def grow_with_nitrogen(column: Column, plant: Plant, species: Species, first: int, end: int, taken_up: float) -> float:
     """Cut a run of components' `production` to what their nitrogen allows, and add it to their biomass.
 
-    The month's uptake, with any surplus over PlantNConc, is shared by need. Returns the nitrogen left over.
+    The month's uptake, with any surplus over PlantNConc, first meets PlantNReq and then tops tissue up to
+    PlantNConc. Returns the nitrogen left over.
     """
-    pool, need = taken_up, 0.0
+    pool = taken_up
     for component in range(first, end):
         full = species.nitrogen_g_g[component] * (plant.biomass[component] + plant.production[component])
-        if plant.tissue_nitrogen[component] > full:
-            pool += plant.tissue_nitrogen[component] - full
-            plant.tissue_nitrogen[component] = full
-        need += full - plant.tissue_nitrogen[component]
-    met = min(pool / need, 1.0) if need > 0.0 else 0.0
+        pool += max(plant.tissue_nitrogen[component] - full, 0.0)
+        plant.tissue_nitrogen[component] = min(plant.tissue_nitrogen[component], full)
+    pool = _share_by_need(plant, species.nitrogen_required_g_g, first, end, pool)
+    pool = _share_by_need(plant, species.nitrogen_g_g, first, end, pool)
     for component in range(first, end):
         mass, growth = plant.biomass[component], plant.production[component]
-        full, required = species.nitrogen_g_g[component] * (mass + growth), species.nitrogen_required_g_g[component]
-        nitrogen = plant.tissue_nitrogen[component] + (full - plant.tissue_nitrogen[component]) * met
+        nitrogen, required = plant.tissue_nitrogen[component], species.nitrogen_required_g_g[component]
         if species.legume and growth > 0.0:
             fixed = max(required * (mass + growth) - nitrogen, 0.0)
             column.nitrogen_fixed += fixed
-            nitrogen += fixed
+            plant.tissue_nitrogen[component] += fixed
         elif nitrogen < required * (mass + growth):
             growth = min(max(nitrogen / required - mass, 0.0), growth)
-        plant.tissue_nitrogen[component] = nitrogen
         plant.production[component] = growth
         plant.biomass[component] = mass + growth
+    return pool
+
+
+@kernel
+def _share_by_need(plant: Plant, concentration: Floats, first: int, end: int, pool: float) -> float:
+    """Bring components, with their `production`, towards a concentration. Returns what is left of the pool."""
+    need = 0.0
+    for component in range(first, end):
+        need += _need(plant, component, concentration[component])
+    if need > 0.0:
+        met = min(pool / need, 1.0)
+        for component in range(first, end):
+            plant.tissue_nitrogen[component] += met * _need(plant, component, concentration[component])
     return max(pool - need, 0.0)
+
+
+@kernel
+def _need(plant: Plant, component: int, concentration: float) -> float:
+    mass = plant.biomass[component] + plant.production[component]
+    return max(concentration * mass - plant.tissue_nitrogen[component], 0.0)
 
 
 @kernel

@@ -5,6 +5,7 @@ from edysgrid.edys.components import (
     ADULTS,
     COARSE_ROOTS,
     FINE_ROOTS,
+    GRAMS_PER_MM,
     LAYERS,
     SEEDLING_PROFILE,
     SEEDLING_ROOTS,
@@ -13,7 +14,6 @@ from edysgrid.edys.components import (
 )
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.parameters.species import Species
-from edysgrid.edys.plants.germination import GRAMS_PER_MM
 from edysgrid.edys.plants.growth import seedling_root_share, vegetative_allocation
 from edysgrid.edys.plants.nitrogen import nitrogen_shortfall
 from edysgrid.edys.plants.roots import share_below

@@ -1,0 +1,29 @@
+"""What a state that the user has edited must satisfy, because kernels check no bounds."""
+
+import numpy as np
+
+from edysgrid.edys.components import COARSE_ROOTS, FINE_ROOTS, SEEDLING_ROOTS
+from edysgrid.edys.variables import REGISTRY
+from edysgrid.engine.registry import Role
+from edysgrid.engine.tiles import Tile
+from edysgrid.errors import InputError
+
+_SIGNED = ("elevation",)
+
+
+def check_state(tile: Tile, plot_count: int) -> None:
+    for variable in REGISTRY.stored:
+        values = tile.values(variable)
+        lowest = 0.0 if variable.role is Role.STATE and variable.name not in _SIGNED else -np.inf
+        faulty = values[~(np.isfinite(values) & (values >= lowest))]
+        if len(faulty):
+            mend = "a number" if lowest < 0 else "zero or more"
+            raise InputError(f"In the edited state, {variable.name} is {faulty[0]:g} inside the domain. Give {mend}.")
+    if not np.isin(tile.columns["plot_index"], np.arange(plot_count)).all():
+        raise InputError(f"In the edited state, plot_index must be from 0 to {plot_count - 1}.")
+    present = tile.columns["layer_thickness"] > 0
+    if not present[:, -2:].all() or (present[:, :-1] & ~present[:, 1:]).any():
+        raise InputError("In the edited state, layer_thickness may be 0 only in top layers, and not in the last two.")
+    rooted = tile.plants["biomass"][:, [COARSE_ROOTS, FINE_ROOTS, SEEDLING_ROOTS]] > 0
+    if (np.abs(tile.plants["root_profile"].sum(axis=2)[rooted] - 1) > 1e-9).any():
+        raise InputError("In the edited state, root_profile must sum to 1 over the layers wherever there are roots.")

@@ -1,0 +1,36 @@
+import os
+
+import pytest
+from click.testing import CliRunner
+
+import edysgrid
+from edysgrid.cli import main
+from tests.scenarios import SHARED, write_hillside
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not SHARED.is_dir():
+        if os.environ.get("EDYSGRID_REQUIRE_SHARED"):
+            pytest.fail(f"The reference data are not in {SHARED}.")
+        pytest.skip("needs the reference data in ../shared")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def hillside(tmp_path_factory):
+    """A scenario that no test may change."""
+    return write_hillside(tmp_path_factory.mktemp("hillside"), title="Hillside")
+
+
+@pytest.fixture(scope="session")
+def hillside_run(hillside, tmp_path_factory):
+    """Its run folder, which no test may change."""
+    out = tmp_path_factory.mktemp("hillside-run")
+    edysgrid.run(hillside, out, threads=1, progress=False)
+    return out
+
+
+@pytest.fixture
+def command():
+    return lambda *arguments: CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)

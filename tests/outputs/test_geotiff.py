@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+import rasterio
+
+import edysgrid
+from tests.scenarios import CRS, TRANSFORM, write_scenario
+
+
+@pytest.fixture
+def export(command, tmp_path):
+    def exported(run, *arguments):
+        done = command("export", run, *arguments, "--out", tmp_path / "map.tif", "--overwrite")
+        assert done.exit_code == 0, done.stderr
+        return rasterio.open(tmp_path / "map.tif")
+
+    return exported
+
+
+def test_a_map_has_its_place_its_units_and_a_named_band_for_each_species(export, hillside_run):
+    saved = edysgrid.open_results(hillside_run)["aboveground_biomass"].isel(time=0)
+    with export(hillside_run, "aboveground_biomass", "--time", "2000-12") as raster:
+        assert (raster.crs, raster.transform) == (CRS, TRANSFORM)
+        assert raster.tags(ns="IMAGE_STRUCTURE")["LAYOUT"] == "COG"
+        assert raster.descriptions == ("ARTR", "BRTE", "DISP", "SAVE", "SPAI")
+        assert raster.units == ("g m-2",) * 5
+        assert raster.read(1, masked=True).mask.sum() == 5
+        np.testing.assert_array_equal(raster.read(3), saved.sel(species="DISP"))
+
+
+def test_layers_are_bands_and_the_last_time_is_the_default(export, hillside_run):
+    with export(hillside_run, "soil_water") as raster:
+        assert raster.descriptions == tuple(f"layer {number}" for number in range(1, 36))
+        assert raster.tags()["time"] == "2001-12"
+
+
+def test_a_year_of_a_monthly_run_sums_a_flux_and_any_variable_can_be_saved(export, tmp_path):
+    output = {"every": "month", "variables": ["precipitation", "root_biomass"]}
+    scenario = write_scenario(tmp_path, grid=[[1]], rain=lambda days: days.day * 0 + 1.0, output=output)
+    edysgrid.run(scenario, tmp_path / "run", progress=False)
+    for time, rain in (("2000", 366), ("2000-2", 29)):
+        with export(tmp_path / "run", "precipitation", "--time", time) as raster:
+            assert (raster.read().item(), raster.transform) == (rain, TRANSFORM)
+    with export(tmp_path / "run", "root_biomass") as raster:
+        assert (raster.count, raster.descriptions[1]) == (35 * 2 * 3, "layer 1 DISP fine")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["runof"], "Did you mean 'runoff'?"),
+        (["runoff", "--time", "2000-06"], "every year from 2000-12 to 2001-12"),
+        (["runoff", "--time", "June"], "write a year or a month"),
+    ],
+)
+def test_what_the_run_does_not_have_is_refused(command, hillside_run, tmp_path, arguments, message):
+    done = command("export", hillside_run, *arguments, "--out", tmp_path / "map.tif")
+    assert (done.exit_code, list(tmp_path.iterdir())) == (2, [])
+    assert message in done.stderr
+
+
+def test_an_existing_file_is_kept(command, hillside_run, tmp_path):
+    (tmp_path / "map.tif").write_text("mine")
+    assert command("export", hillside_run, "runoff", "--out", tmp_path / "map.tif").exit_code == 2
+    assert (tmp_path / "map.tif").read_text() == "mine"

@@ -1,0 +1,80 @@
+"""Small scenarios written to a folder, as a user would write them."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import rasterio
+import tomli_w
+from affine import Affine
+
+SHARED = Path(__file__).parents[2] / "shared"
+CRS = "EPSG:32611"
+TRANSFORM = Affine(10, 0, 400_000, 0, -10, 4_000_000)
+MEADOW = {"DISP": 120, "SPAI": 80}
+
+
+def write_raster(path, values, transform=TRANSFORM, crs=CRS, **profile):
+    values = np.asarray(values)
+    bands = values.reshape(-1, *values.shape[-2:])
+    shape = dict(zip(("count", "height", "width"), bands.shape, strict=True))
+    profile = {"driver": "GTiff", "dtype": values.dtype, "crs": crs, "transform": transform} | shape | profile
+    with rasterio.open(path, "w", **profile) as raster:
+        raster.write(bands)
+    return path
+
+
+def storms(days):
+    """20 mm every 20 days, and a cloudburst of 90 mm on 15 August."""
+    return np.where((days.month == 8) & (days.day == 15), 90.0, 20.0 * (days.day_of_year % 20 == 0))
+
+
+def write_scenario(folder, plots=None, *, grid=None, elevation=None, depths=None, rain=storms, **keys):
+    """`plots` maps a number to its soil and its biomass; `depths` maps it to a depth to water for each year."""
+    folder.mkdir(parents=True, exist_ok=True)
+    plots = plots or {1: (139, MEADOW)}
+    keys = {"start": 2000, "years": 1} | keys
+    days = pd.date_range(f"{keys['start']}-01-01", f"{keys['start'] + keys['years'] - 1}-12-31")
+    tables = {
+        "weather": {"date": days.strftime("%Y-%m-%d"), "precip_mm": rain(days)},
+        "plots": [{"plot": plot, "soil": soil} for plot, (soil, _) in plots.items()],
+        "biomass": [
+            {"plot": plot, "species": code, "biomass_g_m2": mass}
+            for plot, (_, plants) in plots.items()
+            for code, mass in plants.items()
+        ],
+    }
+    landscape = {"plot_table": "plots.csv", "biomass": "biomass.csv"} | keys.pop("landscape", {})
+    weather = {"file": "weather.csv"} | keys.pop("weather", {})
+    if depths:
+        keys["groundwater"] = {"depth": "depths.csv"}
+        tables["depths"] = [
+            {"plot": plot, "year": keys["start"] + year, "depth_m": depth}
+            for plot, series in depths.items()
+            for year, depth in enumerate(np.broadcast_to(series, keys["years"]))
+        ]
+    if grid is not None:
+        landscape["plots"] = write_raster(folder / "plots.tif", np.asarray(grid, np.int16)).name
+    if elevation is not None:
+        landscape["elevation"] = write_raster(folder / "elevation.tif", np.asarray(elevation, float)).name
+    for name, rows in tables.items():
+        pd.DataFrame(rows).to_csv(folder / f"{name}.csv", index=False)
+    (folder / "scenario.toml").write_text(tomli_w.dumps(keys | {"landscape": landscape, "weather": weather}))
+    return folder / "scenario.toml"
+
+
+def write_hillside(folder, **keys):
+    """Seven rows and nine columns of rough hillside, with three communities, bare ground and a hole."""
+    rows, columns = np.mgrid[:7, :9]
+    grid = 1 + (rows + columns // 2) % 4
+    grid[3, 4] = grid[:2, :2] = 0
+    plots = {1: (139, MEADOW), 2: (22, {"ARTR": 40, "BRTE": 5}), 3: (72, {"SAVE": 30, "DISP": 5}), 4: (22, {"ARTR": 0})}
+    elevation = 1200 + 3.0 * columns + 4 * np.random.default_rng(1).random(grid.shape)
+    depths = {1: 1.5, 2: 30, 3: 5, 4: 30}
+    return write_scenario(folder, plots, grid=grid, elevation=elevation, depths=depths, **{"years": 2} | keys)
+
+
+def edit(path, old, new):
+    text = path.read_text()
+    assert old in text
+    path.write_text(text.replace(old, new, 1))

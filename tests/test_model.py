@@ -1,0 +1,103 @@
+import dask.array as da
+import numpy as np
+import pytest
+import xarray as xr
+
+import edysgrid
+from edysgrid.edys.processes import EdysProcesses
+
+
+@pytest.fixture
+def model(hillside):
+    return edysgrid.Model(edysgrid.load(hillside, engine={"tile": 5}))
+
+
+def test_state_is_chunked_by_tile_and_georeferenced(model):
+    roots = model.state.root_biomass
+    assert isinstance(roots.data, da.Array)
+    assert roots.dims == ("y", "x", "layer", "species", "root")
+    assert roots.chunks[:3] == ((5, 2), (5, 4), (35,))
+    assert (roots.rio.crs, roots.attrs["units"]) == ("EPSG:32611", "g m-2")
+
+
+def test_stepping_gives_the_results_of_a_run(model, hillside_run):
+    model.step()
+    model.step(11)
+    saved = edysgrid.open_results(hillside_run).isel(time=0)
+    for name in ("aboveground_biomass", "soil_water"):
+        np.testing.assert_array_equal(model.state[name], saved[name])
+
+
+def test_a_state_is_a_snapshot(model):
+    before = model.state.soil_water
+    values = before.to_numpy()
+    model.step(2)
+    np.testing.assert_array_equal(before, values)
+    assert not before.equals(model.state.soil_water)
+
+
+@pytest.mark.parametrize("months", [0, 3, 7, 10])
+def test_the_ufuncs_in_a_chain_equal_the_fused_month(model, months):
+    if months:
+        model.step(months)
+    state = model.state
+    assert list(model.ufuncs()) == ["open_budgets", "month_start", "days", "growth", "landscape", "close_budgets"]
+    for ufunc in model.ufuncs().values():
+        state = ufunc(state)
+    model.step()
+    xr.testing.assert_identical(state.compute(), model.state.compute())
+
+
+def test_an_edited_state_is_taken_up(model):
+    state = model.state
+    kept = state.species != "DISP"
+    model.state = state.assign({name: state[name] * kept for name in ("biomass", "old_biomass", "tissue_nitrogen")})
+    model.step(6)
+    biomass = model.state.aboveground_biomass
+    assert biomass.sel(species="DISP").max() == 0
+    assert biomass.sel(species="SPAI").max() > 0
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda state: state.drop_vars("snow"), "lacks snow"),
+        (lambda state: state.isel(species=slice(None, None, -1)), "'species' differs"),
+        (lambda state: state.isel(x=slice(3)), "'x' differs"),
+        (lambda state: state.assign(snow=state.snow - 1), "snow is -1"),
+        (lambda state: state.assign(litter=state.litter * np.nan), "litter is nan"),
+        (lambda state: state.assign(layer_thickness=state.layer_thickness * 0), "layer_thickness"),
+        (lambda state: state.assign(plot_index=state.plot_index + 50), "plot_index"),
+        (lambda state: state.assign(biomass=state.biomass + 1), "root_profile must sum to 1"),
+    ],
+)
+def test_a_state_that_cannot_be_run_is_refused(model, spoil, message):
+    with pytest.raises(edysgrid.InputError, match=message):
+        model.state = spoil(model.state)
+    model.step()
+    assert model.months_done == 1
+
+
+def test_stepping_past_the_end_is_refused(model):
+    with pytest.raises(edysgrid.InputError, match="ends in 2001-12"):
+        model.step(25)
+
+
+@pytest.mark.parametrize(
+    ("pool", "budget", "error"),
+    [("soil_water", "water", 1e-6), ("humus", "biomass", np.nan), ("mineral_nitrogen", "nitrogen", -1e-6)],
+)
+def test_a_broken_budget_stops_the_run_and_names_month_and_cell(model, monkeypatch, pool, budget, error):
+    growth = EdysProcesses.growth
+
+    def leaky(self, tile, month):
+        growth(self, tile, month)
+        if month.number == 3 and tile.block.chunk == (1, 1):
+            tile.columns[pool][1, -1] += error
+
+    monkeypatch.setattr(EdysProcesses, "growth", leaky)
+    with pytest.raises(
+        edysgrid.BudgetError, match=rf"{budget} budget .* 2000-03 in the cell at row 5, column 6 \(x = 400065"
+    ):
+        model.step(6)
+    assert model.months_done == 0
