@@ -13,7 +13,7 @@ def test_the_demo_says_it_is_synthetic_and_shows_pumping_thinning_the_meadow(com
     assert "synthetic" in done.stdout
     assert str(tmp_path / "results.zarr") in done.stdout
     assert (tmp_path / "live_clippable_biomass.tif").exists()
-    drawn = edysgrid.open_results(tmp_path)["groundwater_uptake"].isel(x=-1).mean("y")
+    drawn = edysgrid.open_results(tmp_path)["groundwater_uptake"].isel(x=-1).mean("y").load()
     assert drawn.sel(time="2008").item() < 0.6 * drawn.sel(time="2004").item()
     assert command("demo", "--out", tmp_path).exit_code == 2
 
@@ -64,7 +64,7 @@ FAULTS = {
     "plot twice": (change("plots.csv", "3,72", "2,72"), ["plots.csv, line 4", "repeats line 3"]),
     "stray plot": (change("biomass.csv", "2,BRTE", "9,BRTE"), ["biomass.csv, line 5", "no such plot"]),
     "negative": (change("biomass.csv", "120", "-120"), ["biomass.csv, line 2", "'-120'", "from 0"]),
-    "gap": (change("weather.csv", "2000-02-29,0.0\n", ""), ["weather.csv", "gap", "2000-02-29"]),
+    "gap": (change("weather.csv", "2000-02-29,20.0\n", ""), ["weather.csv", "gap", "2000-02-29"]),
     "blank day": (change("weather.csv", "2000-03-01,0.0", "2000-03-01,"), ["line 62", "gap on 2000-03-01"]),
     "short record": (change("scenario.toml", "years = 2", "years = 3"), ["weather.csv", "to 2001-12-31", "`years`"]),
     "no depth": (change("depths.csv", "1,2001,1.5\n", ""), ["depths.csv", "plot 1 in 2001"]),

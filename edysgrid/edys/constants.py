@@ -110,6 +110,12 @@ class Constants(Section):
     litter_half_cover_g_m2: Positive = _constant(150.0, "LitterC50", "Litter that gives half its most cover (4.16).")
     litter_max_cover: Share = _constant(1.0, "LitterCMax", "Most ground that litter covers, as a share (4.16).")
     trunk_max_cover: Share = _constant(0.5, "SpeciesCMax", "Most ground that a species' trunks cover (4.16).")
+    canopy_max_cover: Share = _constant(
+        0.9, None, "Most ground that the canopy shades from evaporation; 1 in the guide (4.19)."
+    )
+    wicking_depth_mm: Positive = _constant(
+        50.0, None, "Depth over which evaporation from the soil falls by a factor of e; unlimited in the guide (4.19)."
+    )
     rain_segments: Annotated[tuple[Share, ...], BeforeValidator(one_or_each(5, "segment"))] = _constant(
         (0.1, 0.2, 0.4, 0.2, 0.1), "RainfallSegment", "Shares of a day's rain in its five segments (4.16)."
     )
@@ -125,6 +131,9 @@ class Constants(Section):
     )
     initial_active_share: Share = _constant(0.02, None, "Share of a soil's listed organic matter that is active.")
     initial_mineral_nitrogen_g_m2: Amount = _constant(3.0, None, "Free nitrogen in the profile at the start.")
+    initial_rise_days: Amount = _constant(
+        90.0, None, "Rooted soil starts with this many days of capillary rise above wilting point."
+    )
     initial_litter_ratio: Amount = _constant(0.5, None, "Litter at the start, for each gram of clippable biomass.")
     initial_seed_bank_ratio: Amount = _constant(0.05, None, "An annual's first seed bank, on the same terms.")
 

@@ -19,7 +19,7 @@ from edysgrid.edys.constants import Constants
 from edysgrid.edys.plants.roots import deepest_rooting
 from edysgrid.edys.processes import EdysProcesses
 from edysgrid.edys.site.plot_table import PlotTable
-from edysgrid.edys.soil.profile import Profile, measure_profile
+from edysgrid.edys.soil.profile import Profile, measure_profile, overlap
 from edysgrid.edys.soil.water_table import Fringe, measure_fringe
 from edysgrid.edys.variables import REGISTRY, Column, Plant
 from edysgrid.engine.budgets import Budgets
@@ -137,14 +137,21 @@ def _fill_profiles(
     fringe: Fringe,
     moisture_share: Floats,
 ) -> None:
-    """Soil starts at the plot's moisture, or in balance with the water table if that is wetter."""
+    """Soil starts in balance with the water table, or at the plot's moisture if that is wetter.
+
+    Roots keep their layers drier than that balance, so those hold only one winter's capillary rise.
+    """
     for cell in range(len(columns)):
-        column = columns[cell]
+        column, rooted_to = columns[cell], 0.0
         measure_profile(profile, column, plots[column.plot_index])
         measure_fringe(fringe, profile, constants)
-        for layer in range(LAYERS):
-            available = profile.field_capacity[layer] - profile.wilting_point[layer]
-            given = profile.wilting_point[layer] + available * moisture_share[column.plot_index]
-            column.soil_water[layer] = max(given, fringe.balance[layer])
         for index in range(first_plant[cell], first_plant[cell + 1]):
             plants[index].root_depth[ADULTS] = deepest_rooting(species[plants[index].species], profile, constants)
+            rooted_to = max(rooted_to, plants[index].root_depth[ADULTS])
+        for layer in range(LAYERS):
+            wilting_point = profile.wilting_point[layer]
+            risen = fringe.balance[layer] - wilting_point
+            spent = max(risen - fringe.supply[layer] * constants.initial_rise_days, 0.0)
+            risen -= spent * overlap(profile, layer, 0.0, rooted_to) / column.layer_thickness[layer]
+            given = (profile.field_capacity[layer] - wilting_point) * moisture_share[column.plot_index]
+            column.soil_water[layer] = wilting_point + max(given, risen)

@@ -1,6 +1,6 @@
 """The order of a month (section 2.7). Each step loops over a tile's columns, which never look at each other.
 
-`profile`, `fringe`, `decay`, `zone` and `stands` are scratch space, refilled for each column.
+`profile`, `fringe`, `wicking`, `decay`, `zone` and `stands` are scratch space, refilled for each column.
 """
 
 from edysgrid.edys.components import ADULTS, MAX_DAYS, SEEDLINGS
@@ -23,7 +23,7 @@ from edysgrid.edys.soil.decomposition import (
     fix_nitrogen,
     measure_decay,
 )
-from edysgrid.edys.soil.evaporation import evaporate
+from edysgrid.edys.soil.evaporation import Wicking, evaporate, measure_wicking
 from edysgrid.edys.soil.infiltration import wet_ground
 from edysgrid.edys.soil.precipitation import bare_ground, fall_and_melt
 from edysgrid.edys.soil.profile import Profile, measure_profile
@@ -72,6 +72,7 @@ def run_days(
     weather: MonthWeather,
     profile: Profile,
     fringe: Fringe,
+    wicking: Wicking,
     decay: Decay,
     zone: RootZone,
     stands: Records,
@@ -84,6 +85,7 @@ def run_days(
         plot: Plot = plots[column.plot_index]
         measure_profile(profile, column, plot)
         measure_fringe(fringe, profile, constants)
+        measure_wicking(wicking, plot, profile, constants)
         measure_decay(decay, column, profile, constants)
         map_roots(zone, stands, plants, species, profile, constants, weather.month)
         canopy_mm = interception_capacity(plants, species)
@@ -106,7 +108,8 @@ def run_days(
             unmet = max(potential - intercepted - absorbed, 0.0)
             unmet = max(unmet - transpire(column, plants, zone, stands, profile, unmet), 0.0)
             if precipitation == 0.0:
-                evaporate(column, plot, profile, min(unmet, potential * (1.0 - canopy_cover(plants, species))))
+                unshaded = potential * (1.0 - canopy_cover(plants, species, constants))
+                evaporate(column, profile, wicking, min(unmet, unshaded))
 
             decompose_litter(column, constants)
             for index in range(len(plants)):

@@ -13,6 +13,7 @@ from edysgrid.edys.landscape.surface import describe_surface, receive_runoff
 from edysgrid.edys.month import end_month, run_days, start_month
 from edysgrid.edys.plants.uptake import RootZone, Stand
 from edysgrid.edys.soil.decomposition import Decay
+from edysgrid.edys.soil.evaporation import Wicking
 from edysgrid.edys.soil.profile import Profile
 from edysgrid.edys.soil.water_table import Fringe
 from edysgrid.engine.months import Month
@@ -37,8 +38,9 @@ class EdysProcesses:
 
     def days(self, tile: Tile, month: Month, days: range | None = None) -> None:
         days = range(month.days) if days is None else days
-        scratch = [*(layout.zeros(1)[0] for layout in (Fringe, Decay, RootZone)), Stand.zeros(2 * len(self.species))]
-        run_days(*self._arguments(tile, month, *scratch, days.start, days.stop))
+        scratch = [layout.zeros(1)[0] for layout in (Fringe, Wicking, Decay, RootZone)]
+        stands = Stand.zeros(2 * len(self.species))
+        run_days(*self._arguments(tile, month, *scratch, stands, days.start, days.stop))
 
     def growth(self, tile: Tile, month: Month) -> None:
         end_month(*self._arguments(tile, month))

@@ -38,7 +38,9 @@ def test_soil_is_saturated_below_the_table_and_roots_stop_there(tmp_path):
     state = start(tmp_path, {"ARTR": 41}, groundwater={"depth": 1.75})
     moisture = state.soil_water / state.layer_thickness
     assert moisture[13:].to_numpy() == approx(0.47)
-    assert 0.25 < moisture[12] < 0.266
+    influence = (np.exp(-np.array([0.2, 1.75]) / 3) - np.exp(-4)) / (1 - np.exp(-4))
+    daily_rise = 3 * influence[1] * (1 - influence[0]) / (1 - influence[1])
+    assert state.soil_water[12] == approx(200 * 0.125 + 90 * daily_rise)
     assert state.root_depth.sel(stage="adult").item() == approx(1760)
 
 

@@ -35,11 +35,11 @@ def ground_between_trunks(plants: Records, species: Records, constants: Constant
 
 
 @kernel
-def canopy_cover(plants: Records, species: Records) -> float:
+def canopy_cover(plants: Records, species: Records, constants: Constants) -> float:
     """4.19 step 3: the share of the ground that is shaded from evaporation."""
     cover = 0.0
     for index in range(len(plants)):
         plant = plants[index]
         mass = adult_shoots(plant) + standing_dead(plant) + plant.biomass[SEEDS] + plant.biomass[SEEDLING_SHOOTS]
         cover += mass * species[plant.species].canopy_factor_m2_g
-    return min(cover, 1.0)
+    return min(cover, constants.canopy_max_cover)

@@ -1,28 +1,50 @@
 """Evaporation from snow, litter and the top of the soil (section 4.19)."""
 
+import math
+
 from edysgrid.edys.components import LAYERS
+from edysgrid.edys.constants import Constants
 from edysgrid.edys.parameters.plots import Plot
 from edysgrid.edys.soil.profile import Profile
 from edysgrid.edys.variables import Column
 from edysgrid.engine.compiled import kernel
+from edysgrid.engine.records import Floats, Record, shaped
+
+
+class Wicking(Record):
+    end_layer: int
+    share: Floats = shaped(LAYERS)
+    """Of the potential that is still unmet, the most that each layer can supply."""
+    driest: Floats = shaped(LAYERS)
+    """The water (mm) that evaporation leaves in it."""
 
 
 @kernel
-def evaporate(column: Column, plot: Plot, profile: Profile, potential: float) -> None:
+def measure_wicking(wicking: Wicking, plot: Plot, profile: Profile, constants: Constants) -> None:
+    """The top layer dries freely, and to nothing. Deeper ones dry more slowly, and less far below wilting point."""
+    wicking.end_layer = min(profile.top_layer + plot.evaporation_layers, LAYERS)
+    for layer in range(profile.top_layer, wicking.end_layer):
+        middle = 0.5 * (profile.depth[layer] + profile.depth[layer + 1])
+        share = 1.0 if layer == profile.top_layer else math.exp(-middle / constants.wicking_depth_mm)
+        wicking.share[layer] = share
+        wicking.driest[layer] = share * profile.dry[layer] + (1.0 - share) * profile.wilting_point[layer]
+
+
+@kernel
+def evaporate(column: Column, profile: Profile, wicking: Wicking, potential: float) -> None:
     """Steps 4 to 6, for a potential (mm) that the canopy has already reduced."""
     from_snow = min(potential, column.snow)
     column.snow -= from_snow
     from_litter = min(potential - from_snow, column.litter_water)
     column.litter_water -= from_litter
     evaporated, unmet = from_snow + from_litter, potential - from_snow - from_litter
-    end = min(profile.top_layer + plot.evaporation_layers, LAYERS)
-    for layer in range(profile.top_layer, end):
-        from_soil = min(unmet, max(column.soil_water[layer] - profile.dry[layer], 0.0))
+    for layer in range(profile.top_layer, wicking.end_layer):
+        from_soil = min(unmet * wicking.share[layer], max(column.soil_water[layer] - wicking.driest[layer], 0.0))
         column.soil_water[layer] -= from_soil
         evaporated += from_soil
         unmet -= from_soil
-    if profile.water_table < profile.depth[end]:
-        from_groundwater = unmet * (1.0 - profile.water_table / profile.depth[end])
+    if profile.water_table < profile.depth[wicking.end_layer]:
+        from_groundwater = unmet * (1.0 - profile.water_table / profile.depth[wicking.end_layer])
         column.groundwater_uptake += from_groundwater
         evaporated += from_groundwater
     column.evaporation += evaporated

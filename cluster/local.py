@@ -1,0 +1,30 @@
+"""Start a dask cluster on this machine, for `edysgrid run --scheduler ADDRESS`. Stop it with Ctrl-C."""
+
+import contextlib
+import threading
+
+import click
+from distributed import LocalCluster
+
+
+@click.command(help=__doc__)
+@click.option("--workers", type=click.IntRange(min=1), default=2, show_default=True)
+@click.option("--threads", type=click.IntRange(min=1), default=1, show_default=True, help="For each worker.")
+@click.option("--port", type=click.IntRange(0, 65535), default=8786, show_default=True, help="0 picks a free one.")
+def main(workers: int, threads: int, port: int) -> None:
+    # Whoever can reach a scheduler can run code through it, so it listens on loopback alone.
+    cluster = LocalCluster(
+        n_workers=workers,
+        threads_per_worker=threads,
+        host="127.0.0.1",
+        scheduler_port=port,
+        dashboard_address="127.0.0.1:0",
+        worker_dashboard_address="127.0.0.1:0",
+    )
+    with cluster, contextlib.suppress(KeyboardInterrupt):
+        click.echo(f"Scheduler: {cluster.scheduler_address}\nDashboard (needs bokeh): {cluster.dashboard_link}")
+        threading.Event().wait()
+
+
+if __name__ == "__main__":
+    main()

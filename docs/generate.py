@@ -1,0 +1,108 @@
+"""Write the reference pages from the declarations in the code: `make docs`."""
+
+import json
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from edysgrid.edys.constants import Constants
+from edysgrid.edys.parameters.schema import PLOT_PARAMETERS, SCHEMAS, Choice, Kind, Quantity, Reference
+from edysgrid.edys.settings import EdysSettings
+from edysgrid.edys.site.plot_table import INITIAL_CONDITIONS
+from edysgrid.edys.variables import DEFAULT_OUTPUTS, REGISTRY
+from edysgrid.engine.registry import Role, Variable
+
+DOCS = Path(__file__).parent
+MARK = "<!-- The rest of this page is written by `make docs`. -->\n"
+
+
+def table(header: list[str], rows: Iterable[list[str]]) -> str:
+    return "".join(f"| {' | '.join(row)} |\n" for row in [header, ["---"] * len(header), *rows])
+
+
+def default(field: FieldInfo) -> str:
+    if field.is_required():
+        return "required"
+    value = field.default
+    if isinstance(value, tuple) and len(set(value)) == 1:
+        value = value[0]
+    return "" if value in (None, {}) else f"`{json.dumps(value)}`"
+
+
+def keys(section: type[BaseModel], prefix: str = "") -> Iterator[list[str]]:
+    for name, field in section.model_fields.items():
+        if field.annotation is Constants:
+            continue
+        if isinstance(field.annotation, type) and issubclass(field.annotation, BaseModel):
+            yield from keys(field.annotation, f"{name}.")
+        else:
+            yield [f"`{prefix}{name}`", default(field), field.description or ""]
+
+
+def scenario_page() -> str:
+    rows = sorted(keys(EdysSettings), key=lambda row: "." in row[0])
+    constants = (
+        [f"`{name}`", field.title or "", default(field), field.description or ""]
+        for name, field in Constants.model_fields.items()
+    )
+    return (
+        f"\n## Keys\n\n{table(['key', 'default', 'meaning'], rows)}\n## Constants\n\n"
+        f"{table(['key in `[constants]`', 'name in the guide', 'default', 'meaning (section)'], constants)}"
+    )
+
+
+def variable_row(variable: Variable) -> list[str]:
+    name = f"**`{variable.name}`**" if variable.name in DEFAULT_OUTPUTS else f"`{variable.name}`"
+    parts = {"in": variable.into, "out": variable.out_of, "pool": variable.stock_of}
+    budget = "".join(f"{budget} {part}" for part, budget in parts.items() if budget)
+    return [name, ", ".join(variable.dim_names), variable.unit, variable.long_name, budget]
+
+
+def variables_page() -> str:
+    header = ["variable", "further dims", "unit", "meaning", "budget"]
+    return "".join(
+        f"\n## {title}\n\n{table(header, (variable_row(v) for v in REGISTRY.savable.values() if v.role is role))}"
+        for title, role in (("Derived stocks", Role.DERIVED), ("State", Role.STATE), ("Fluxes", Role.FLUX))
+    )
+
+
+def column_rows(columns: dict[str, Kind] | dict[str, Quantity]) -> Iterator[list[str]]:
+    for name, kind in columns.items():
+        allowed = "text"
+        if isinstance(kind, Quantity):
+            bounded = f"{kind.low:g} to {kind.high:g}" if kind.high < 1e9 else f"{kind.low:g} or more"
+            allowed = bounded if kind.low > -1e9 else "any number"
+        elif isinstance(kind, Choice):
+            allowed = ", ".join(kind.allowed)
+        elif isinstance(kind, Reference):
+            allowed = f"a name in {kind.table}.csv"
+        yield [f"`{name}`", allowed, kind.meaning]
+
+
+def parameters_page() -> str:
+    return "".join(
+        f"\n### {name}.csv\n\n{'Keys: ' + ', '.join(schema.keys) if schema.keys else 'One row'}.\n\n"
+        + table(["column", "values", "meaning"], column_rows(schema.columns))
+        for name, schema in SCHEMAS.items()
+    )
+
+
+def inputs_page() -> str:
+    return "\n" + table(["column", "values", "meaning"], column_rows(PLOT_PARAMETERS | INITIAL_CONDITIONS))
+
+
+def pages() -> dict[Path, str]:
+    written = {
+        DOCS / "scenario.md": scenario_page(),
+        DOCS / "variables.md": variables_page(),
+        DOCS / "parameters.md": parameters_page(),
+        DOCS / "inputs.md": inputs_page(),
+    }
+    return {path: path.read_text(encoding="utf-8").split(MARK)[0] + MARK + text for path, text in written.items()}
+
+
+if __name__ == "__main__":
+    for path, text in pages().items():
+        path.write_text(text, encoding="utf-8")

@@ -1,0 +1,48 @@
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+import edysgrid
+from edysgrid.edys.constants import Constants
+from edysgrid.edys.parameters.schema import SCHEMAS
+from edysgrid.edys.settings import EdysSettings
+from edysgrid.edys.site.plot_table import INITIAL_CONDITIONS
+from edysgrid.edys.variables import REGISTRY
+from tests.scenarios import write_scenario
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def examples(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
+
+
+def test_the_reference_pages_are_current():
+    for path, text in runpy.run_path(str(ROOT / "docs/generate.py"))["pages"]().items():
+        assert path.read_text() == text, "run `make docs`"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\(([^):#]*)#?([^):]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            assert anchor in re.findall(r"^#+-(.*)", target.read_text().lower().replace(" ", "-"), re.MULTILINE)
+
+
+def test_the_processes_page_names_only_what_exists():
+    columns = {column for schema in SCHEMAS.values() for column in schema.columns}
+    known = {*Constants.model_fields, *EdysSettings.model_fields, *REGISTRY.variables, *INITIAL_CONDITIONS, *columns}
+    assert set(re.findall(r"`(\w+_\w+)`", (ROOT / "docs/processes.md").read_text())) - known == set()
+
+
+def test_the_examples_run(tmp_path, monkeypatch):
+    scenario = write_scenario(tmp_path, start=1985, years=24)
+    scenario.write_text("\n".join(examples("scenario.md", "toml") + examples("parameters.md", "toml")))
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(examples("running.md", "python")), {})
+    assert edysgrid.open_results("out").sizes["time"] == 5
