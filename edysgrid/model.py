@@ -1,5 +1,6 @@
 """A scenario stepped month by month, for notebooks and for coupling."""
 
+from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -58,8 +59,8 @@ class Model:
 
     def _require_months(self, months: int) -> None:
         left = len(self._simulation.months) - self.months_done
-        if months < 1:
-            raise InputError(f"Cannot step {months} months. Give 1 or more.")
+        if not isinstance(months, Integral) or months < 1:
+            raise InputError(f"Cannot step {months!r} months. Give a whole number, 1 or more.")
         if months > left:
             raise InputError(
                 f"The scenario ends in {self._simulation.months[-1]}, {left} months on. Load it with more `years`."

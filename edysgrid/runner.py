@@ -1,6 +1,7 @@
 """A whole run: from a scenario to a run folder, a year at a time."""
 
 import json
+import sys
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -55,6 +56,8 @@ def run(
         folder.log(f"Resumed from the end of {year} by edysgrid {__version__}")
     else:
         _start(scenario, folder, writer, overwrite or resume)
+        if resume and progress:
+            tqdm.write(f"{folder.path} has no checkpoint, so this run starts from the beginning.", file=sys.stderr)
         stepper = Stepper(simulation, scheduler, record=writer, keep_history=False)
     try:
         _run_years(scenario, folder, writer, stepper, progress)

@@ -129,6 +129,9 @@ class Constants(Section):
     eroding_runoff_mm: Amount = _constant(
         0.1, "RunoffMinimum", "Runoff carries nothing on a day when no cell sheds more than this (3.1.1)."
     )
+    new_plot_threshold_mm: Amount = _constant(
+        1.0, "ProfileNewPlotThreshold", "Has no effect, since every cell already erodes on its own (4.18)."
+    )
     initial_active_share: Share = _constant(0.02, None, "Share of a soil's listed organic matter that is active.")
     initial_mineral_nitrogen_g_m2: Amount = _constant(3.0, None, "Free nitrogen in the profile at the start.")
     initial_rise_days: Amount = _constant(

@@ -47,7 +47,8 @@ biomass = "biomass.csv"          # plot, species, biomass_g_m2 (clippable; for t
 [weather]
 file = "weather.csv"             # date, precip_mm, for every day
 precipitation_factor = 1.0       # 0.7 for a long drought
-# snow_months = [12, 1, 2]
+# snow_months = [12, 1, 2]       # snow lies only if those months melt less than falls
+# snow_melt_mm_day = [0, 0, 10, 100, 100, 100, 100, 100, 100, 100, 100, 0]
 
 [groundwater]
 depth = "depth_to_water.csv"     # plot, year, depth_m; or one number; or leave out for no water table

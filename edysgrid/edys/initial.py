@@ -114,14 +114,15 @@ class InitialState:
             tile.plants["root_profile"][rows, COARSE_ROOTS] = tile.plants["root_profile"][rows, FINE_ROOTS] = shares
 
     def _spin_up(self, tile: Tile) -> None:
-        """The vegetation is put back after each year, so that the soil settles to the inventory."""
-        inventory, budgets = tile.plants, Budgets(REGISTRY)
+        """Each year the vegetation is put back, and so is free nitrogen, which would pile up and never settle."""
+        inventory, nitrogen, budgets = tile.plants, tile.columns["mineral_nitrogen"].copy(), Budgets(REGISTRY)
         for _ in range(self.spin_up_years):
             tile.plants = copy_records(inventory)
             for month in months_of(self.processes.forcing.start_year, 1):
                 budgets.open(tile)
                 for step in self.processes.steps().values():
                     step(tile, month)
+            tile.columns["mineral_nitrogen"] = nitrogen
         tile.plants = inventory
 
 

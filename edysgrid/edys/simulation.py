@@ -21,7 +21,7 @@ from edysgrid.edys.site.vegetation import read_biomass
 from edysgrid.edys.variables import DEFAULT_OUTPUTS, REGISTRY, Column, Plant
 from edysgrid.engine.layout import Block, Layout
 from edysgrid.engine.months import months_of
-from edysgrid.engine.records import Floats, Integers
+from edysgrid.engine.records import Floats, Integers, Records
 from edysgrid.engine.simulation import Simulation
 from edysgrid.engine.tiles import Tile
 
@@ -75,6 +75,7 @@ def prepare(settings: EdysSettings, scenario: Path) -> Simulation:
             f"Species: {', '.join(species)} ({plant_count / layout.size:.1f} to a column)",
             *_bare_plots(plots.numbers[used], biomass[used]),
             f"Precipitation: {forcing.weather['precipitation_mm'].sum() / settings.years:.0f} mm a year",
+            *_snow(forcing.weather[:12]),
             _groundwater(settings, forcing.depth_to_water_m[:, used]),
             _runoff(grid, fill_pits),
         ],
@@ -91,6 +92,11 @@ def _bare_plots(numbers: Integers, biomass: Floats) -> list[str]:
     bare = numbers[~biomass.any(axis=1)].tolist()
     shown = ", ".join(map(str, bare[:20])) + (", ..." if len(bare) > 20 else "")
     return [f"Plots with no plants: {shown}"] if bare else []
+
+
+def _snow(year: Records) -> list[str]:
+    months = [f"{month.month} (melting {month.snow_melt_mm_day:g} mm a day)" for month in year if month.snows]
+    return [f"Snow falls in months: {', '.join(months)}"] if months else []
 
 
 def _groundwater(settings: EdysSettings, depth_m: Floats) -> str:

@@ -28,6 +28,7 @@ BUDGETS = {
 }
 NAMES = [name for sides in BUDGETS.values() for side in sides for name in side.split()]
 YEARS, SIDE = 4, 8
+ROCKY = ["26", "150"]
 
 
 def random_scenario(folder, seed):
@@ -36,7 +37,10 @@ def random_scenario(folder, seed):
     plots, depths = {}, {}
     for plot in range(1, SIDE * SIDE + 1):
         community = random.choice(codes, random.integers(1, 9), replace=False)
-        plots[plot] = (random.choice(soils), {code: 10 ** random.uniform(-3, 3) for code in community})
+        plots[plot] = (
+            random.choice(ROCKY if plot % 8 == 0 else soils),
+            {code: 10 ** random.uniform(-3, 3) for code in community},
+        )
         depths[plot] = random.choice([0, 0.3, 2, 8, 500]) * random.uniform(0.2, 2, YEARS)
     chance, size = random.uniform(0.02, 0.3), random.uniform(1, 25)
     odd = {

@@ -46,5 +46,5 @@ def test_soil_is_saturated_below_the_table_and_roots_stop_there(tmp_path):
 
 def test_spin_up_changes_the_soil_and_keeps_the_inventory(tmp_path):
     plain, settled = start(tmp_path, {"DISP": 41}), start(tmp_path, {"DISP": 41}, spin_up_years=2)
-    assert settled.biomass.equals(plain.biomass)
+    assert settled[["biomass", "mineral_nitrogen"]].equals(plain[["biomass", "mineral_nitrogen"]])
     assert settled.microbial_nitrogen.sum() > plain.microbial_nitrogen.sum() == 0

@@ -13,6 +13,7 @@ from edysgrid.edys.landscape.routing import (
     Surface,
 )
 from edysgrid.edys.landscape.runoff import Arrivals, Departures, Reshaping, eroded_share
+from edysgrid.edys.plants.roots import LEAST_ROOT_DEPTH_MM
 from edysgrid.edys.soil.infiltration import infiltrate, percolate
 from edysgrid.edys.soil.profile import Profile, measure_profile
 from edysgrid.edys.variables import Column, Plant
@@ -22,7 +23,6 @@ from edysgrid.engine.tiles import Tile
 
 # The lowest layers never erode, so that a profile always keeps a seedbed.
 LASTING_LAYERS = 2
-LEAST_ROOT_DEPTH_MM = 1.0
 
 
 def _top_layers(columns: Records) -> tuple[Integers, Integers]:

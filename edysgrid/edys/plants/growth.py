@@ -42,12 +42,16 @@ def vegetative_allocation(plant: Plant, species: Species, month: int) -> Floats:
 
 
 @kernel
+def may_set_seed(plant: Plant, species: Species, month: int) -> bool:
+    return plant.has_set_seed == 0.0 and within(month, species.seed_set_first_month, species.seed_set_last_month)
+
+
+@kernel
 def sets_seed(plant: Plant, species: Species, constants: Constants, month: int, growth: float) -> bool:
     """4.11 step 6C."""
     threshold = constants.annual_seed_threshold if species.annual else constants.perennial_seed_threshold
-    in_season = within(month, species.seed_set_first_month, species.seed_set_last_month)
     thriving = growth > 0.0 and growth >= threshold * plant.potential_production[ADULTS]
-    return in_season and thriving and plant.has_set_seed == 0.0
+    return thriving and may_set_seed(plant, species, month)
 
 
 @kernel

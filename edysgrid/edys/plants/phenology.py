@@ -58,8 +58,17 @@ def follow_calendar(
         mature_seedlings(plant, species, month)
     if dies_back:
         die_back(column, plant, species, constants)
-    sprouts = within(month, species.sprout_first_month, species.sprout_last_month)
-    plant.ready_seed = plant.biomass[SEED_BANK] * species.germination_share if sprouts else 0.0
+    plant.ready_seed = plant.biomass[SEED_BANK] * species.germination_share if _sprouts(species, month) else 0.0
+
+
+@kernel
+def _sprouts(species: Species, month: int) -> bool:
+    """Section 4.10. An annual's new seed lies dormant until its parents die, for it could not flower in time."""
+    since_flowering = (month - species.seed_set_first_month) % 12
+    dormant = 0 < since_flowering < (species.dieback_month - species.seed_set_first_month) % 12
+    if dormant and species.annual and not species.biennial:
+        return False
+    return within(month, species.sprout_first_month, species.sprout_last_month)
 
 
 @kernel

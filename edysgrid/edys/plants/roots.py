@@ -8,10 +8,12 @@ from edysgrid.edys.soil.profile import Profile, overlap
 from edysgrid.edys.variables import Column, Plant
 from edysgrid.engine.compiled import kernel
 
+LEAST_ROOT_DEPTH_MM = 1.0
+
 
 @kernel
 def deepest_rooting(species: Species, profile: Profile, constants: Constants) -> float:
-    depth = min(species.max_root_depth_mm, profile.depth[LAYERS])
+    depth = min(species.max_root_depth_mm, max(profile.bedrock, LEAST_ROOT_DEPTH_MM))
     if species.saturation_death_share > 0.0:
         return min(depth, profile.water_table + constants.saturated_root_reach_mm)
     return depth

@@ -14,7 +14,7 @@ from edysgrid.edys.components import (
 )
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.parameters.species import Species
-from edysgrid.edys.plants.growth import seedling_root_share, vegetative_allocation
+from edysgrid.edys.plants.growth import may_set_seed, seedling_root_share, vegetative_allocation
 from edysgrid.edys.plants.nitrogen import nitrogen_shortfall
 from edysgrid.edys.plants.roots import share_below
 from edysgrid.edys.plants.tissue import adult_roots, clamp
@@ -139,9 +139,12 @@ def _set_needs(stand: Stand, plant: Plant, species: Species, month: int) -> None
         stand.nitrogen_per_mm = per_gram / species.water_to_production_mm_g
         stand.nitrogen_shortfall = nitrogen_shortfall(plant, species, SEEDLING_ROOTS, SEEDLING_SHOOTS + 1)
     else:
-        allocation, per_gram = vegetative_allocation(plant, species, month), 0.0
+        allocation, per_gram, if_seeding = vegetative_allocation(plant, species, month), 0.0, 0.0
         for component in range(ADULT_COMPONENTS):
             per_gram += allocation[component] * species.nitrogen_g_g[component]
+            if_seeding += species.seed_month_allocation[component] * species.nitrogen_g_g[component]
+        if may_set_seed(plant, species, month):
+            per_gram = max(per_gram, if_seeding)
         stand.nitrogen_per_mm = per_gram / plant.water_cost
         stand.nitrogen_shortfall = nitrogen_shortfall(plant, species, 0, ADULT_COMPONENTS)
 

@@ -15,6 +15,10 @@ def wet_ground(column: Column, plot: Plot, profile: Profile, constants: Constant
     nitrogen = water * constants.rain_nitrogen_g_m2_mm
     column.litter_mineral_nitrogen += nitrogen
     column.nitrogen_in_precipitation += nitrogen
+    if profile.water_table == 0.0:
+        # Nothing can infiltrate, but the litter lies in the soil's own water.
+        column.mineral_nitrogen[profile.top_layer] += column.litter_mineral_nitrogen
+        column.litter_mineral_nitrogen = 0.0
     shed = shed_runoff(column, plot, profile, constants, water, bare)
     infiltrate(column, plot, profile, constants, water - shed)
     into_karst = shed * plot.karst_share

@@ -18,6 +18,8 @@ class Profile(Record):
     table_layer: int
     """The first that is partly submerged, or LAYERS if none is."""
     water_table: float
+    bedrock: float
+    """Depth of the first layer that holds no water at field capacity, or else of the profile's bottom."""
     depth: Floats = shaped(LAYERS + 1)
     """Of each layer's top, and then of the profile's bottom."""
     exposed: Floats = shaped(LAYERS)
@@ -54,6 +56,10 @@ def measure_profile(profile: Profile, column: Column, plot: Plot) -> None:
         profile.saturation[layer] = groundwater + plot.saturation[layer] * exposed
         if exposed < thickness:
             profile.table_layer = min(profile.table_layer, layer)
+    layer = profile.top_layer
+    while layer < LAYERS and plot.field_capacity[layer] > 0.0:
+        layer += 1
+    profile.bedrock = profile.depth[layer]
 
 
 @kernel

@@ -110,3 +110,10 @@ def test_cheatgrass_sprouts_from_october_round_to_april():
     patch = Patch("BRTE")
     patch.grow(seed_bank=10)
     assert [begin(patch, month).ready_seed for month in range(1, 13)] == approx([8.5] * 4 + [0] * 5 + [8.5] * 3)
+
+
+def test_an_annuals_seed_lies_dormant_from_flowering_to_dieback():
+    patch = Patch("BRTE")
+    patch.traits.sprout_first_month, patch.traits.sprout_last_month = 3, 8
+    patch.grow(seed_bank=10)
+    assert [month for month in range(1, 13) if begin(patch, month).ready_seed] == [3, 4, 7, 8]

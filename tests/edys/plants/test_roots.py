@@ -65,3 +65,9 @@ def test_roots_stop_at_their_greatest_depth_and_10_mm_into_groundwater():
     tolerant = Patch(water_table_m=0.45)
     tolerant.traits.saturation_death_share = 0
     assert extended(tolerant).root_depth[ADULTS] == approx(600)
+
+
+def test_roots_stop_at_rock():
+    patch = Patch()
+    patch.plot.wilting_point[5:] = patch.plot.field_capacity[5:] = 0
+    assert extended(patch).root_depth[ADULTS] == 500

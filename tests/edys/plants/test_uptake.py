@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from edysgrid.edys.components import ADULTS, FINE_ROOTS, LEAVES, SEEDLINGS
+from edysgrid.edys.components import ADULTS, FINE_ROOTS, LEAVES, SEEDLINGS, SEEDS
 from edysgrid.edys.plants.uptake import RootZone, Stand, map_roots, transpire
 from tests.column import Patch, layers
 
@@ -105,3 +105,12 @@ def test_nitrogen_uptake_stops_at_what_tissue_and_growth_can_hold():
     wanted = 5 * 0.01 + 4 / 0.4 * 0.01
     assert patch.plant.nitrogen_uptake[ADULTS] == approx(wanted)
     assert patch.column.mineral_nitrogen.sum() == approx(1200 - wanted, abs=1e-9)
+
+
+@pytest.mark.parametrize(("has_set_seed", "per_gram"), [(0, 0.79 * 0.01 + 0.21 * 0.05), (1, 0.01)])
+def test_a_plant_that_may_set_seed_takes_the_nitrogen_for_it(has_set_seed, per_gram):
+    patch = thirsty()
+    patch.traits.nitrogen_g_g, patch.plant.has_set_seed = 0.01, has_set_seed
+    patch.traits.nitrogen_g_g[SEEDS], patch.column.mineral_nitrogen = 0.05, 300
+    one_day(patch)
+    assert patch.plant.nitrogen_uptake[ADULTS] == approx(4 / 0.4 * per_gram)

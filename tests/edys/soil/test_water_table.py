@@ -50,3 +50,9 @@ def test_rise_ends_in_a_balance_that_is_wetter_near_the_table():
     heights = 2 - 0.1 * np.arange(21)
     balance = [10 + 20 * (influence(top) + influence(top - 0.1)) / 2 for top in heights[:-1]]
     assert patch.column.soil_water[:20] == approx(balance)
+
+
+def test_nothing_rises_through_rock():
+    patch = Patch(water_table_m=2.0)
+    patch.plot.wilting_point[10] = patch.plot.field_capacity[10] = 0
+    assert rise(patch) == 0
