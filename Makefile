@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: demo test lint docs
+.PHONY: demo test lint docs calibrate
 
 demo: .venv-demo/installed
 	.venv-demo/bin/edysgrid demo --overwrite
@@ -16,6 +16,11 @@ lint: .venv/installed
 
 docs: .venv/installed
 	.venv/bin/python docs/generate.py
+
+calibrate: .venv/installed
+	.venv/bin/edysgrid calibrate validation/recipe.toml --observed ../shared/owens/observed_cover.csv --out data/owens --overwrite
+	cp data/owens/*.csv data/owens/constants.toml edysgrid/edys/parameters/sets/owens-valley-calibrated/
+	.venv/bin/python validation/assess.py ../shared data/owens --figures docs/figures
 
 .venv-demo/installed: pyproject.toml
 	$(PYTHON) -m venv .venv-demo

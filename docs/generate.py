@@ -7,12 +7,15 @@ from pathlib import Path
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from edysgrid.edys.calibration.settings import Calibration
+from edysgrid.edys.calibration.unknowns import USUAL_FITS
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.parameters.schema import PLOT_PARAMETERS, SCHEMAS, Choice, Kind, Quantity, Reference
 from edysgrid.edys.settings import EdysSettings
 from edysgrid.edys.site.plot_table import INITIAL_CONDITIONS
 from edysgrid.edys.variables import DEFAULT_OUTPUTS, REGISTRY
 from edysgrid.engine.registry import Role, Variable
+from edysgrid.inputs.scenario_file import section_in
 
 DOCS = Path(__file__).parent
 MARK = "<!-- The rest of this page is written by `make docs`. -->\n"
@@ -28,17 +31,18 @@ def default(field: FieldInfo) -> str:
     value = field.default
     if isinstance(value, tuple) and len(set(value)) == 1:
         value = value[0]
-    return "" if value in (None, {}) else f"`{json.dumps(value)}`"
+    return "" if value in (None, {}, []) else f"`{json.dumps(value)}`"
 
 
 def keys(section: type[BaseModel], prefix: str = "") -> Iterator[list[str]]:
     for name, field in section.model_fields.items():
-        if field.annotation is Constants:
+        if field.annotation in (Constants, Calibration):
             continue
-        if isinstance(field.annotation, type) and issubclass(field.annotation, BaseModel):
-            yield from keys(field.annotation, f"{name}.")
-        else:
+        inner = section_in(field.annotation)
+        if inner is not field.annotation:
             yield [f"`{prefix}{name}`", default(field), field.description or ""]
+        if inner:
+            yield from keys(inner, f"{prefix}{name}.")
 
 
 def scenario_page() -> str:
@@ -93,12 +97,24 @@ def inputs_page() -> str:
     return "\n" + table(["column", "values", "meaning"], column_rows(PLOT_PARAMETERS | INITIAL_CONDITIONS))
 
 
+def calibration_page() -> str:
+    usual = (
+        [f"`{fit.parameter}`", ", ".join(fit.species or []), f"{'x ' * fit.multiplier}{fit.low:g} to {fit.high:g}"]
+        for fit in USUAL_FITS
+    )
+    return (
+        f"\n## Keys\n\n{table(['key in `[calibration]`', 'default', 'meaning'], keys(Calibration))}"
+        f"\n## The usual numbers\n\n{table(['parameter', 'species', 'bounds'], usual)}"
+    )
+
+
 def pages() -> dict[Path, str]:
     written = {
         DOCS / "scenario.md": scenario_page(),
         DOCS / "variables.md": variables_page(),
         DOCS / "parameters.md": parameters_page(),
         DOCS / "inputs.md": inputs_page(),
+        DOCS / "calibration.md": calibration_page(),
     }
     return {path: path.read_text(encoding="utf-8").split(MARK)[0] + MARK + text for path, text in written.items()}
 

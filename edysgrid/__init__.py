@@ -6,18 +6,20 @@ from typing import TYPE_CHECKING, Any
 from edysgrid.errors import BudgetError, InputError
 
 if TYPE_CHECKING:
+    from edysgrid.calibrator import calibrate
     from edysgrid.model import Model
     from edysgrid.outputs.results import open_results
     from edysgrid.runner import run
     from edysgrid.scenario import Scenario, load
 
-__all__ = ["BudgetError", "InputError", "Model", "Scenario", "load", "open_results", "run"]
+__all__ = ["BudgetError", "InputError", "Model", "Scenario", "calibrate", "load", "open_results", "run"]
 __version__ = "0.1.0"
 
 # Imported on first use, so that `edysgrid --help` need not wait for numba and xarray.
 _HOMES = {
     "Model": "model",
     "Scenario": "scenario",
+    "calibrate": "calibrator",
     "load": "scenario",
     "open_results": "outputs.results",
     "run": "runner",

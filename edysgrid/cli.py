@@ -19,6 +19,10 @@ _PATH = click.Path(path_type=Path)
 _set_option = click.option(
     "--set", "assignments", multiple=True, metavar="KEY=VALUE", help="Override a scenario key, such as years=2."
 )
+_threads_option = click.option(
+    "--threads", type=click.IntRange(min=1), help="Threads to use here.  [default: one for each core]"
+)
+_scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Run on the dask cluster at this address.")
 
 
 class _Commands(click.Group):
@@ -84,8 +88,8 @@ def check(scenario: Path, assignments: tuple[str, ...]) -> None:
 @_set_option
 @click.option("--resume", is_flag=True, help="Continue the run in that folder from its last checkpoint.")
 @click.option("--overwrite", is_flag=True, help="Replace the run in that folder. Other files are left alone.")
-@click.option("--threads", type=click.IntRange(min=1), help="Threads to use here.  [default: one for each core]")
-@click.option("--scheduler", metavar="ADDRESS", help="Run on the dask cluster at this address.")
+@_threads_option
+@_scheduler_option
 def run(
     scenario: Path,
     out: Path,
@@ -99,6 +103,34 @@ def run(
     loaded = _load(scenario, assignments)
     with _client(scheduler) as client:
         _run(loaded, out, client=client, overwrite=overwrite, resume=resume, threads=threads)
+
+
+@main.command()
+@click.argument("scenario", type=_PATH)
+@click.option("--observed", type=_PATH, required=True, metavar="FILE", help="A table of field observations.")
+@click.option("--out", type=_PATH, default="calibrated", show_default=True, metavar="DIR", help="The new set's folder.")
+@_set_option
+@click.option("--overwrite", is_flag=True, help="Replace the calibration in that folder. Other files are left alone.")
+@_threads_option
+@_scheduler_option
+def calibrate(
+    scenario: Path,
+    observed: Path,
+    out: Path,
+    assignments: tuple[str, ...],
+    overwrite: bool,
+    threads: int | None,
+    scheduler: str | None,
+) -> None:
+    """Fit parameters to observations, and write a parameter set with a report."""
+    from edysgrid import calibrator
+
+    loaded = _load(scenario, assignments)
+    with _client(scheduler) as client:
+        scores = calibrator.calibrate(loaded, observed, out, client, overwrite=overwrite, threads=threads)
+    click.echo(scores.to_string(index=False, na_rep="", float_format="{:.2f}".format))
+    click.echo(f"The report is {out / 'report' / 'report.html'}")
+    click.echo(f"To use the new set, give a scenario's `parameters` the folder {out.absolute()}")
 
 
 @main.command()

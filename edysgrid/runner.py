@@ -1,6 +1,5 @@
 """A whole run: from a scenario to a run folder, a year at a time."""
 
-import json
 import sys
 import time
 from pathlib import Path
@@ -67,14 +66,8 @@ def run(
     return open_results(folder.path)
 
 
-def _resolved(scenario: Scenario) -> dict[str, Any]:
-    """Every key with its value, as JSON and TOML hold them."""
-    keys = scenario._settings.model_dump(exclude_none=True)
-    return json.loads(json.dumps(keys, default=lambda value: value.item() if hasattr(value, "item") else str(value)))
-
-
 def _start(scenario: Scenario, folder: RunFolder, writer: ResultWriter, overwrite: bool) -> None:
-    keys, hashes = _resolved(scenario), scenario._hashes
+    keys, hashes = scenario._resolved(), scenario._hashes
     manifest = {"edysgrid_version": __version__, "times_complete": 0, "scenario": keys, "input_sha256": hashes}
     folder.create(manifest, overwrite)
     header = [f"Resolved by edysgrid {__version__}. SHA-256 of the inputs:", *(f"{h}  {k}" for k, h in hashes.items())]
@@ -97,10 +90,10 @@ def _checkpoint_to_resume(scenario: Scenario, folder: RunFolder) -> tuple[int, P
     for key, digest in manifest["input_sha256"].items():
         if scenario._hashes.get(key) != digest:
             raise InputError(f"{folder.path}: the file for {key} has changed since this run began. {mend}")
-    then, now = _flat(manifest["scenario"]), _flat(_resolved(scenario))
+    then, now = _flat(manifest["scenario"]), _flat(scenario._resolved())
     free = {"title", "parameters", "engine.checkpoints_kept", *manifest["input_sha256"]}
     for key in sorted((then.keys() | now.keys()) - free):
-        if then.get(key) != now.get(key):
+        if then.get(key) != now.get(key) and not key.startswith("calibration."):
             raise InputError(
                 f"{folder.path}: {key} was {then.get(key)!r} in this run, and is now {now.get(key)!r}. {mend}"
             )

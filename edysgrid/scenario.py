@@ -2,12 +2,14 @@
 
 import hashlib
 import html
+import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from edysgrid.edys.settings import EdysSettings
 from edysgrid.edys.simulation import prepare
+from edysgrid.edys.site.survey import read_site
 from edysgrid.engine.registry import Variable
 from edysgrid.errors import InputError, suggest
 from edysgrid.inputs.scenario_file import read_settings
@@ -18,10 +20,12 @@ class Scenario:
 
     def __init__(self, path: Path, settings: EdysSettings) -> None:
         self.path = path
-        self._settings = settings
-        self._simulation = prepare(settings, path)
+        self._site, grid = read_site(settings, path)
+        self._given_constants = settings.constants.model_fields_set
+        self._settings = settings.model_copy(update={"constants": self._site.parameters.constants})
+        self._simulation = prepare(settings, self._site, grid)
         self._outputs = self._chosen_outputs()
-        self._hashes = {key: _sha256(file) for key, file in self._simulation.files.items()}
+        self._hashes = {key: sha256(file) for key, file in self._simulation.files.items()}
 
     def __getattr__(self, key: str) -> Any:
         if key not in EdysSettings.model_fields:
@@ -52,6 +56,13 @@ class Scenario:
 
     def _repr_html_(self) -> str:
         return f"<pre style='white-space: pre-wrap'>{html.escape(str(self))}</pre>"
+
+    def _resolved(self) -> dict[str, Any]:
+        """Every key with its value, as JSON and TOML hold them."""
+        keys = self._settings.model_dump(exclude_none=True)
+        return json.loads(
+            json.dumps(keys, default=lambda found: found.item() if hasattr(found, "item") else str(found))
+        )
 
     def _chosen_outputs(self) -> tuple[Variable, ...]:
         savable = self._simulation.registry.savable
@@ -84,7 +95,7 @@ def as_scenario(scenario: Scenario | str | Path) -> Scenario:
     return scenario if isinstance(scenario, Scenario) else load(scenario)
 
 
-def _sha256(path: Path) -> str:
+def sha256(path: Path) -> str:
     files = sorted(file for file in path.rglob("*") if file.is_file()) if path.is_dir() else [path]
     digest = hashlib.sha256()
     for name in files:

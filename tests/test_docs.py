@@ -40,6 +40,14 @@ def test_the_processes_page_names_only_what_exists():
     assert set(re.findall(r"`(\w+_\w+)`", (ROOT / "docs/processes.md").read_text())) - known == set()
 
 
+def test_the_calibration_example_runs(tmp_path):
+    scenario = write_scenario(tmp_path, depths={1: 2}, start=2003, years=2)
+    scenario.write_text("\n".join([scenario.read_text(), *examples("calibration.md", "toml")]))
+    (tmp_path / "transects.csv").write_text(*examples("calibration.md", "csv"))
+    scores = edysgrid.calibrate(scenario, tmp_path / "transects.csv", tmp_path / "calibrated", progress=False)
+    assert scores["measure"].nunique() == 3
+
+
 def test_the_examples_run(tmp_path, monkeypatch):
     scenario = write_scenario(tmp_path, start=1985, years=24)
     scenario.write_text("\n".join(examples("scenario.md", "toml") + examples("parameters.md", "toml")))

@@ -16,6 +16,7 @@ from edysgrid.inputs.settings import Number, Section, one_or_each
 Share = Annotated[Number, Field(ge=0, le=1)]
 Amount = Annotated[Number, Field(ge=0, le=1e9)]
 Positive = Annotated[Number, Field(ge=1e-9, le=1e9)]
+Exponent = Annotated[Number, Field(ge=0, le=8)]
 _BY_FORM = BeforeValidator(one_or_each(len(GROWTH_FORMS), "growth form"))
 
 _COMPLEMENTS = [
@@ -107,6 +108,20 @@ class Constants(Section):
     capillary_rise_mm_day: Amount = _constant(3.0, None, "Most water that can rise from a table at the surface.")
     capillary_height_m: Positive = _constant(3.0, None, "Height over which that flow falls by a factor of e.")
     capillary_reach_m: Positive = _constant(12.0, None, "Height at which it ends.")
+    capillary_inventory_weight: Exponent = _constant(
+        0.0, None, "How closely a plot's flow follows the cover of perennial herbs in its first inventory."
+    )
+    usual_cover_pct: Annotated[Number, Field(ge=0.1, le=100)] = _constant(
+        30.0, None, "The cover against which an inventory is judged rich or poor."
+    )
+    crowding_power: Exponent = _constant(2.0, None, "How steeply a gram's cost in water rises with cover.")
+    rain_weight: Exponent = _constant(0.0, None, "How closely the room for cover follows past precipitation.")
+    rain_memory_months: Annotated[Number, Field(ge=1, le=1200)] = _constant(
+        12.0, None, "Each month's precipitation has a weight of 1 in this many in that running mean."
+    )
+    usual_precipitation_mm: Annotated[Number, Field(ge=1, le=1e5)] = _constant(
+        140.0, None, "The yearly precipitation against which it is judged wet or dry."
+    )
     litter_half_cover_g_m2: Positive = _constant(150.0, "LitterC50", "Litter that gives half its most cover (4.16).")
     litter_max_cover: Share = _constant(1.0, "LitterCMax", "Most ground that litter covers, as a share (4.16).")
     trunk_max_cover: Share = _constant(0.5, "SpeciesCMax", "Most ground that a species' trunks cover (4.16).")
@@ -168,6 +183,10 @@ class Constants(Section):
         if self.wet_season_end_mm > self.wet_season_start_mm:
             raise ValueError("wet_season_end_mm must not be above wet_season_start_mm")
         return self
+
+    def updated(self, values: dict[str, Any]) -> "Constants":
+        replaced = {name for pair in _COMPLEMENTS if set(pair) & set(values) for name in pair}
+        return Constants.model_validate(self.model_dump(exclude_unset=True, exclude=replaced) | values)
 
     def as_record(self) -> Records:
         values = self.model_dump()

@@ -9,7 +9,7 @@ import rasterio
 from affine import Affine
 from numpy.typing import NDArray
 
-from edysgrid.edys.parameters.loading import PUBLISHED_SET
+from edysgrid.edys.parameters.loading import CALIBRATED_SET, PUBLISHED_SET
 from edysgrid.engine.records import Floats
 from edysgrid.errors import InputError
 
@@ -34,7 +34,7 @@ _SCENARIO = """\
 title = "Synthetic fan and meadow, pumped from 2005 to 2011"
 start = {start}                     # runs begin on 1 January
 years = {years}
-parameters = "{parameters}"      # a bundled set, or a folder of tables (see `edysgrid init --tables`)
+parameters = "{parameters}"  # or "owens-valley", as published; or a folder (see `edysgrid init --tables`)
 # spin_up_years = 3              # settle the soil under the first year's weather beforehand
 
 [landscape]
@@ -97,8 +97,9 @@ def _example_files(with_tables: bool) -> dict[str, bytes]:
     files["elevation.tif"] = _geotiff(elevation.astype(np.float32), None)
     files["plots.tif"] = _geotiff(plot_numbers.astype(np.uint8), 0)
     if with_tables:
-        files |= {f"parameters/{path.name}": path.read_bytes() for path in PUBLISHED_SET.glob("*.csv")}
-    parameters = "parameters" if with_tables else PUBLISHED_SET.name
+        for path in [*PUBLISHED_SET.iterdir(), *CALIBRATED_SET.iterdir()]:
+            files[f"parameters/{path.name}"] = path.read_bytes()
+    parameters = "parameters" if with_tables else CALIBRATED_SET.name
     return files | {"scenario.toml": _SCENARIO.format(start=START, years=YEARS, parameters=parameters).encode()}
 
 

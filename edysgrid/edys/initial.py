@@ -16,9 +16,12 @@ from edysgrid.edys.components import (
     TRUNK,
 )
 from edysgrid.edys.constants import Constants
+from edysgrid.edys.parameters.species import root_curves, shading_matrix, species_records
 from edysgrid.edys.plants.roots import deepest_rooting
 from edysgrid.edys.processes import EdysProcesses
 from edysgrid.edys.site.plot_table import PlotTable
+from edysgrid.edys.site.potential import infer_potential
+from edysgrid.edys.site.survey import Site
 from edysgrid.edys.soil.profile import Profile, measure_profile, overlap
 from edysgrid.edys.soil.water_table import Fringe, measure_fringe
 from edysgrid.edys.variables import REGISTRY, Column, Plant
@@ -38,15 +41,28 @@ class InitialState:
     processes: EdysProcesses
     plots: PlotTable
     biomass: Floats
-    """By plot and species: above ground for trees, and clippable for the rest (3.4.1)."""
     root_curves: list[Floats]
     spin_up_years: int
+
+    @classmethod
+    def of(cls, site: Site, routes_runoff: bool) -> "InitialState":
+        parameters, species = site.parameters, site.species
+        processes = EdysProcesses(
+            site.plots.parameters,
+            species_records(parameters, species),
+            shading_matrix(parameters, species),
+            parameters.constants.as_record(),
+            site.forcing,
+            routes_runoff,
+        )
+        return cls(processes, site.plots, site.biomass, root_curves(parameters, species), site.spin_up_years)
 
     def tile(self, block: Block, plot_index: Integers, elevation_m: Floats, slope_degrees: Floats) -> Tile:
         plots, plot_of_cell = np.unique(plot_index, return_inverse=True)
         row, species = np.nonzero(self.biomass[plots])
         plants = self._plants(species, self.biomass[plots[row], species])
         types = Tile(block, self._columns(plots), plants, first_plants(np.bincount(row, minlength=len(plots))))
+        infer_potential(types, self.processes.species, self.processes.constants[0])
         self._add_litter(types)
         self._add_water_and_roots(types)
         self._spin_up(types)
@@ -62,6 +78,7 @@ class InitialState:
         columns["plot_index"] = plots
         columns["layer_thickness"] = soils["thickness_mm"]
         columns["water_table_depth"] = self.processes.forcing.depth_to_water_m[0, plots]
+        columns["past_precipitation"] = constants["usual_precipitation_mm"]
         active, nitrogen = constants["initial_active_share"], soils["nitrogen_g_m2"]
         columns["active_organic_matter"] = soils["organic_matter_g_m2"] * active
         columns["humus"] = soils["organic_matter_g_m2"] * (1 - active)
@@ -80,6 +97,7 @@ class InitialState:
         short_lived = traits["annual"] | traits["biennial"]
         plants["biomass"][:, SEED_BANK] = biomass * short_lived * self.processes.constants["initial_seed_bank_ratio"]
         plants["tissue_nitrogen"] = plants["biomass"] * traits["nitrogen_g_g"]
+        plants["cover_per_gram"] = 1 / traits["biomass_per_cover_g_m2"]
         return plants
 
     def _add_litter(self, tile: Tile) -> None:
@@ -145,7 +163,7 @@ def _fill_profiles(
     for cell in range(len(columns)):
         column, rooted_to = columns[cell], 0.0
         measure_profile(profile, column, plots[column.plot_index])
-        measure_fringe(fringe, profile, constants)
+        measure_fringe(fringe, column, profile, constants)
         for index in range(first_plant[cell], first_plant[cell + 1]):
             plants[index].root_depth[ADULTS] = deepest_rooting(species[plants[index].species], profile, constants)
             rooted_to = max(rooted_to, plants[index].root_depth[ADULTS])

@@ -8,6 +8,7 @@ from edysgrid.edys.constants import Constants
 from edysgrid.edys.forcing import MonthWeather
 from edysgrid.edys.parameters.plots import Plot
 from edysgrid.edys.plants.cover import canopy_cover, ground_between_trunks, interception_capacity
+from edysgrid.edys.plants.crowding import remember_precipitation
 from edysgrid.edys.plants.germination import soak_seed, sprout
 from edysgrid.edys.plants.growth import clear_remnants, grow_adults, grow_seedlings
 from edysgrid.edys.plants.nitrogen import shed_excess_nitrogen
@@ -53,12 +54,13 @@ def start_month(
         season_turn = turn_season(column, constants)
         for index in range(len(plants)):
             plant, traits = plants[index], species[plants[index].species]
+            plant.cover_per_gram = 1.0 / traits.biomass_per_cover_g_m2
             drown_roots(column, plant, traits, profile, constants)
             follow_calendar(column, plant, traits, constants, weather.month, season_turn)
         for index in range(len(plants)):
             plant, traits = plants[index], species[plants[index].species]
             estimate_production(column, plant, traits, constants, weather.month, shade_cast(plants, index, shading))
-            estimate_water_demand(plant, traits, constants, weather.month)
+            estimate_water_demand(column, plant, traits, constants, weather.month)
 
 
 @kernel
@@ -84,7 +86,7 @@ def run_days(
         column, plants = columns[cell], all_plants[first_plant[cell] : first_plant[cell + 1]]
         plot: Plot = plots[column.plot_index]
         measure_profile(profile, column, plot)
-        measure_fringe(fringe, profile, constants)
+        measure_fringe(fringe, column, profile, constants)
         measure_wicking(wicking, plot, profile, constants)
         measure_decay(decay, column, profile, constants)
         map_roots(zone, stands, plants, species, profile, constants, weather.month)
@@ -132,6 +134,7 @@ def end_month(
     for cell in range(len(columns)):
         column = columns[cell]
         column.recent_precipitation = column.precipitation
+        remember_precipitation(column, constants)
         measure_profile(profile, column, plots[column.plot_index])
         for index in range(first_plant[cell], first_plant[cell + 1]):
             plant, traits = all_plants[index], species[all_plants[index].species]

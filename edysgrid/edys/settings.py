@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo, field_validator
 
+from edysgrid.edys.calibration.settings import Calibration
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.parameters.loading import BUNDLED_SETS
 from edysgrid.errors import suggest
@@ -82,6 +83,7 @@ class EdysSettings(Settings):
     weather: Weather
     groundwater: Groundwater = Groundwater()
     constants: Constants = Constants()
+    calibration: Calibration = Calibration()
     overrides: dict[str, Any] = Field(
         default={}, description="[Single values](parameters.md#changing-values) to change in the parameter set."
     )

@@ -1,4 +1,4 @@
-"""From a scenario's settings to something that the engine can run. Every input is read and checked here."""
+"""From a scenario's site and grid to something that the engine can run."""
 
 import functools
 from collections.abc import Callable
@@ -7,46 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from edysgrid.edys.forcing import Forcing, read_weather
 from edysgrid.edys.initial import InitialState
 from edysgrid.edys.landscape.runoff import Runoff
-from edysgrid.edys.parameters.loading import load_parameters
-from edysgrid.edys.parameters.species import root_curves, shading_matrix, species_records
-from edysgrid.edys.processes import EdysProcesses
 from edysgrid.edys.settings import EdysSettings
-from edysgrid.edys.site.grid import Grid, read_grid
-from edysgrid.edys.site.groundwater import read_depth_to_water
-from edysgrid.edys.site.plot_table import read_plot_table
-from edysgrid.edys.site.vegetation import read_biomass
+from edysgrid.edys.site.grid import Grid
+from edysgrid.edys.site.survey import Site
 from edysgrid.edys.variables import DEFAULT_OUTPUTS, REGISTRY, Column, Plant
 from edysgrid.engine.layout import Block, Layout
-from edysgrid.engine.months import months_of
 from edysgrid.engine.records import Floats, Integers, Records
 from edysgrid.engine.simulation import Simulation
 from edysgrid.engine.tiles import Tile
 
 
-def prepare(settings: EdysSettings, scenario: Path) -> Simulation:
-    months, years = months_of(settings.start, settings.years), range(settings.start, settings.start + settings.years)
-    parameters = load_parameters(settings.parameters, settings.overrides, scenario)
-    plots = read_plot_table(settings.landscape.plot_table, parameters)
-    grid = read_grid(settings.landscape, plots, scenario)
-    used = np.unique(grid.plot_index)
-    species, biomass = read_biomass(settings.landscape.biomass, plots, parameters)
-    forcing = Forcing(
-        settings.start,
-        read_weather(settings.weather, parameters, months),
-        read_depth_to_water(settings.groundwater, plots, used, years),
-    )
-    processes = EdysProcesses(
-        plots.parameters,
-        species_records(parameters, species),
-        shading_matrix(parameters, species),
-        settings.constants.as_record(),
-        forcing,
-        routes_runoff=grid.terrain is not None,
-    )
-    initial = InitialState(processes, plots, biomass, root_curves(parameters, species), settings.spin_up_years)
+def prepare(settings: EdysSettings, site: Site, grid: Grid) -> Simulation:
+    plots, used, species, biomass, forcing = site.plots, site.used, site.species, site.biomass, site.forcing
+    initial = InitialState.of(site, routes_runoff=grid.terrain is not None)
+    processes = initial.processes
     layout = Layout(grid.domain, settings.engine.tile)
     terrain, fill_pits = grid.terrain, settings.landscape.pits == "fill"
     plant_count = int(np.count_nonzero(biomass, axis=1)[grid.plot_index].sum())
@@ -59,7 +35,7 @@ def prepare(settings: EdysSettings, scenario: Path) -> Simulation:
         registry=REGISTRY,
         layout=layout,
         species=species,
-        months=months,
+        months=site.months,
         processes=processes,
         landscape=None
         if terrain is None
@@ -67,7 +43,7 @@ def prepare(settings: EdysSettings, scenario: Path) -> Simulation:
         initial_tile=initial_tile,
         state_bytes=layout.size * Column.dtype().itemsize + plant_count * Plant.dtype().itemsize,
         default_outputs=DEFAULT_OUTPUTS,
-        files=_files(settings) | {f"parameters.{name}": path for name, path in parameters.files.items()},
+        files=_files(settings) | {f"parameters.{name}": path for name, path in site.parameters.files.items()},
         summary=[
             *grid.notes,
             f"Domain: {layout.size:,} columns in {len(used):,} plots",

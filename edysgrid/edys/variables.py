@@ -32,7 +32,9 @@ class Column(Record):
     slope: float = state("degree", "slope of the ground")
     layer_thickness: Floats = state("mm", "thickness of the soil layer", LAYER)
     water_table_depth: float = state("m", "depth to the water table (1000 where there is none)")
+    capillary_factor: float = state("1", "the site's capillary rise, as a multiple of the usual")
     recent_precipitation: float = state("mm", "precipitation in the last whole month")
+    past_precipitation: float = state("mm year-1", "running mean of precipitation")
     wet_season: float = state("1", "1 while drought-deciduous plants are in leaf")
 
     snow: float = state("mm", "water in the snow pack", stock_of="water")
@@ -102,6 +104,7 @@ class Plant(Record):
     old_biomass: Floats = state(MASS, "mass that lasts from year to year", ADULT_COMPONENT)
     root_profile: Floats = state("1", "share of these roots that is in the layer", ROOT, LAYER)
     root_depth: Floats = state("mm", "rooting depth", STAGE)
+    potential_cover: float = state("%", "the cover that the site can carry, judged from its first inventory")
     has_set_seed: float = state("1", "1 once seed has been set this season")
 
     production: Floats = flux(MASS, "new tissue", COMPONENT, into="biomass")
@@ -114,9 +117,10 @@ class Plant(Record):
     upkeep: Floats = work("mm", "the part of the month's water demand that buys no growth", STAGE)
     old_upkeep: float = work("mm", "water needed to maintain old tissue")
     new_upkeep: float = work("mm", "water needed to maintain this year's tissue")
-    water_cost: float = work("mm g-1 m2", "water needed for each gram of adult growth")
+    water_cost: Floats = work("mm g-1 m2", "water needed for each gram of growth", STAGE)
     potential_shoots: float = work(MASS, "potential production above ground")
     ready_seed: float = work(MASS, "seed that will sprout this month if it gets water")
+    cover_per_gram: float = work("% g-1 m2", "cover given by live clippable biomass")
     breaking_dormancy: float = work("1", "1 in the green-out month")
 
 
@@ -132,6 +136,11 @@ def aboveground_biomass(plants: Records) -> Floats:
 @derived(MASS, "living stems, leaves, seeds and seedling shoots", by_species=True)
 def live_clippable_biomass(plants: Records) -> Floats:
     return _total(plants, STEMS, LEAVES, SEEDS, SEEDLING_SHOOTS)
+
+
+@derived("%", "live cover, as a line-point transect would measure it", by_species=True)
+def cover(plants: Records) -> Floats:
+    return _total(plants, STEMS, LEAVES, SEEDS, SEEDLING_SHOOTS) * plants["cover_per_gram"]
 
 
 @derived(MASS, "roots in the layer", ROOT, LAYER, by_species=True)
@@ -158,7 +167,7 @@ def layer_depth(columns: Records) -> Floats:
 REGISTRY = Registry.of(
     Column,
     Plant,
-    [aboveground_biomass, live_clippable_biomass, root_biomass, soil_organic_matter, soil_nitrogen, layer_depth],
+    [aboveground_biomass, live_clippable_biomass, cover, root_biomass, soil_organic_matter, soil_nitrogen, layer_depth],
 )
 
 DEFAULT_OUTPUTS = (

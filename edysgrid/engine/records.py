@@ -52,13 +52,19 @@ class Scratch(Record):
     """Working space whose records start on cache lines. Declare its arrays first, in multiples of eight values."""
 
     @classmethod
-    def zeros(cls, count: int) -> Records:
+    @functools.cache
+    def _padded(cls) -> np.dtype[Any]:
         packed = cls.dtype()
         size = -(-packed.itemsize // CACHE_LINE) * CACHE_LINE
         layout = {"names": packed.names, "formats": [packed[name] for name in packed.names or ()], "itemsize": size}
-        memory = np.zeros(count * size + CACHE_LINE, np.uint8)
+        return np.dtype((np.record, cast(Any, layout)), align=True)
+
+    @classmethod
+    def zeros(cls, count: int) -> Records:
+        size = count * cls._padded().itemsize
+        memory = np.zeros(size + CACHE_LINE, np.uint8)
         start = -memory.ctypes.data % CACHE_LINE
-        return memory[start : start + count * size].view(np.dtype((np.record, cast(Any, layout)), align=True))
+        return memory[start : start + size].view(cls._padded())
 
 
 def as_matrix(records: Records) -> Floats:

@@ -3,7 +3,7 @@
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
@@ -28,7 +28,7 @@ def read_settings(path: Path, schema: type[S], overrides: Mapping[str, Any]) -> 
     except ValidationError as error:
         # A misspelt key also leaves the right one missing; the misspelling is the cause.
         first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
-        raise InputError(f"{path}: {_explain(first, schema)}") from error
+        raise InputError(f"{path}: {_entry(first['loc'], schema)}{_explain(first, schema)}") from error
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:
@@ -55,13 +55,29 @@ def _override(keys: dict[str, Any], overrides: Mapping[str, Any]) -> None:
             keys[name] = value
 
 
+def section_in(annotation: Any) -> type[BaseModel] | None:
+    """The section that a key holds, alone or in a list."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(section_in, get_args(annotation))), None)
+
+
 def _key_names(schema: type[BaseModel]) -> list[str]:
     names = []
     for name, field in schema.model_fields.items():
         names.append(name)
-        if isinstance(field.annotation, type) and issubclass(field.annotation, BaseModel):
-            names += [f"{name}.{inner}" for inner in _key_names(field.annotation)]
+        if section := section_in(field.annotation):
+            names += [f"{name}.{inner}" for inner in _key_names(section)]
     return names
+
+
+def _entry(location: tuple[int | str, ...], schema: type[BaseModel]) -> str:
+    """Which of a list of sections is at fault, if one is."""
+    for depth, part in enumerate(location):
+        key = ".".join(map(str, location[:depth]))
+        if isinstance(part, int) and any(name.startswith(f"{key}.") for name in _key_names(schema)):
+            return f"in {key} {part + 1}, "
+    return ""
 
 
 def _explain(error: Any, schema: type[BaseModel]) -> str:

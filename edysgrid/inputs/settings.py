@@ -69,7 +69,9 @@ class Settings(Section):
     model: Literal["edys"] = Field(default="edys", description="The model to run.")
     start: Whole = Field(ge=1, le=9000, description="The first calendar year. A run starts on 1 January.")
     years: Whole = Field(ge=1, le=999, description="How many years to run.")
-    seed: Whole = Field(default=0, ge=0, description="Seed for random processes. None of the present ones is random.")
+    seed: Whole = Field(
+        default=0, ge=0, description="Seed for all that is random: at present, only the folds of a calibration."
+    )
     resolution: Literal["cell"] = Field(default="cell", description="Every cell is simulated on its own.")
     engine: Engine = Engine()
     output: Output = Output()

@@ -121,7 +121,7 @@ def read_table(path: Path, required: Sequence[str]) -> Table:
     try:
         separator, header_row = _find_header(path, text, required)
         reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-        header = [_column_name(cell) for cell in next(itertools.islice(reader, header_row, None))]
+        header = [column_name(cell) for cell in next(itertools.islice(reader, header_row, None))]
         rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
     except csv.Error as error:
         raise InputError(f"{path}: this is not a readable table ({error}). Look for an unclosed quote.") from error
@@ -143,13 +143,13 @@ def read_table(path: Path, required: Sequence[str]) -> Table:
     return Table(path, [line for line, _ in rows], cells)
 
 
-def _column_name(text: str) -> str:
+def column_name(text: str) -> str:
     return re.sub(r"[\W_]+", "_", text.casefold()).strip("_")
 
 
 def _find_header(path: Path, text: str, required: Sequence[str]) -> tuple[str, int]:
     candidates = [
-        (separator, index, [_column_name(cell) for cell in row])
+        (separator, index, [column_name(cell) for cell in row])
         for separator in _SEPARATORS
         for index, row in enumerate(
             itertools.islice(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True), _TITLE_ROWS)

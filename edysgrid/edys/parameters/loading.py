@@ -8,33 +8,42 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pydantic import ValidationError
 
+from edysgrid.edys.constants import Constants
 from edysgrid.edys.parameters.checks import check_consistent
 from edysgrid.edys.parameters.overrides import apply_overrides
-from edysgrid.edys.parameters.schema import SCHEMAS, Choice, Kind, Quantity, Reference, Schema
+from edysgrid.edys.parameters.schema import SCHEMAS, USUAL_STAND, Choice, Kind, Quantity, Reference, Schema
 from edysgrid.errors import InputError, suggest
+from edysgrid.inputs.scenario_file import read_settings
 from edysgrid.inputs.tables import Table, read_table
 
 _SETS = Path(__file__).parent / "sets"
 BUNDLED_SETS = {path.name: path for path in sorted(_SETS.iterdir()) if path.is_dir()}
 PUBLISHED_SET = BUNDLED_SETS["owens-valley"]
+CALIBRATED_SET = _SETS / "owens-valley-calibrated"
+CONSTANTS_FILE = "constants.toml"
 
 
 @dataclass(frozen=True, eq=False)
 class ParameterSet:
     frames: dict[str, pd.DataFrame]
     """Each frame's index is the row of its file."""
+    constants: Constants
     files: dict[str, Path]
 
     def names(self, table: str) -> list[str]:
         return _names(self.frames[table])
 
 
-def load_parameters(name: str, overrides: Mapping[str, Any], scenario: Path) -> ParameterSet:
-    """A table that the set lacks is taken from the published one."""
-    own = _tables_in(BUNDLED_SETS.get(name, Path(name)))
+def load_parameters(
+    name: str, overrides: Mapping[str, Any], scenario: Path, constants: Constants | None = None
+) -> ParameterSet:
+    """A table that the set lacks is taken from the published one. The scenario's `constants` win over the set's."""
+    own = _files_in(BUNDLED_SETS.get(name, Path(name)))
     files = {table: own.get(table, PUBLISHED_SET / f"{table}.csv") for table in SCHEMAS}
     tables = {table: read_table(files[table], list(schema.columns)) for table, schema in SCHEMAS.items()}
+    _add_usual_stands(tables["stands"], tables["species"])
     apply_overrides(tables, overrides, scenario)
     frames: dict[str, pd.DataFrame] = {}
     for table, schema in SCHEMAS.items():
@@ -42,24 +51,45 @@ def load_parameters(name: str, overrides: Mapping[str, Any], scenario: Path) -> 
             tables[table] = _without_orphans(tables[table], schema, frames)
         frames[table] = _parse(tables[table], schema, frames)
     check_consistent(tables, frames)
-    return ParameterSet(frames, files)
+    constants = constants or Constants()
+    if "constants" in own:
+        files["constants"] = own["constants"]
+        constants = _under_scenario(own["constants"], constants, scenario)
+    return ParameterSet(frames, constants, files)
 
 
-def _tables_in(folder: Path) -> dict[str, Path]:
+def _files_in(folder: Path) -> dict[str, Path]:
     if not folder.is_dir():
         raise InputError(f"{folder}: `parameters` must name a folder of tables, and this is a file.")
-    found = {}
-    for path in sorted(folder.iterdir()):
-        name = path.stem.casefold()
-        if name in SCHEMAS and path.suffix.casefold() == ".csv":
-            found[name] = path
-    for path in sorted(folder.iterdir()):
-        near = difflib.get_close_matches(path.stem.casefold(), SCHEMAS, n=1, cutoff=0.85)
+    wanted = {table: f"{table}.csv" for table in SCHEMAS} | {"constants": CONSTANTS_FILE}
+    paths = sorted(folder.iterdir())
+    found = {path.stem.casefold(): path for path in paths if path.name.casefold() in wanted.values()}
+    for path in paths:
+        near = difflib.get_close_matches(path.stem.casefold(), wanted, n=1, cutoff=0.85)
         if near and near[0] not in found and path.is_file():
-            raise InputError(f"{path}: this would not be read. Save it as {near[0]}.csv, or move it away.")
+            raise InputError(f"{path}: this would not be read. Save it as {wanted[near[0]]}, or move it away.")
     if not found:
-        raise InputError(f"{folder}: there is no parameter table here. {suggest('', (f'{t}.csv' for t in SCHEMAS))}")
+        raise InputError(f"{folder}: there is no parameter table here. {suggest('', wanted.values())}")
     return found
+
+
+def _under_scenario(path: Path, constants: Constants, scenario: Path) -> Constants:
+    of_set = read_settings(path, Constants, {})
+    try:
+        return of_set.updated(constants.model_dump(exclude_unset=True))
+    except ValidationError as error:
+        problem = error.errors()[0]["msg"].removeprefix("Value error, ")
+        raise InputError(f"{scenario}: its constants clash with those of {path}: {problem}.") from error
+
+
+def _add_usual_stands(stands: Table, species: Table) -> None:
+    """A species with no row takes the usual values."""
+    listed = {code.casefold() for code in stands.cells["species"]}
+    for code in dict.fromkeys(species.cells["species"]):
+        if code.casefold() not in listed:
+            stands.lines.append(0)
+            for column, texts in stands.cells.items():
+                texts.append(code if column == "species" else str(USUAL_STAND.get(column, "")))
 
 
 def _names(frame: pd.DataFrame) -> list[str]:

@@ -76,6 +76,8 @@ PLOT_PARAMETERS: dict[str, Quantity] = {
     "infiltration_share": _share("InitialPrecipInfiltRate: water on the soil that may enter it"),
 }
 
+USUAL_STAND = {"biomass_per_cover_g_m2": 4, "crowding": 0, "inventory_weight": 1}
+
 # A table comes after those that it refers to.
 SCHEMAS = {
     "groundwater_curves": Schema(
@@ -122,6 +124,14 @@ SCHEMAS = {
             "green_out_shoot_root_ratio": Quantity("GreenOutTrigger (D-20)"),
             "germination_share": _share("SeedSproutProp (D-20)"),
             "seedling_growth_factor": Quantity("SeedlingBiomassGrowth (D-20)"),
+        },
+    ),
+    "stands": Schema(
+        {"species": _SPECIES},
+        {
+            "biomass_per_cover_g_m2": Quantity("Live clippable biomass for each 1 % of cover; 4 with no row", 0.001),
+            "crowding": Quantity("Extra water for a gram at the potential cover, as a multiple; 0 with no row", 0, 1e4),
+            "inventory_weight": Quantity("How closely that potential follows the first inventory; 1 with no row", 0, 3),
         },
     ),
     "components": Schema(

@@ -55,6 +55,9 @@ class Species(Record):
     green_out_shoot_root_ratio: float
     germination_share: float
     seedling_growth_factor: float
+    biomass_per_cover_g_m2: float
+    crowding: float
+    inventory_weight: float
     nitrogen_g_g: Floats = shaped(COMPONENTS)
     nitrogen_required_g_g: Floats = shaped(COMPONENTS)
     mature_allocation: Floats = shaped(ADULT_COMPONENTS)
@@ -88,6 +91,7 @@ def species_records(parameters: ParameterSet, codes: Sequence[str]) -> Records:
     months = _ordered(frames["months"], codes, "month", range(1, 13))
     for frame in (
         traits,
+        frames["stands"].set_index("species").loc[list(codes)],
         _ordered(frames["components"], codes, "component", COMPONENT_NAMES),
         _ordered(adults, codes, "component", ADULT_NAMES),
         months,

@@ -82,7 +82,7 @@ def sprout(
         growth *= room / (plant.potential_shoots + growth)
     plant.potential_shoots += growth
     plant.potential_production[SEEDLINGS] += growth
-    plant.water_demand[SEEDLINGS] += growth * species.water_to_production_mm_g * species.green_out_water
+    plant.water_demand[SEEDLINGS] += growth * plant.water_cost[SEEDLINGS] * species.green_out_water
 
 
 @kernel

@@ -63,7 +63,7 @@ def grow_adults(column: Column, plant: Plant, species: Species, constants: Const
     if plant.saturated_uptake[ADULTS] > 0.0:
         from_groundwater = plant.saturated_uptake[ADULTS] / plant.water_uptake[ADULTS]
         water *= clamp(1.0 - from_groundwater * (1.0 - groundwater_efficiency(species, column.water_table_depth)))
-    growth = min(water / plant.water_cost, plant.potential_production[ADULTS])
+    growth = min(water / plant.water_cost[ADULTS], plant.potential_production[ADULTS])
     seeding = sets_seed(plant, species, constants, month, growth)
     allocation = species.seed_month_allocation[:] if seeding else vegetative_allocation(plant, species, month)
     for component in range(ADULT_COMPONENTS):
@@ -92,7 +92,7 @@ def grow_seedlings(column: Column, plant: Plant, species: Species, month: int) -
     if seedlings(plant) == 0.0:
         return 0.0
     water, upkeep = plant.water_uptake[SEEDLINGS], plant.upkeep[SEEDLINGS]
-    growth, to_roots = max(water - upkeep, 0.0) / species.water_to_production_mm_g, seedling_root_share(species, month)
+    growth, to_roots = max(water - upkeep, 0.0) / plant.water_cost[SEEDLINGS], seedling_root_share(species, month)
     plant.production[SEEDLING_ROOTS] = growth * to_roots
     plant.production[SEEDLING_SHOOTS] = growth * (1.0 - to_roots)
     taken_up = plant.nitrogen_uptake[SEEDLINGS]

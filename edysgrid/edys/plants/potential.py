@@ -11,6 +11,7 @@ from edysgrid.edys.components import (
 )
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.parameters.species import Species
+from edysgrid.edys.plants.crowding import crowding_factor
 from edysgrid.edys.plants.tissue import adult_roots, adult_shoots, clamp, seedlings, standing_dead
 from edysgrid.edys.variables import Column, Plant
 from edysgrid.engine.compiled import kernel
@@ -67,9 +68,9 @@ def estimate_production(
 
 
 @kernel
-def estimate_water_demand(plant: Plant, species: Species, constants: Constants, month: int) -> None:
+def estimate_water_demand(column: Column, plant: Plant, species: Species, constants: Constants, month: int) -> None:
     """Sections 4.3 and 4.4."""
-    cost = species.water_to_production_mm_g
+    cost = species.water_to_production_mm_g * crowding_factor(column, plant, species, constants)
     new_rate = cost * species.new_maintenance_share * constants.monthly_upkeep_factor[month - 1]
     old = new = shrunk = 0.0
     for component in range(ADULT_COMPONENTS):
@@ -78,8 +79,9 @@ def estimate_water_demand(plant: Plant, species: Species, constants: Constants, 
         shrunk += max(plant.old_biomass[component] - plant.biomass[component], 0.0)
     plant.old_upkeep = old * species.old_maintenance_mm_g
     plant.new_upkeep = new * new_rate
-    plant.water_cost = cost + plant.breaking_dormancy * species.green_out_water
+    plant.water_cost[SEEDLINGS] = cost
+    plant.water_cost[ADULTS] = cost + plant.breaking_dormancy * species.green_out_water
     plant.upkeep[ADULTS] = shrunk + plant.old_upkeep + plant.new_upkeep
     plant.upkeep[SEEDLINGS] = seedlings(plant) * new_rate
-    plant.water_demand[ADULTS] = plant.upkeep[ADULTS] + plant.potential_production[ADULTS] * plant.water_cost
+    plant.water_demand[ADULTS] = plant.upkeep[ADULTS] + plant.potential_production[ADULTS] * plant.water_cost[ADULTS]
     plant.water_demand[SEEDLINGS] = plant.upkeep[SEEDLINGS] + plant.potential_production[SEEDLINGS] * cost

@@ -11,6 +11,7 @@ from edysgrid.edys.components import (
     SEEDLING_PROFILE,
     SEEDLING_ROOTS,
     SEEDLING_SHOOTS,
+    SEEDS,
     STEMS,
     TRUNK,
 )
@@ -31,6 +32,11 @@ def adult_roots(plant: Plant) -> float:
 @kernel
 def adult_shoots(plant: Plant) -> float:
     return plant.biomass[TRUNK] + plant.biomass[STEMS] + plant.biomass[LEAVES]
+
+
+@kernel
+def live_clippable(plant: Plant) -> float:
+    return plant.biomass[STEMS] + plant.biomass[LEAVES] + plant.biomass[SEEDS] + plant.biomass[SEEDLING_SHOOTS]
 
 
 @kernel

@@ -136,7 +136,7 @@ def _set_needs(stand: Stand, plant: Plant, species: Species, month: int) -> None
     if stand.stage == SEEDLINGS:
         roots = seedling_root_share(species, month)
         per_gram = roots * species.nitrogen_g_g[SEEDLING_ROOTS] + (1.0 - roots) * species.nitrogen_g_g[SEEDLING_SHOOTS]
-        stand.nitrogen_per_mm = per_gram / species.water_to_production_mm_g
+        stand.nitrogen_per_mm = per_gram / plant.water_cost[SEEDLINGS]
         stand.nitrogen_shortfall = nitrogen_shortfall(plant, species, SEEDLING_ROOTS, SEEDLING_SHOOTS + 1)
     else:
         allocation, per_gram, if_seeding = vegetative_allocation(plant, species, month), 0.0, 0.0
@@ -145,7 +145,7 @@ def _set_needs(stand: Stand, plant: Plant, species: Species, month: int) -> None
             if_seeding += species.seed_month_allocation[component] * species.nitrogen_g_g[component]
         if may_set_seed(plant, species, month):
             per_gram = max(per_gram, if_seeding)
-        stand.nitrogen_per_mm = per_gram / plant.water_cost
+        stand.nitrogen_per_mm = per_gram / plant.water_cost[ADULTS]
         stand.nitrogen_shortfall = nitrogen_shortfall(plant, species, 0, ADULT_COMPONENTS)
 
 

@@ -52,12 +52,12 @@ def _reach(height_mm: float, constants: Constants) -> float:
 
 
 @kernel
-def measure_fringe(fringe: Fringe, profile: Profile, constants: Constants) -> None:
+def measure_fringe(fringe: Fringe, column: Column, profile: Profile, constants: Constants) -> None:
     """The whole flow falls with the table's depth, and each layer's part of it with its height above the table."""
     under_rock = profile.bedrock < min(profile.water_table, profile.depth[LAYERS])
     table = math.inf if under_rock else profile.water_table
     above = _reach(table, constants)
-    flow = constants.capillary_rise_mm_day * above / max(1.0 - above, 1e-12)
+    flow = column.capillary_factor * constants.capillary_rise_mm_day * above / max(1.0 - above, 1e-12)
     for layer in range(LAYERS):
         below = _reach(table - profile.depth[layer + 1], constants)
         available = profile.field_capacity[layer] - profile.wilting_point[layer]

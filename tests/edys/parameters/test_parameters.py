@@ -4,7 +4,9 @@ import pandas as pd
 import pytest
 
 from edysgrid import InputError
+from edysgrid.edys.constants import Constants
 from edysgrid.edys.parameters.loading import PUBLISHED_SET, load_parameters
+from edysgrid.edys.parameters.saving import parameter_files
 from edysgrid.edys.parameters.species import shading_matrix, species_records
 from tests.column import published
 
@@ -75,3 +77,41 @@ def test_a_misnamed_table_is_not_passed_over(tmp_path):
 def test_a_value_that_cannot_be_right_is_refused(overrides, message):
     with pytest.raises(InputError, match=message):
         load(**overrides)
+
+
+def test_a_species_with_no_row_of_stands_takes_the_usual_values_and_can_be_overridden():
+    records = species_records(load(stands={"ARTR": {"crowding": 2}}), ["ARTR", "ATTO", "DISP"])
+    assert records["biomass_per_cover_g_m2"].tolist() == [4, 4, 6.56]
+    assert records["crowding"].tolist() == [2, 0, 0]
+
+
+def test_a_scenarios_constants_win_over_those_of_its_set(tmp_path):
+    (tmp_path / "constants.toml").write_text("capillary_height_m = 5\nrain_weight = 0.5\nOMN2FreeN = 0.9")
+    given = Constants(capillary_height_m=3, organic_nitrogen_to_microbes=0.3)
+    found = load_parameters(str(tmp_path), {}, Path("scenario.toml"), given).constants
+    assert (found.capillary_height_m, found.rain_weight, found.organic_nitrogen_to_mineral) == (3, 0.5, 0.7)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("constants.toml", "rain_wieght = 1", r"constants.toml: unknown key .* Did you mean 'rain_weight'"),
+        ("constants.toml", "rain_weight = -1", r"constants.toml: rain_weight = -1"),
+        ("constants.csv", "", r"Save it as constants\.toml"),
+    ],
+)
+def test_a_fault_in_a_sets_constants_is_named(tmp_path, name, text, message):
+    (tmp_path / name).write_text(text)
+    with pytest.raises(InputError, match=message):
+        load(tmp_path)
+
+
+def test_a_saved_set_reads_back_the_same_and_holds_only_what_differs(tmp_path):
+    changes = {"species": {"DISP": {"common_name": 'Salt, "alkali" grass', "max_growth_rate": 1.125}}}
+    changed = load_parameters("owens-valley", changes, Path(), Constants(rain_segments=0.2))
+    files = parameter_files(changed)
+    assert sorted(files) == ["constants.toml", "species.csv"]
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(content)
+    assert load(tmp_path).frames["species"].equals(changed.frames["species"])
+    assert load(tmp_path).constants.rain_segments == (0.2,) * 5

@@ -26,7 +26,7 @@ def influence(height_m):
 
 def rise(patch, days=1):
     fringe = Fringe.zeros(1)[0]
-    measure_fringe(fringe, patch.profile, patch.constants)
+    measure_fringe(fringe, patch.column, patch.profile, patch.constants)
     for _ in range(days):
         rise_by_capillarity(patch.column, fringe)
     return patch.column.groundwater_uptake
@@ -38,6 +38,12 @@ def test_dry_soil_draws_the_whole_flow_which_falls_smoothly_with_depth(depth_m):
     before = patch.column.soil_water.sum()
     assert rise(patch) == approx(3 * influence(depth_m))
     assert patch.column.soil_water.sum() - before == approx(3 * influence(depth_m))
+
+
+def test_a_sites_factor_scales_the_flow():
+    patch = Patch(water_table_m=2.0)
+    patch.column.capillary_factor = 0.25
+    assert rise(patch) == approx(0.75 * influence(2))
 
 
 def test_nothing_rises_from_beyond_reach():

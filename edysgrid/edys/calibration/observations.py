@@ -1,0 +1,87 @@
+"""The table of field observations: a row for each plot and time, and a column for each measure."""
+
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from edysgrid.edys.calibration.measures import NAMING, Measure, find_measure, names_a_measure
+from edysgrid.edys.parameters.life_forms import SpeciesGroups
+from edysgrid.edys.site.plot_table import PlotTable
+from edysgrid.edys.site.survey import Site
+from edysgrid.engine.records import Integers
+from edysgrid.errors import InputError
+from edysgrid.inputs.tables import Table, read_table
+
+WHOLE_YEAR = 0
+_PLOT_COLUMNS = ("plot", "parcel", "name", "site")
+_NOT_MEASURED = ("na", "n/a", "#n/a", "nan")
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    measures: dict[str, Measure]
+    values: pd.DataFrame
+    """One row for each value: `plot_index`, `year`, `month`, `measure` and `observed`."""
+    notes: list[str]
+
+
+def read_observations(path: Path, site: Site, groups: SpeciesGroups, usual_month: int | None) -> Observations:
+    table = read_table(path, ["year"])
+    key = next((name for name in _PLOT_COLUMNS if name in table.cells), None)
+    if key is None:
+        raise InputError(f"{path}: no column says which plot was measured. Add one named {' or '.join(_PLOT_COLUMNS)}.")
+    names = [name for name in table.cells if names_a_measure(name)]
+    if not names:
+        raise InputError(f"{path}: none of the columns {', '.join(table.cells)} is a measure. {NAMING}")
+    measures = {name: find_measure(name, groups, site.species, f"{path}, column {name}") for name in names}
+
+    plot, year = _plots(table, key, site.plots), table.integers("year", 1, 9999)
+    for row in np.flatnonzero(~np.isin(plot, site.used)):
+        raise table.error(row, key, "No cell of the raster of plots has this plot. Remove its rows.")
+    month = table.integers("month", 1, 12, WHOLE_YEAR)
+    keys = {key: plot, "year": year} | ({"month": month} if "month" in table.cells else {})
+    table.require_unique(**{name: values.tolist() for name, values in keys.items()})
+
+    parts = []
+    for name, measure in measures.items():
+        table.cells[name] = ["" if text.casefold() in _NOT_MEASURED else text for text in table.cells[name]]
+        observed = table.numbers(name, 0, measure.greatest, np.nan)
+        undated = (month == WHOLE_YEAR) & ~np.isnan(observed) & (measure.variable is not None)
+        if usual_month is None and undated.any():
+            raise InputError(
+                f"{table.where(undated.argmax())}: nothing says in which month {name} was measured. "
+                "Add a column named month, or set calibration.month."
+            )
+        when = np.where(undated, usual_month or WHOLE_YEAR, month)
+        parts.append({"plot_index": plot, "year": year, "month": when, "measure": name, "observed": observed})
+    values = pd.concat(map(pd.DataFrame, parts)).dropna()
+    first, last = site.months[0].year, site.months[-1].year
+    during = values["year"].between(first, last)
+    if not during.any():
+        raise InputError(f"{path}: there is no observation from {first} to {last}, the years of the scenario.")
+
+    notes = [f"Left out: {(~during).sum():,} values from outside {first} to {last}"] if not during.all() else []
+    if unread := [name for name in table.cells if name not in (*keys, *names)]:
+        notes.append(f"Columns not read: {', '.join(unread)}")
+    values = values[during].sort_values(["measure", "plot_index", "year", "month"], ignore_index=True)
+    return Observations({name: measures[name] for name in names if name in set(values["measure"])}, values, notes)
+
+
+def _plots(table: Table, key: str, plots: PlotTable) -> Integers:
+    """By name, unless the column is `plot` and holds numbers."""
+    counts = Counter(name.casefold() for name in plots.names if name)
+    texts = [text.casefold() for text in table.cells[key]]
+    if key == "plot" and (all(text.isdigit() for text in texts) or not any(text in counts for text in texts)):
+        return plots.rows_for(table)
+    if not counts:
+        raise InputError(
+            f"{table.path}: the column {key} gives names, and {plots.path.name} has none. "
+            "Add a column named name there, or give plot numbers here in a column named plot."
+        )
+    for row, text in enumerate(texts):
+        if not text or counts[text] > 1:
+            raise table.error(row, key, f"Give a name that just one plot has in {plots.path.name}.")
+    return table.choices(key, plots.names, f"name in {plots.path.name}")

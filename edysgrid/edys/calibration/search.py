@@ -1,0 +1,91 @@
+"""Bounded least squares on the trials, and its cross-validation by plot."""
+
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from edysgrid.edys.calibration.trials import Trials
+from edysgrid.edys.calibration.unknowns import Unknown
+from edysgrid.engine.records import Floats, Integers
+from edysgrid.engine.scheduling import Scheduler, task
+
+# As a share of the way between the bounds. Thresholds, such as that for setting seed, make the misfit rough,
+# so a fine step would measure the roughness and not the slope.
+SLOPE_STEP = 0.04
+TOLERANCE = 5e-4
+SIGNIFICANT_DIGITS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    values: list[float | None]
+    """None for an unknown that never changed the misfit."""
+    converged: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    scheduler: Scheduler
+    max_steps: int
+    on_trials: Callable[[int], object]
+
+    def solve(self, trials: Trials) -> Solution:
+        """scipy sizes its first step by the start's distance from zero, so it seeks positions from 1 to 2."""
+        unknowns = trials.unknowns
+        shared = self.scheduler.persist([task(functools.partial(_given, trials))])[0]
+        matters = np.zeros(len(unknowns), bool)
+
+        def values_at(point: Sequence[float]) -> list[float]:
+            return [unknown.value_at(x - 1) for unknown, x in zip(unknowns, point, strict=True)]
+
+        def run(points: Sequence[Sequence[float]]) -> list[Floats]:
+            tasks = [task(functools.partial(Trials.misfits, values=values_at(point)), shared) for point in points]
+            misfits = self.scheduler.fetch(tasks)
+            self.on_trials(len(points))
+            return misfits
+
+        @functools.lru_cache(maxsize=1)
+        def misfits_at(point: tuple[float, ...]) -> Floats:
+            return run([point])[0]
+
+        def slopes(point: Floats) -> Floats:
+            steps = np.where(point + SLOPE_STEP > 2, -SLOPE_STEP, SLOPE_STEP)
+            changes = np.array(run((point + np.diag(steps)).tolist())) - misfits_at(tuple(point))
+            matters[changes.any(axis=1)] = True
+            return changes.T / steps
+
+        # The method's steps shrink to nothing on a bound.
+        start = np.clip([unknown.position_of(unknown.start) for unknown in unknowns], SLOPE_STEP, 1 - SLOPE_STEP)
+        found = least_squares(
+            lambda point: misfits_at(tuple(point)).copy(),
+            1 + start,
+            slopes,
+            bounds=(1, 2),
+            ftol=TOLERANCE,
+            xtol=TOLERANCE,
+            max_nfev=self.max_steps + 1,
+        )
+        values = [
+            _rounded(value, unknown) if matter else None
+            for unknown, value, matter in zip(unknowns, values_at(found.x), matters, strict=True)
+        ]
+        return Solution(values, bool(found.success))
+
+
+def _rounded(value: float, unknown: Unknown) -> float:
+    return min(max(float(f"{value:.{SIGNIFICANT_DIGITS}g}"), unknown.fit.low), unknown.fit.high)
+
+
+def _given(trials: Trials) -> Trials:
+    return trials
+
+
+def deal_folds(plots: Integers, folds: int, seed: int) -> list[Integers]:
+    """The plots to hold out in turn; none if there is only one."""
+    count = min(folds, len(plots))
+    # The legacy generator's stream is frozen, so the folds are the same under any numpy.
+    shuffled = np.random.RandomState(seed % 2**32).permutation(plots)
+    return [np.sort(shuffled[fold::count]) for fold in range(count)] if count > 1 else []

@@ -1,0 +1,74 @@
+"""A scenario's `[calibration]` keys."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from edysgrid.inputs.settings import MonthNumber, Number, Section, Whole
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str | int) else value
+
+
+Names = Annotated[list[str], BeforeValidator(_listed), Field(min_length=1)]
+Weight = Annotated[Number, Field(ge=0, le=1e6)]
+
+
+class _Bounded(Section):
+    low: Number = Field(description="The least allowed.")
+    high: Number = Field(description="The most allowed.")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.low >= self.high:
+            raise ValueError(f"low ({self.low:g}) must be below high ({self.high:g})")
+        return self
+
+
+class Fit(_Bounded):
+    parameter: str = Field(description="A constant, or a column of a table of species.")
+    species: Names | None = Field(default=None, description="Codes, life forms or groups. All, if not given.")
+    components: Names | None = Field(default=None, description="For a table by component. All, if not given.")
+    months: Annotated[list[MonthNumber], BeforeValidator(_listed), Field(min_length=1)] | None = Field(
+        default=None, description="For a table by month. All, if not given."
+    )
+    multiplier: bool = Field(
+        default=False, description="Fit a factor on each present value, and not one value to replace them all."
+    )
+    start: Number | None = Field(
+        default=None, description="Where the search starts. The present value if that is inside the bounds, or midway."
+    )
+
+    @model_validator(mode="after")
+    def _start_inside(self) -> Self:
+        if self.start is not None and not self.low <= self.start <= self.high:
+            raise ValueError(f"the start of {self.parameter} ({self.start:g}) must be from low to high")
+        return self
+
+
+class Range(_Bounded):
+    measure: str = Field(description="Named as a column of observations would be.")
+    communities: Names | None = Field(default=None, description="Only plots whose community holds one of these words.")
+    max_depth_to_water_m: Number | None = Field(default=None, description="Only plots with a mean depth below this.")
+    weight: Weight = Field(default=1.0, description="Scales the cost of a miss.")
+
+
+class Calibration(Section):
+    month: MonthNumber | None = Field(
+        default=None, description="The month at whose end plants were measured, if not `output.month`."
+    )
+    folds: Whole = Field(default=5, ge=0, description="Groups of plots to hold out in turn; 0 for no cross-validation.")
+    max_steps: Whole = Field(default=30, ge=1, description="The most steps that each search may try.")
+    weights: dict[str, Weight] = Field(
+        default={}, description="Scales the errors of each measure named. 0 scores a measure without fitting to it."
+    )
+    groups: dict[str, Names] = Field(default={}, description="Names for sets of species and life forms.")
+    fit: list[Fit] | None = Field(default=None, min_length=1, description="The numbers to fit, in place of the usual.")
+    ranges: list[Range] = Field(default=[], description="Limits on each plot's mean over the run.")
+
+    @model_validator(mode="after")
+    def _enough_folds(self) -> Self:
+        if self.folds == 1:
+            raise ValueError("folds = 1 would hold out every plot; give 2 or more, or 0 for no cross-validation")
+        return self

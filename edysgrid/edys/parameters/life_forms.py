@@ -1,0 +1,35 @@
+"""Names for sets of species: a code, a life form, or a group of the user's own."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from edysgrid.edys.components import GROWTH_FORMS
+from edysgrid.errors import InputError, suggest
+from edysgrid.inputs.tables import column_name
+
+
+class SpeciesGroups:
+    def __init__(self, species: pd.DataFrame, own: Mapping[str, Sequence[str]], where: str) -> None:
+        form, stature = species["growth_form"], species["woody_form"]
+        perennial = ~form.str.startswith("annual")
+        life_forms = {
+            "total": form != "",
+            "perennial": perennial,
+            "annual": ~perennial,
+            "grass": form == "perennial_grass",
+            "forb": form == "perennial_forb",
+            "herb": perennial & ~form.str.endswith("woody"),
+            "woody": form.str.endswith("woody"),
+            "shrub": stature == "shrub",
+            "tree": stature == "tree",
+        } | {name: form == name for name in GROWTH_FORMS}
+        self._codes = {name: set(species["species"][chosen]) for name, chosen in life_forms.items()}
+        self._codes |= {column_name(code): {code} for code in species["species"]}
+        self._codes |= {column_name(name): self.codes(members, f"{where}.{name}") for name, members in own.items()}
+
+    def codes(self, names: Sequence[str], where: str) -> set[str]:
+        for name in names:
+            if column_name(name) not in self._codes:
+                raise InputError(f"{where}: {name!r} is no species, life form or group. {suggest(name, self._codes)}")
+        return set().union(*(self._codes[column_name(name)] for name in names))

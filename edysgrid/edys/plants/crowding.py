@@ -1,0 +1,28 @@
+"""The water that a gram costs as a stand nears the cover that its site can carry. The guide has no such limit."""
+
+from edysgrid.edys.constants import Constants
+from edysgrid.edys.parameters.species import Species
+from edysgrid.edys.plants.tissue import live_clippable
+from edysgrid.edys.variables import Column, Plant
+from edysgrid.engine.compiled import kernel
+
+# Keeps a stand's room above nothing through years without rain.
+LEAST_RAIN_SHARE = 0.01
+
+
+@kernel
+def remember_precipitation(column: Column, constants: Constants) -> None:
+    """Once a month."""
+    yearly_rate = 12.0 * column.precipitation
+    column.past_precipitation += (yearly_rate - column.past_precipitation) / constants.rain_memory_months
+
+
+@kernel
+def crowding_factor(column: Column, plant: Plant, species: Species, constants: Constants) -> float:
+    """A species that was not in the inventory has room for the usual cover."""
+    if species.crowding == 0.0:
+        return 1.0
+    potential = plant.potential_cover if plant.potential_cover > 0.0 else constants.usual_cover_pct
+    rain = max(column.past_precipitation / constants.usual_precipitation_mm, LEAST_RAIN_SHARE)
+    cover = live_clippable(plant) / species.biomass_per_cover_g_m2
+    return 1.0 + species.crowding * (cover / (potential * rain**constants.rain_weight)) ** constants.crowding_power

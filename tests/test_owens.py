@@ -1,0 +1,97 @@
+"""The calibrated set against Inyo County's transects. The bars are those of the baselines, not of our own scores."""
+
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import edysgrid
+from edysgrid.edys.calibration.problem import pose_problem
+from edysgrid.edys.calibration.unknowns import with_values
+from edysgrid.edys.parameters.loading import load_parameters
+
+VALIDATION = Path(__file__).parents[1] / "validation"
+GRASSES = ["CARX", "DISP", "ELEO", "JUBA", "LETR", "SPAI", "SPGR"]
+SHRUBS = ["ARTR", "ATCO", "ATTO", "CHNA", "ROWO", "SAEX", "SAVE", "SUTO"]
+
+
+@pytest.fixture(scope="module")
+def observed(shared):
+    return pd.read_csv(shared / "owens/observed_cover.csv")
+
+
+@pytest.fixture(scope="module")
+def run(shared, tmp_path_factory):
+    water = ["interception", "evaporation", "transpiration"]
+    saved = {"variables": ["cover", "water_table_depth", *water]}
+    scenario = edysgrid.load(shared / "scenarios/owens-parcels", parameters="owens-valley-calibrated", output=saved)
+    results = edysgrid.run(scenario, tmp_path_factory.mktemp("owens"), progress=False).load()
+    results = results.assign_coords(parcel=results.plot_name, year=results.time.dt.year)
+    return results.swap_dims(plot="parcel", time="year").assign(et=lambda found: sum(found[name] for name in water))
+
+
+def shallow_meadows(run):
+    return run.sel(parcel=run.community.str.contains("Meadow") & (run.water_table_depth.mean("year") < 2.5))
+
+
+def cover_of(run, codes):
+    return run.cover.sel(species=run.species.isin(codes)).sum("species")
+
+
+def test_the_script_beats_the_regression_without_the_observations(shared, observed, tmp_path):
+    (tmp_path / "owens").mkdir()
+    (tmp_path / "owens/daily_weather.csv").symlink_to(shared / "owens/daily_weather.csv")
+    (tmp_path / "scenarios/owens-parcels").mkdir(parents=True)
+    for path in (shared / "scenarios/owens-parcels").iterdir():
+        (tmp_path / "scenarios/owens-parcels" / path.name).symlink_to(path)
+    subprocess.run([sys.executable, VALIDATION / "owens.py", tmp_path, "--out", tmp_path / "out.csv"], check=True)
+    predicted = pd.read_csv(tmp_path / "out.csv")
+    assert (predicted["parcel"].nunique(), len(predicted)) == (121, 121 * 34)
+    rmse, _, r = runpy.run_path(str(shared / "owens/score.py"))["score"](predicted, observed)
+    assert rmse < 13.4
+    assert r >= 0.51
+
+
+@pytest.mark.parametrize(("measure", "codes"), [("grass_pct", GRASSES), ("shrub_pct", SHRUBS)])
+def test_grass_and_shrubs_each_beat_no_change(shared, observed, run, measure, codes):
+    seen = observed.set_index(["parcel", "year"])[measure]
+    predicted = cover_of(run, codes).transpose("parcel", "year").to_series()[seen.index]
+    inventory = pd.read_csv(shared / "owens/baseline_cover.csv").query("species in @codes")
+    unchanged = inventory.groupby("parcel")["cover_pct"].sum().reindex(observed["parcel"], fill_value=0).to_numpy()
+    assert np.mean((predicted - seen) ** 2) < np.mean((unchanged - seen) ** 2)
+
+
+def test_grassy_meadows_over_shallow_water_stay_grassy(run):
+    meadows = shallow_meadows(run)
+    lead = cover_of(meadows, GRASSES) - cover_of(meadows, SHRUBS)
+    grassy = lead.sel(year=1985) > 10
+    assert grassy.sum() > 20
+    assert (lead.sel(parcel=grassy, year=slice(2015, None)).mean("year") > 0).all()
+
+
+def test_water_use_is_in_the_measured_ranges(run):
+    scrub = run.sel(parcel=run.community.str.contains("Scrub"))
+    for parcels, low, high in ((shallow_meadows(run), 400, 950), (scrub, 130, 450)):
+        lower, upper = parcels.et.mean("year").quantile([0.1, 0.9])
+        assert low <= lower < upper <= high
+
+
+def test_blk094_loses_grass_with_its_water_table_and_regains_some(run):
+    grass = cover_of(run.sel(parcel="BLK094"), GRASSES)
+    assert grass.sel(year=1994) < 0.6 * grass.sel(year=1986)
+    assert grass.sel(year=1998) > 1.25 * grass.sel(year=1994)
+
+
+def test_the_bundled_set_differs_from_the_published_one_only_where_the_recipe_fits(shared):
+    recipe = edysgrid.load(VALIDATION / "recipe.toml")
+    trials, _ = pose_problem(recipe._settings, recipe._site, recipe.path, shared / "owens/observed_cover.csv")
+    assert len(trials.unknowns) <= 20
+    published, bundled = trials.site.parameters, load_parameters("owens-valley-calibrated", {}, recipe.path)
+    touched = with_values(published, trials.unknowns, [unknown.fit.high for unknown in trials.unknowns])
+    for name, frame in published.frames.items():
+        assert ((bundled.frames[name] != frame) <= (touched.frames[name] != frame)).all(axis=None), name
+    assert bundled.constants.model_fields_set == touched.constants.model_fields_set
