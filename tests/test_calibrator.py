@@ -117,6 +117,31 @@ def test_a_weight_of_zero_scores_a_measure_without_fitting_to_it(site):
     assert "disp_g_m2" in set(table(out, "scores")["measure"])
 
 
+def test_a_number_on_a_plateau_keeps_the_value_that_the_others_were_fitted_with(site):
+    deep = {"parameter": "max_root_depth_mm", "species": "DISP", "low": 9000, "high": 20000}
+    out = calibrate(site, calibration={"folds": 0, "max_steps": 1, "fit": [deep]}, **TRUTH)
+    assert table(out, "fitted")["note"][0].startswith("no effect near")
+    assert (out / "species.csv").exists()
+    assert "The fit is worse than" in (out / "report/report.html").read_text()
+
+
+def test_the_usual_fit_can_keep_a_set_that_is_already_right(site):
+    measured(site / "scenario.toml", parameters="owens-valley-calibrated").to_csv(site / "observed.csv", index=False)
+    out = calibrate(site, parameters="owens-valley-calibrated", calibration={"folds": 0, "fit": None})
+    assert table(out, "scores").query("predictor == 'fitted'")["rmse"].max() < 0.1
+
+
+def test_monthly_and_yearly_evapotranspiration_are_scored_apart(site):
+    (site / "observed.csv").write_text("plot,year,month,evapotranspiration_mm\n1,2000,,700\n1,2000,7,120")
+    saved = {"every": "month", "variables": ["interception", "evaporation", "transpiration"]}
+    run = edysgrid.run(edysgrid.load(site, output=saved), site / "run", progress=False)
+    months = run.sel(plot=1, time="2000").to_dataarray().sum("variable").to_numpy()
+    found = table(calibrate(site, **QUICK), "predictions").set_index("measure")["before"].to_dict()
+    assert found == approx(
+        {"evapotranspiration_mm": months.sum(), "monthly_evapotranspiration_mm": months[6]}, rel=1e-5
+    )
+
+
 def test_names_months_gaps_and_years_outside_the_run(site):
     rows = ["Parcel;Year;Month;Grass cover pct;Notes", "a;2000;4;10,5;x", "A;2000;;NA;", "b;2001;;7;", "b;1990;5;3;"]
     (site / "observed.csv").write_text("\n".join(rows))
@@ -136,7 +161,8 @@ def test_users_text_stays_text(site):
 
 def test_the_command_fits_the_usual_numbers_to_a_scenario_with_rasters(command, hillside, tmp_path):
     (tmp_path / "observed.csv").write_text("plot,year,month,total_pct\n1,2000,6,30\n1,2001,6,35\n3,2001,6,12")
-    done = command("calibrate", hillside, "--observed", tmp_path / "observed.csv", "--out", tmp_path / "out")
+    brief = ["--set", "calibration.folds=2", "--set", "calibration.max_steps=6"]
+    done = command("calibrate", hillside, "--observed", tmp_path / "observed.csv", "--out", tmp_path / "out", *brief)
     assert done.exit_code == 0
     assert "cross_validated" in done.stdout
     rmse = table(tmp_path / "out", "scores").set_index("predictor")["rmse"]

@@ -49,3 +49,9 @@ def test_the_public_names_all_resolve():
     assert {name: callable(getattr(edysgrid, name)) for name in edysgrid.__all__} == dict.fromkeys(
         ["BudgetError", "InputError", "Model", "Scenario", "calibrate", "load", "open_results", "run"], True
     )
+
+
+def test_the_summary_names_the_constants_of_a_set_that_the_scenario_replaces(hillside):
+    scenario = edysgrid.load(hillside, parameters="owens-valley-calibrated", constants={"rain_weight": 0})
+    assert "replaces these constants of the set: rain_weight\n" in str(scenario)
+    assert scenario.constants.capillary_inventory_weight > 0

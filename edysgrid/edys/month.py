@@ -8,7 +8,7 @@ from edysgrid.edys.constants import Constants
 from edysgrid.edys.forcing import MonthWeather
 from edysgrid.edys.parameters.plots import Plot
 from edysgrid.edys.plants.cover import canopy_cover, ground_between_trunks, interception_capacity
-from edysgrid.edys.plants.crowding import remember_precipitation
+from edysgrid.edys.plants.crowding import crowd, remember_precipitation
 from edysgrid.edys.plants.germination import soak_seed, sprout
 from edysgrid.edys.plants.growth import clear_remnants, grow_adults, grow_seedlings
 from edysgrid.edys.plants.nitrogen import shed_excess_nitrogen
@@ -60,7 +60,8 @@ def start_month(
         for index in range(len(plants)):
             plant, traits = plants[index], species[plants[index].species]
             estimate_production(column, plant, traits, constants, weather.month, shade_cast(plants, index, shading))
-            estimate_water_demand(column, plant, traits, constants, weather.month)
+            estimate_water_demand(plant, traits, constants, weather.month)
+            crowd(column, plant, traits, constants)
 
 
 @kernel

@@ -45,6 +45,7 @@ def prepare(settings: EdysSettings, site: Site, grid: Grid) -> Simulation:
         default_outputs=DEFAULT_OUTPUTS,
         files=_files(settings) | {f"parameters.{name}": path for name, path in site.parameters.files.items()},
         summary=[
+            *_replaced(site.parameters.replaced_constants),
             *grid.notes,
             f"Domain: {layout.size:,} columns in {len(used):,} plots",
             f"Soils: {', '.join(dict.fromkeys(plots.soil_names[plot] for plot in used))}",
@@ -62,6 +63,10 @@ def _files(settings: EdysSettings) -> dict[str, Path]:
     sections = ("landscape", "weather", "groundwater")
     keys = {f"{section}.{key}": value for section in sections for key, value in getattr(settings, section)}
     return {key: value for key, value in keys.items() if isinstance(value, Path)}
+
+
+def _replaced(constants: list[str]) -> list[str]:
+    return [f"The scenario replaces these constants of the set: {', '.join(constants)}"] if constants else []
 
 
 def _bare_plots(numbers: Integers, biomass: Floats) -> list[str]:

@@ -69,7 +69,7 @@ def calibrate_trials(
         scores,
         predictions,
         _ranges(trials, outcomes),
-        _warnings([whole, *parts], scores, search.max_steps),
+        _warnings([whole, *parts], scores, search.max_steps) + _no_gain(trials, whole),
     )
 
 
@@ -79,6 +79,8 @@ def _fitted_row(unknown: Unknown, index: int, whole: Solution, parts: list[Solut
     note = "no effect on these plots, so left as it was" if value is None else ""
     if value is not None and not NEAR_BOUND < unknown.position_of(value) < 1 - NEAR_BOUND:
         note = "at a bound"
+    if value is not None and whole.flat[index]:
+        note = "no effect near this value; try another start"
     return {
         "parameter": fit.parameter,
         "applies_to": unknown.applies_to,
@@ -110,6 +112,12 @@ def _ranges(trials: Trials, outcomes: dict[str, Outcome]) -> pd.DataFrame:
         for index, limit in enumerate(trials.limits)
         for predictor, means in ((name, outcome.means[index]) for name, outcome in outcomes.items())
     )
+
+
+def _no_gain(trials: Trials, whole: Solution) -> list[str]:
+    before, after = (np.square(trials.misfits(values)).sum() for values in (None, whole.values))
+    advice = "The fit is worse than the scenario's own parameters. Keep those, or try other starts and bounds."
+    return [advice] if after > before else []
 
 
 def _warnings(solutions: list[Solution], scores: pd.DataFrame, max_steps: int) -> list[str]:

@@ -1,13 +1,13 @@
 """The table of field observations: a row for each plot and time, and a column for each measure."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from edysgrid.edys.calibration.measures import NAMING, Measure, find_measure, names_a_measure
+from edysgrid.edys.calibration.measures import EVAPOTRANSPIRATION, NAMING, Measure, find_measure, names_a_measure
 from edysgrid.edys.parameters.life_forms import SpeciesGroups
 from edysgrid.edys.site.plot_table import PlotTable
 from edysgrid.edys.site.survey import Site
@@ -16,6 +16,7 @@ from edysgrid.errors import InputError
 from edysgrid.inputs.tables import Table, read_table
 
 WHOLE_YEAR = 0
+MONTHLY_EVAPOTRANSPIRATION = f"monthly_{EVAPOTRANSPIRATION}"
 _PLOT_COLUMNS = ("plot", "parcel", "name", "site")
 _NOT_MEASURED = ("na", "n/a", "#n/a", "nan")
 
@@ -36,7 +37,10 @@ def read_observations(path: Path, site: Site, groups: SpeciesGroups, usual_month
     names = [name for name in table.cells if names_a_measure(name)]
     if not names:
         raise InputError(f"{path}: none of the columns {', '.join(table.cells)} is a measure. {NAMING}")
-    measures = {name: find_measure(name, groups, site.species, f"{path}, column {name}") for name in names}
+    measures = {
+        name: find_measure(name, groups, site.species, f"{path}, column {name} (remove it if it is not of live plants)")
+        for name in names
+    }
 
     plot, year = _plots(table, key, site.plots), table.integers("year", 1, 9999)
     for row in np.flatnonzero(~np.isin(plot, site.used)):
@@ -57,7 +61,11 @@ def read_observations(path: Path, site: Site, groups: SpeciesGroups, usual_month
             )
         when = np.where(undated, usual_month or WHOLE_YEAR, month)
         parts.append({"plot_index": plot, "year": year, "month": when, "measure": name, "observed": observed})
-    values = pd.concat(map(pd.DataFrame, parts)).dropna()
+    values = pd.concat(map(pd.DataFrame, parts), ignore_index=True).dropna()
+    if EVAPOTRANSPIRATION in measures:
+        monthly = (values["measure"] == EVAPOTRANSPIRATION) & (values["month"] != WHOLE_YEAR)
+        values.loc[monthly, "measure"] = MONTHLY_EVAPOTRANSPIRATION
+        measures[MONTHLY_EVAPOTRANSPIRATION] = replace(measures[EVAPOTRANSPIRATION], name=MONTHLY_EVAPOTRANSPIRATION)
     first, last = site.months[0].year, site.months[-1].year
     during = values["year"].between(first, last)
     if not during.any():
@@ -67,7 +75,7 @@ def read_observations(path: Path, site: Site, groups: SpeciesGroups, usual_month
     if unread := [name for name in table.cells if name not in (*keys, *names)]:
         notes.append(f"Columns not read: {', '.join(unread)}")
     values = values[during].sort_values(["measure", "plot_index", "year", "month"], ignore_index=True)
-    return Observations({name: measures[name] for name in names if name in set(values["measure"])}, values, notes)
+    return Observations({name: measures[name] for name in measures if name in set(values["measure"])}, values, notes)
 
 
 def _plots(table: Table, key: str, plots: PlotTable) -> Integers:

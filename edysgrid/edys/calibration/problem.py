@@ -8,7 +8,7 @@ from edysgrid.edys.calibration.measures import find_measure
 from edysgrid.edys.calibration.observations import WHOLE_YEAR, read_observations
 from edysgrid.edys.calibration.settings import Range
 from edysgrid.edys.calibration.trials import Limit, Trials
-from edysgrid.edys.calibration.unknowns import USUAL_FITS, find_unknowns
+from edysgrid.edys.calibration.unknowns import find_unknowns, usual_fits
 from edysgrid.edys.parameters.life_forms import SpeciesGroups
 from edysgrid.edys.settings import EdysSettings
 from edysgrid.edys.site.survey import Site
@@ -33,7 +33,7 @@ def pose_problem(settings: EdysSettings, site: Site, scenario: Path, observed: P
     if not any(weights.get(name, 1.0) for name in measures):
         raise InputError(f"{where}.weights: every weight is 0, so there is nothing to fit to. Raise one.")
 
-    unknowns = find_unknowns(keys.fit or USUAL_FITS, site.parameters, groups, f"{where}.fit")
+    unknowns = find_unknowns(keys.fit or usual_fits(site.parameters, groups), site.parameters, groups, f"{where}.fit")
     limits = []
     for number, allowed in enumerate(keys.ranges, start=1):
         here = f"{where}.ranges {number}"

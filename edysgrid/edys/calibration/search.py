@@ -22,7 +22,9 @@ SIGNIFICANT_DIGITS = 4
 @dataclass(frozen=True, eq=False)
 class Solution:
     values: list[float | None]
-    """None for an unknown that never changed the misfit."""
+    """None for an unknown whose present value does just as well."""
+    flat: list[bool]
+    """Whether each never changed the misfit, at any point tried."""
     converged: bool
 
 
@@ -41,19 +43,19 @@ class Search:
         def values_at(point: Sequence[float]) -> list[float]:
             return [unknown.value_at(x - 1) for unknown, x in zip(unknowns, point, strict=True)]
 
-        def run(points: Sequence[Sequence[float]]) -> list[Floats]:
-            tasks = [task(functools.partial(Trials.misfits, values=values_at(point)), shared) for point in points]
+        def run(trial_values: Sequence[Sequence[float | None]]) -> list[Floats]:
+            tasks = [task(functools.partial(Trials.misfits, values=values), shared) for values in trial_values]
             misfits = self.scheduler.fetch(tasks)
-            self.on_trials(len(points))
+            self.on_trials(len(tasks))
             return misfits
 
         @functools.lru_cache(maxsize=1)
         def misfits_at(point: tuple[float, ...]) -> Floats:
-            return run([point])[0]
+            return run([values_at(point)])[0]
 
         def slopes(point: Floats) -> Floats:
             steps = np.where(point + SLOPE_STEP > 2, -SLOPE_STEP, SLOPE_STEP)
-            changes = np.array(run((point + np.diag(steps)).tolist())) - misfits_at(tuple(point))
+            changes = np.array(run([values_at(near) for near in point + np.diag(steps)])) - misfits_at(tuple(point))
             matters[changes.any(axis=1)] = True
             return changes.T / steps
 
@@ -68,11 +70,14 @@ class Search:
             xtol=TOLERANCE,
             max_nfev=self.max_steps + 1,
         )
-        values = [
-            _rounded(value, unknown) if matter else None
-            for unknown, value, matter in zip(unknowns, values_at(found.x), matters, strict=True)
-        ]
-        return Solution(values, bool(found.success))
+        values: list[float | None] = [*map(_rounded, values_at(found.x), unknowns)]
+        # No slope may only mean a plateau, far from the present value, that the other numbers were fitted on.
+        for index in np.flatnonzero(~matters):
+            without = [*values[:index], None, *values[index + 1 :]]
+            with_it, without_it = run([values, without])
+            if np.array_equal(with_it, without_it):
+                values = without
+        return Solution(values, (~matters).tolist(), bool(found.success))
 
 
 def _rounded(value: float, unknown: Unknown) -> float:

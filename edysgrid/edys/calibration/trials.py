@@ -87,7 +87,7 @@ class Trials:
                 values[rows] = self.measures[name].in_tile(tile)[columns]
         return values
 
-    def misfits(self, values: Sequence[float]) -> Floats:
+    def misfits(self, values: Sequence[float | None] | None) -> Floats:
         """Errors in standard deviations of their measure, and then misses of the limits.
 
         A miss by the whole width of a range costs as much as an error of one in each of the plot's observations.

@@ -63,6 +63,17 @@ class Unknown:
         return float(np.log(value / low) / np.log(high / low)) if low > 0 else (value - low) / (high - low)
 
 
+def usual_fits(parameters: ParameterSet, groups: SpeciesGroups) -> list[Fit]:
+    """Where a set already has crowding, it is scaled, so that its species keep their differences."""
+    crowding = parameters.frames["stands"].set_index("species")["crowding"]
+    return [
+        fit.model_copy(update={"multiplier": True, "low": 0.1, "high": 10.0})
+        if fit.parameter == "crowding" and crowding[sorted(groups.codes(fit.species or [], ""))].all()
+        else fit
+        for fit in USUAL_FITS
+    ]
+
+
 def with_values(parameters: ParameterSet, unknowns: Sequence[Unknown], values: Sequence[float | None]) -> ParameterSet:
     """In order, so that a multiplier may scale a value fitted before it. A product stops at its column's limits."""
     frames, constants = dict(parameters.frames), parameters.constants

@@ -25,11 +25,16 @@ class SpeciesGroups:
             "tree": stature == "tree",
         } | {name: form == name for name in GROWTH_FORMS}
         self._codes = {name: set(species["species"][chosen]) for name, chosen in life_forms.items()}
-        self._codes |= {column_name(code): {code} for code in species["species"]}
+        self._ambiguous: set[str] = set()
+        for code in species["species"]:
+            if self._codes.setdefault(column_name(code), {code}) != {code}:
+                self._ambiguous.add(column_name(code))
         self._codes |= {column_name(name): self.codes(members, f"{where}.{name}") for name, members in own.items()}
 
     def codes(self, names: Sequence[str], where: str) -> set[str]:
         for name in names:
             if column_name(name) not in self._codes:
                 raise InputError(f"{where}: {name!r} is no species, life form or group. {suggest(name, self._codes)}")
+            if column_name(name) in self._ambiguous:
+                raise InputError(f"{where}: {name!r} could mean more than one species or life form. Change a code.")
         return set().union(*(self._codes[column_name(name)] for name in names))

@@ -31,6 +31,8 @@ class ParameterSet:
     """Each frame's index is the row of its file."""
     constants: Constants
     files: dict[str, Path]
+    replaced_constants: list[str]
+    """Those of the set to which the scenario gives another value."""
 
     def names(self, table: str) -> list[str]:
         return _names(self.frames[table])
@@ -51,11 +53,17 @@ def load_parameters(
             tables[table] = _without_orphans(tables[table], schema, frames)
         frames[table] = _parse(tables[table], schema, frames)
     check_consistent(tables, frames)
-    constants = constants or Constants()
+    of_set = Constants()
     if "constants" in own:
         files["constants"] = own["constants"]
-        constants = _under_scenario(own["constants"], constants, scenario)
-    return ParameterSet(frames, constants, files)
+        of_set = read_settings(own["constants"], Constants, {})
+    try:
+        merged = of_set.updated(constants.model_dump(exclude_unset=True) if constants else {})
+    except ValidationError as error:
+        problem = error.errors()[0]["msg"].removeprefix("Value error, ")
+        raise InputError(f"{scenario}: its constants clash with those of {name}: {problem}.") from error
+    replaced = sorted(key for key in of_set.model_fields_set if getattr(merged, key) != getattr(of_set, key))
+    return ParameterSet(frames, merged, files, replaced)
 
 
 def _files_in(folder: Path) -> dict[str, Path]:
@@ -71,15 +79,6 @@ def _files_in(folder: Path) -> dict[str, Path]:
     if not found:
         raise InputError(f"{folder}: there is no parameter table here. {suggest('', wanted.values())}")
     return found
-
-
-def _under_scenario(path: Path, constants: Constants, scenario: Path) -> Constants:
-    of_set = read_settings(path, Constants, {})
-    try:
-        return of_set.updated(constants.model_dump(exclude_unset=True))
-    except ValidationError as error:
-        problem = error.errors()[0]["msg"].removeprefix("Value error, ")
-        raise InputError(f"{scenario}: its constants clash with those of {path}: {problem}.") from error
 
 
 def _add_usual_stands(stands: Table, species: Table) -> None:

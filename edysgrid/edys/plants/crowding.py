@@ -1,5 +1,6 @@
-"""The water that a gram costs as a stand nears the cover that its site can carry. The guide has no such limit."""
+"""Water buys less growth as a stand nears the cover that its site can carry. The guide has no such limit."""
 
+from edysgrid.edys.components import ADULTS, SEEDLINGS
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.parameters.species import Species
 from edysgrid.edys.plants.tissue import live_clippable
@@ -26,3 +27,13 @@ def crowding_factor(column: Column, plant: Plant, species: Species, constants: C
     rain = max(column.past_precipitation / constants.usual_precipitation_mm, LEAST_RAIN_SHARE)
     cover = live_clippable(plant) / species.biomass_per_cover_g_m2
     return 1.0 + species.crowding * (cover / (potential * rain**constants.rain_weight)) ** constants.crowding_power
+
+
+@kernel
+def crowd(column: Column, plant: Plant, species: Species, constants: Constants) -> None:
+    """The demand for water stays that of the stand's leaves, or a sparse stand would transpire like a dense one."""
+    factor = crowding_factor(column, plant, species, constants)
+    plant.potential_shoots /= factor
+    for stage in (ADULTS, SEEDLINGS):
+        plant.water_cost[stage] *= factor
+        plant.potential_production[stage] /= factor

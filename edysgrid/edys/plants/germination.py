@@ -80,9 +80,10 @@ def sprout(
     room = room_to_grow(plant, species)
     if plant.potential_shoots + growth > room:
         growth *= room / (plant.potential_shoots + growth)
-    plant.potential_shoots += growth
-    plant.potential_production[SEEDLINGS] += growth
-    plant.water_demand[SEEDLINGS] += growth * plant.water_cost[SEEDLINGS] * species.green_out_water
+    plant.water_demand[SEEDLINGS] += growth * species.water_to_production_mm_g * species.green_out_water
+    crowding = plant.water_cost[SEEDLINGS] / species.water_to_production_mm_g
+    plant.potential_shoots += growth / crowding
+    plant.potential_production[SEEDLINGS] += growth / crowding
 
 
 @kernel

@@ -11,7 +11,6 @@ from edysgrid.edys.components import (
 )
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.parameters.species import Species
-from edysgrid.edys.plants.crowding import crowding_factor
 from edysgrid.edys.plants.tissue import adult_roots, adult_shoots, clamp, seedlings, standing_dead
 from edysgrid.edys.variables import Column, Plant
 from edysgrid.engine.compiled import kernel
@@ -68,9 +67,9 @@ def estimate_production(
 
 
 @kernel
-def estimate_water_demand(column: Column, plant: Plant, species: Species, constants: Constants, month: int) -> None:
+def estimate_water_demand(plant: Plant, species: Species, constants: Constants, month: int) -> None:
     """Sections 4.3 and 4.4."""
-    cost = species.water_to_production_mm_g * crowding_factor(column, plant, species, constants)
+    cost = species.water_to_production_mm_g
     new_rate = cost * species.new_maintenance_share * constants.monthly_upkeep_factor[month - 1]
     old = new = shrunk = 0.0
     for component in range(ADULT_COMPONENTS):

@@ -32,6 +32,13 @@ def test_life_forms_are_those_of_table_d1_and_a_group_may_replace_one():
     }
 
 
+@pytest.mark.parametrize(("code", "name"), [("DISP?", "DISP"), ("GRASS", "grass")])
+def test_a_name_with_two_meanings_is_refused(code, name):
+    species = published().frames["species"].replace({"SPAI": code})
+    with pytest.raises(InputError, match="more than one"):
+        SpeciesGroups(species, {}, "groups").codes([name], "")
+
+
 def test_a_value_replaces_and_a_later_multiplier_scales_it_in_the_chosen_rows_alone():
     fits = unknowns(
         {"parameter": "crowding", "species": "shrub"},

@@ -3,10 +3,10 @@
 import pytest
 from pytest import approx
 
-from edysgrid.edys.components import ADULTS, SEEDLINGS
-from edysgrid.edys.plants.crowding import crowding_factor, remember_precipitation
-from edysgrid.edys.plants.potential import estimate_water_demand
+import edysgrid
+from edysgrid.edys.plants.crowding import crowd, crowding_factor, remember_precipitation
 from tests.column import Patch
+from tests.scenarios import write_scenario
 
 
 def stand(potential=10.0, rain_mm=140.0, **constants):
@@ -34,13 +34,21 @@ def test_the_cost_of_a_gram_rises_with_cover_over_the_room_for_it(given, factor)
     assert crowding_factor(patch.column, patch.plant, patch.traits, patch.constants) == approx(factor)
 
 
-def test_adults_and_seedlings_both_pay_it_but_green_out_water_is_not_scaled():
+def test_the_same_water_buys_less_growth_for_adults_and_seedlings():
     patch = stand()
-    patch.plant.breaking_dormancy, patch.plant.potential_production = 1, 10
-    estimate_water_demand(patch.column, patch.plant, patch.traits, patch.constants, 6)
-    growth_water = patch.plant.water_demand - patch.plant.upkeep
-    assert (growth_water[ADULTS], growth_water[SEEDLINGS]) == approx((10 * (13 * 0.4 + 0.65), 10 * 13 * 0.4))
-    assert patch.plant.upkeep[SEEDLINGS] == approx(13.12 * 0.03 * 13 * 0.4)
+    patch.plant.water_cost, patch.plant.potential_production, patch.plant.water_demand = 0.4, 26, 50
+    crowd(patch.column, patch.plant, patch.traits, patch.constants)
+    assert patch.plant.water_cost == approx([13 * 0.4] * 2)
+    assert patch.plant.potential_production == approx([2, 2])
+    assert patch.plant.water_demand == approx([50, 50])
+
+
+def test_over_shallow_water_a_sparse_stand_transpires_less_than_a_dense_one(tmp_path):
+    plots = {1: (139, {"JUBA": 30}), 2: (139, {"JUBA": 400})}
+    keys = {"years": 3, "parameters": "owens-valley-calibrated", "depths": {1: 0.5, 2: 0.5}}
+    run = edysgrid.run(write_scenario(tmp_path, plots, **keys), tmp_path / "run", progress=False)
+    sparse, dense = run.transpiration[-1].to_numpy()
+    assert sparse < dense / 2
 
 
 def test_past_precipitation_is_a_running_mean_of_the_yearly_rate():

@@ -77,7 +77,7 @@ def test_water_demand_sums_growth_upkeep_and_the_deficit():
     plant = patch.grow(stems=50, leaves=30, seedling_shoots=2)
     plant.old_biomass[[STEMS, LEAVES]] = 53, 10
     plant.potential_production = 100, 5
-    estimate_water_demand(patch.column, plant, patch.traits, patch.constants, 7)
+    estimate_water_demand(plant, patch.traits, patch.constants, 7)
     assert plant.water_demand[ADULTS] == approx(100 * 0.4 + 20 * 0.4 * 0.03 * 1.1 + 63 * 0.0000095 + 3)
     assert plant.water_demand[SEEDLINGS] == approx(5 * 0.4 + 2 * 0.4 * 0.03 * 1.1)
 
@@ -85,5 +85,5 @@ def test_water_demand_sums_growth_upkeep_and_the_deficit():
 def test_green_out_adds_the_water_of_rehydration():
     patch = Patch()
     patch.plant.potential_production[ADULTS], patch.plant.breaking_dormancy = 10, 1
-    estimate_water_demand(patch.column, patch.plant, patch.traits, patch.constants, 4)
+    estimate_water_demand(patch.plant, patch.traits, patch.constants, 4)
     assert patch.plant.water_demand[ADULTS] == approx(10 * 0.4 + 10 * 0.65)
