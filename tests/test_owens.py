@@ -76,8 +76,9 @@ def test_grassy_meadows_over_shallow_water_stay_grassy(run):
 def test_water_use_is_in_the_measured_ranges(run):
     scrub = run.sel(parcel=run.community.str.contains("Scrub"))
     for parcels, low, high in ((shallow_meadows(run), 400, 950), (scrub, 130, 450)):
-        lower, upper = parcels.et.mean("year").quantile([0.1, 0.9])
-        assert low <= lower < upper <= high
+        each = parcels.et.mean("year").to_series()
+        assert each.between(low, high).mean() >= 0.9
+        assert each.between(0.9 * low, 1.1 * high).all()
 
 
 def test_blk094_loses_grass_with_its_water_table_and_regains_some(run):

@@ -19,16 +19,26 @@ DEPTH_CLASSES_M = [-np.inf, 1, 2, 3, 4, 6, np.inf]
 FLUXES = ["interception", "evaporation", "transpiration"]
 
 
+def read_depths(shared: Path) -> pd.DataFrame:
+    """The scenario's table, which has no gaps."""
+    folder = shared / "scenarios/owens-parcels"
+    depth = pd.read_csv(folder / "depth_to_water.csv").merge(pd.read_csv(folder / "plots.csv"))
+    return depth.rename(columns={"name": "parcel", "depth_m": "dtw_m"})[["parcel", "year", "dtw_m"]]
+
+
 def read_predictions(shared: Path, calibration: Path) -> pd.DataFrame:
     """The calibration's own table, with each parcel's community, depth to water and rain."""
     table = pd.read_csv(calibration / "report/predictions.csv").rename(columns={"name": "parcel"})
-    depth = pd.read_csv(shared / "owens/depth_to_water.csv")
+    depth = read_depths(shared)
     first_depth = depth.query("year <= 1987").groupby("parcel")["dtw_m"].mean().rename("first_dtw_m")
     rain = pd.read_csv(shared / "owens/water_year_precipitation.csv")
     last_rain = rain.assign(year=rain["year"] + 1).rename(columns={"precip_wy_mm": "last_precip_wy_mm"})
     communities = pd.read_csv(shared / "owens/parcels.csv")[["parcel", "community"]]
     for more in (depth, first_depth.reset_index(), rain, last_rain, communities):
         table = table.merge(more, how="left", validate="m:1")
+    # The gridded rain has gaps, which take the year's mean over the other parcels.
+    for name in ("precip_wy_mm", "last_precip_wy_mm"):
+        table[name] = table[name].fillna(table.groupby("year")[name].transform("mean"))
     return table.assign(regression=regression(table))
 
 
@@ -87,9 +97,9 @@ def draw_parcel(table: pd.DataFrame, shared: Path, parcel: str, path: Path) -> N
         cover.plot(values["observed"], "o", color=colour, markersize=4)
         cover.plot(values["cross_validated"], color=colour, label=measure.removesuffix("_pct"))
     title = f"{parcel}: first inventory (squares), observed (dots) and predicted (lines)"
-    cover.set(ylim=(0, None), ylabel="cover (%)", title=title)
-    cover.legend(ncols=3)
-    depth = pd.read_csv(shared / "owens/depth_to_water.csv")
+    cover.set(ylim=(0, 58), ylabel="cover (%)", title=title)
+    cover.legend(ncols=3, loc="upper center")
+    depth = read_depths(shared)
     water.plot("year", "dtw_m", data=depth[depth["parcel"] == parcel])
     water.set(ylim=(8, 0), ylabel="depth to water (m)")
     figure.savefig(path, dpi=90)

@@ -4,6 +4,7 @@ python validation/owens.py ../shared --out predictions.csv
 """
 
 from pathlib import Path
+from typing import TextIO
 
 import click
 import pandas as pd
@@ -28,7 +29,7 @@ def predict(shared: Path, parameters: str = "owens-valley-calibrated") -> pd.Dat
 @click.argument("shared", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--out", type=click.File("w", lazy=True), default="predictions.csv", show_default=True)
 @click.option("--parameters", default="owens-valley-calibrated", show_default=True, help="A bundled set, or a folder.")
-def main(shared: Path, out: click.utils.LazyFile, parameters: str) -> None:
+def main(shared: Path, out: TextIO, parameters: str) -> None:
     try:
         predictions = predict(shared, str(Path(parameters).absolute()) if Path(parameters).is_dir() else parameters)
     except edysgrid.InputError as error:
