@@ -6,7 +6,7 @@ demo: .venv-demo/installed
 	.venv-demo/bin/edysgrid demo --overwrite
 
 test: .venv/installed
-	.venv/bin/pytest
+	.venv/bin/pytest --numprocesses 2 --dist loadfile
 
 lint: .venv/installed
 	.venv/bin/ruff check .

@@ -65,11 +65,13 @@ def test_grass_and_shrubs_each_beat_no_change(shared, observed, run, measure, co
     assert np.mean((predicted - seen) ** 2) < np.mean((unchanged - seen) ** 2)
 
 
-def test_grassy_meadows_over_shallow_water_stay_grassy(run):
+def test_grassy_meadows_over_shallow_water_stay_grassy(shared, run):
     meadows = shallow_meadows(run)
     lead = cover_of(meadows, GRASSES) - cover_of(meadows, SHRUBS)
-    grassy = lead.sel(year=1985) > 10
-    assert grassy.sum() > 20
+    inventory = pd.read_csv(shared / "owens/baseline_cover.csv").set_index("parcel")
+    sign = inventory["species"].isin(GRASSES).astype(int) - inventory["species"].isin(SHRUBS)
+    grassy = (inventory["cover_pct"] * sign).groupby("parcel").sum()[lead.parcel.to_numpy()].to_numpy() > 10
+    assert grassy.mean() > 0.5
     assert (lead.sel(parcel=grassy, year=slice(2015, None)).mean("year") > 0).all()
 
 
