@@ -14,6 +14,7 @@ from edysgrid.engine.checkpoints import checkpoints_in, open_checkpoint, save_ch
 from edysgrid.engine.results import ResultWriter
 from edysgrid.engine.run_folder import RunFolder
 from edysgrid.engine.scheduling import Scheduler
+from edysgrid.engine.shared_results import SharedResultWriter
 from edysgrid.engine.stepping import Stepper
 from edysgrid.errors import InputError
 from edysgrid.outputs.results import open_results
@@ -40,10 +41,13 @@ def run(
     """
     if overwrite and resume:
         raise InputError("Choose one of overwrite and resume: the first discards the run that the second continues.")
-    scenario, folder, scheduler = as_scenario(scenario), RunFolder(out), Scheduler(client, threads)
+    scenario, scheduler = as_scenario(scenario), Scheduler(client, threads)
     simulation, output = scenario._simulation, scenario.output
+    folder = RunFolder(out, simulation.tables)
+    folder.check_apart(simulation.files)
     stock_month = output.month if output.every == "year" else None
-    writer = ResultWriter(folder.results, scenario._outputs, len(simulation.species), scenario.start, stock_month)
+    kind = SharedResultWriter if simulation.layout.shared else ResultWriter
+    writer = kind(folder.results, scenario._outputs, len(simulation.species), scenario.start, stock_month)
     checkpoint = _checkpoint_to_resume(scenario, folder) if resume and folder.manifest.exists() else None
     if checkpoint:
         year, path = checkpoint
@@ -79,6 +83,8 @@ def _start(scenario: Scenario, folder: RunFolder, writer: ResultWriter, overwrit
 def _flat(keys: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for key, value in keys.items():
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            value = {str(number): section for number, section in enumerate(value, start=1)}
         flat |= _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
     return flat
 
@@ -90,10 +96,10 @@ def _checkpoint_to_resume(scenario: Scenario, folder: RunFolder) -> tuple[int, P
     for key, digest in manifest["input_sha256"].items():
         if scenario._hashes.get(key) != digest:
             raise InputError(f"{folder.path}: the file for {key} has changed since this run began. {mend}")
-    then, now = _flat(manifest["scenario"]), _flat(scenario._resolved())
+    then, now = (_flat(keys | {"calibration": None}) for keys in (manifest["scenario"], scenario._resolved()))
     free = {"title", "parameters", "engine.checkpoints_kept", *manifest["input_sha256"]}
     for key in sorted((then.keys() | now.keys()) - free):
-        if then.get(key) != now.get(key) and not key.startswith("calibration."):
+        if then.get(key) != now.get(key):
             raise InputError(
                 f"{folder.path}: {key} was {then.get(key)!r} in this run, and is now {now.get(key)!r}. {mend}"
             )
@@ -115,9 +121,8 @@ def _run_years(scenario: Scenario, folder: RunFolder, writer: ResultWriter, step
                 bar.update()
             year = reports[-1].month.year
             folder.save_reports(reports, units)
-            save_checkpoint(
-                folder.checkpoints, year, stepper.tiles, stepper.scheduler, scenario.engine.checkpoints_kept
-            )
+            kept = scenario.engine.checkpoints_kept
+            save_checkpoint(folder.checkpoints, year, simulation, stepper.tiles, stepper.scheduler, kept)
             folder.mark_complete(writer.times_in(stepper.months_done))
             worst = {name: max(report.balances[name].largest_residual for report in reports) for name in units}
             residuals = ", ".join(f"{name} {worst[name]:.1e} {unit}" for name, unit in units.items())

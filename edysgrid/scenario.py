@@ -1,5 +1,6 @@
 """A scenario file, read and checked together with every input that it names."""
 
+import copy
 import hashlib
 import html
 import json
@@ -9,7 +10,7 @@ from typing import Any
 
 from edysgrid.edys.settings import EdysSettings
 from edysgrid.edys.simulation import prepare
-from edysgrid.edys.site.survey import read_site
+from edysgrid.edys.site.survey import read_survey
 from edysgrid.engine.registry import Variable
 from edysgrid.errors import InputError, suggest
 from edysgrid.inputs.scenario_file import read_settings
@@ -18,12 +19,14 @@ from edysgrid.inputs.scenario_file import read_settings
 class Scenario:
     """Made by `load`. Its keys read as attributes: `scenario.years`, `scenario.output.every`."""
 
-    def __init__(self, path: Path, settings: EdysSettings) -> None:
-        self.path = path
-        self._site, grid = read_site(settings, path)
+    def __init__(self, path: Path, *overrides: Mapping[str, Any]) -> None:
+        self.path, self._overrides = path, copy.deepcopy(overrides)
+        settings = read_settings(path, EdysSettings, *overrides)
+        survey = read_survey(settings, path)
+        self._site = survey.site
         self._given_constants = settings.constants.model_fields_set
         self._settings = settings.model_copy(update={"constants": self._site.parameters.constants})
-        self._simulation = prepare(settings, self._site, grid)
+        self._simulation = prepare(settings, survey)
         self._outputs = self._chosen_outputs()
         self._hashes = {key: sha256(file) for key, file in self._simulation.files.items()}
 
@@ -88,7 +91,7 @@ def load_with(path: str | Path, overrides: Mapping[str, Any]) -> Scenario:
     file = Path(path).expanduser().absolute()
     if file.is_dir():
         file /= "scenario.toml"
-    return Scenario(file, read_settings(file, EdysSettings, overrides))
+    return Scenario(file, dict(overrides))
 
 
 def as_scenario(scenario: Scenario | str | Path) -> Scenario:

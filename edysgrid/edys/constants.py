@@ -9,7 +9,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from edysgrid.edys.components import GROWTH_FORMS, LAYERS
+from edysgrid.edys.components import COMPONENTS, GROWTH_FORMS, LAYERS
 from edysgrid.engine.records import Records
 from edysgrid.inputs.settings import Number, Section, one_or_each
 
@@ -144,8 +144,31 @@ class Constants(Section):
     eroding_runoff_mm: Amount = _constant(
         0.1, "RunoffMinimum", "Runoff carries nothing on a day when no cell sheds more than this (3.1.1)."
     )
-    new_plot_threshold_mm: Amount = _constant(
-        1.0, "ProfileNewPlotThreshold", "Has no effect, since every cell already erodes on its own (4.18)."
+    new_plot_threshold_mm: Positive = _constant(
+        1.0, "ProfileNewPlotThreshold", "A month's difference in erosion that splits a plot type, if asked (4.18)."
+    )
+    burnability_by_component: Annotated[tuple[Amount, ...], BeforeValidator(one_or_each(COMPONENTS, "component"))] = (
+        _constant(
+            (0.0, 0.0, 0.5, 1.0, 2.0, 1.0, 2.0, 3.0, 0.0, 0.0, 0.0),
+            "CompBurnWt",
+            "Weight of each component in burnability (4.20).",
+        )
+    )
+    litter_burnability: Amount = _constant(1.0, "CompBurnWt0", "The same for litter.")
+    burnability_by_form: Annotated[tuple[Amount, ...], _BY_FORM] = _constant(
+        (1.5, 1.0, 1.0, 0.5, 0.5, 0.1), "GFBurnWt", "The same for each growth form."
+    )
+    unit_burnability_g_m2: Positive = _constant(500.0, "RelativeBurnability", "Weighted mass at a burnability of 1.")
+    fire_moisture_depth_mm: Positive = _constant(
+        1e9, None, "Depth of the soil whose moisture damps burnability; the whole profile in the guide."
+    )
+    fire_probability: Share = _constant(0.1, "FireProb", "That fire starts in or spreads to such a cell (4.20).")
+    cool_fire_fuel_g_m2: Positive = _constant(200.0, "ModFireFuelLoad", "Least fuel that carries a fire (4.20).")
+    crown_fire_fuel_g_m2: Positive = _constant(800.0, "CrownFireFuelLoad", "Least fuel for a crown fire (4.20).")
+    burned_share: Share = _constant(0.9, "RefugeFactor", "Share of a cell's plants that a fire reaches (4.20).")
+    litter_burned_share: Share = _constant(1.0, "FireLitter", "Share of its litter that burns (4.20).")
+    fire_nitrogen_loss: Share = _constant(
+        0.0, None, "Share of burned nitrogen that leaves in smoke, and not as ash; 0 in the guide (4.20)."
     )
     initial_active_share: Share = _constant(0.02, None, "Share of a soil's listed organic matter that is active.")
     initial_mineral_nitrogen_g_m2: Amount = _constant(3.0, None, "Free nitrogen in the profile at the start.")
@@ -180,6 +203,8 @@ class Constants(Section):
             raise ValueError(f"rain_segments sum to {sum(self.rain_segments):g}, and must sum to 1")
         if any(end <= start for start, end in zip(self.depth_tax_start_mm, self.depth_tax_end_mm, strict=True)):
             raise ValueError("depth_tax_end_mm must be deeper than depth_tax_start_mm")
+        if self.crown_fire_fuel_g_m2 < self.cool_fire_fuel_g_m2:
+            raise ValueError("crown_fire_fuel_g_m2 must not be below cool_fire_fuel_g_m2")
         if self.wet_season_end_mm > self.wet_season_start_mm:
             raise ValueError("wet_season_end_mm must not be above wet_season_start_mm")
         return self

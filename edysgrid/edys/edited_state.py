@@ -8,10 +8,11 @@ from edysgrid.engine.registry import Role
 from edysgrid.engine.tiles import Tile
 from edysgrid.errors import InputError
 
-_SIGNED = ("elevation",)
+_SIGNED = ("elevation", "surface_shift")
 
 
-def check_state(tile: Tile, plot_count: int) -> None:
+def check_state(tile: Tile, counts: dict[str, int]) -> None:
+    """`counts` has the number of things that each field of indexes can point to."""
     for variable in REGISTRY.stored:
         values = tile.values(variable)
         lowest = 0.0 if variable.role is Role.STATE and variable.name not in _SIGNED else -np.inf
@@ -19,8 +20,11 @@ def check_state(tile: Tile, plot_count: int) -> None:
         if len(faulty):
             mend = "a number" if lowest < 0 else "zero or more"
             raise InputError(f"In the edited state, {variable.name} is {faulty[0]:g} inside the domain. Give {mend}.")
-    if not np.isin(tile.columns["plot_index"], np.arange(plot_count)).all():
-        raise InputError(f"In the edited state, plot_index must be from 0 to {plot_count - 1}.")
+    for name, count in counts.items():
+        if not np.isin(tile.columns[name], np.arange(count)).all():
+            raise InputError(f"In the edited state, {name} must be from 0 to {count - 1}.")
+    if (tile.plants["utilization"] > 1).any():
+        raise InputError("In the edited state, utilization is a share, and must be from 0 to 1.")
     present = tile.columns["layer_thickness"] > 0
     if not present[:, -2:].all() or (present[:, :-1] & ~present[:, 1:]).any():
         raise InputError("In the edited state, layer_thickness may be 0 only in top layers, and not in the last two.")

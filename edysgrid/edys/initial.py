@@ -1,6 +1,6 @@
 """The state at the start of a run (section 2.6). It is made once for each plot, and copied to its cells."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,20 +16,26 @@ from edysgrid.edys.components import (
     TRUNK,
 )
 from edysgrid.edys.constants import Constants
-from edysgrid.edys.parameters.species import root_curves, shading_matrix, species_records
+from edysgrid.edys.management.schedule import Schedule
+from edysgrid.edys.parameters.species import root_curves
 from edysgrid.edys.plants.roots import deepest_rooting
+from edysgrid.edys.plants.tissue import adult_shoots
 from edysgrid.edys.processes import EdysProcesses
 from edysgrid.edys.site.plot_table import PlotTable
 from edysgrid.edys.site.potential import infer_potential
 from edysgrid.edys.site.survey import Site
+from edysgrid.edys.site.vegetation import CLIPPABLE, TOTAL, Inventory
 from edysgrid.edys.soil.profile import Profile, measure_profile, overlap
 from edysgrid.edys.soil.water_table import Fringe, measure_fringe
 from edysgrid.edys.variables import REGISTRY, Column, Plant
 from edysgrid.engine.budgets import Budgets
 from edysgrid.engine.compiled import kernel
+from edysgrid.engine.earlier_state import EarlierState
 from edysgrid.engine.layout import Block
 from edysgrid.engine.months import months_of
 from edysgrid.engine.records import Floats, Integers, Records, copy_records
+from edysgrid.engine.sharing import Sharing
+from edysgrid.engine.tile_month import TileMonth
 from edysgrid.engine.tiles import Tile, first_plants
 
 # For litter on a plot that has no plants to take it from.
@@ -37,47 +43,73 @@ BARE_LITTER_NITROGEN_G_G = 0.01
 
 
 @dataclass(frozen=True, eq=False)
+class Placement:
+    """What each new column takes from where it lies. The names are those of its fields."""
+
+    plot_index: Integers
+    gauge_index: Integers
+    zone_index: Integers
+    elevation: Floats
+    slope: Floats
+    water_table_depth: Floats
+
+    def of(self, columns: Integers) -> "Placement":
+        return Placement(*(values[columns] for values in vars(self).values()))
+
+
+@dataclass(frozen=True, eq=False)
 class InitialState:
     processes: EdysProcesses
     plots: PlotTable
-    biomass: Floats
+    inventory: Inventory
     root_curves: list[Floats]
     spin_up_years: int
 
     @classmethod
     def of(cls, site: Site, routes_runoff: bool) -> "InitialState":
-        parameters, species = site.parameters, site.species
-        processes = EdysProcesses(
-            site.plots.parameters,
-            species_records(parameters, species),
-            shading_matrix(parameters, species),
-            parameters.constants.as_record(),
-            site.forcing,
-            routes_runoff,
-        )
-        return cls(processes, site.plots, site.biomass, root_curves(parameters, species), site.spin_up_years)
+        curves = root_curves(site.parameters, site.species)
+        return cls(EdysProcesses.of(site, routes_runoff), site.plots, site.inventory, curves, site.spin_up_years)
 
-    def tile(self, block: Block, plot_index: Integers, elevation_m: Floats, slope_degrees: Floats) -> Tile:
-        plots, plot_of_cell = np.unique(plot_index, return_inverse=True)
-        row, species = np.nonzero(self.biomass[plots])
-        plants = self._plants(species, self.biomass[plots[row], species])
-        types = Tile(block, self._columns(plots), plants, first_plants(np.bincount(row, minlength=len(plots))))
-        infer_potential(types, self.processes.species, self.processes.constants[0])
-        self._add_litter(types)
-        self._add_water_and_roots(types)
-        self._spin_up(types)
-        tile = types.select(plot_of_cell, block)
-        tile.columns["elevation"], tile.columns["slope"] = elevation_m, slope_degrees
-        budgets = Budgets(REGISTRY)
-        budgets.open(tile)
-        budgets.take_stock(tile)
+    def tile(self, block: Block, placement: Placement, sharing: Sharing | None = None) -> Tile:
+        kinds = np.column_stack([placement.plot_index, placement.gauge_index, placement.water_table_depth])
+        _, first, kind_of_column = np.unique(kinds, axis=0, return_index=True, return_inverse=True)
+        tile = self._surveyed(block, placement.of(first)).select(kind_of_column.ravel(), block, sharing)
+        tile.columns["elevation"], tile.columns["slope"] = placement.elevation, placement.slope
+        return _opened(tile, placement)
+
+    def inherited(
+        self, earlier: EarlierState, columns: Integers, block: Block, placement: Placement, sharing: Sharing | None
+    ) -> Tile:
+        """The ground keeps the rise or fall that it has had. So does its slope, unless that was a plot type's."""
+        tile = earlier.tile(REGISTRY, block, columns)
+        tile.sharing = sharing
+        tile.plants["species"] = np.searchsorted(self.processes.codes, earlier.legend["species"])[
+            tile.plants["species"]
+        ]
+        elevation = placement.elevation + tile.columns["surface_shift"] / 1000
+        moved = ~np.isclose(tile.columns["elevation"], elevation, rtol=0, atol=1e-6) | (
+            not self.processes.routes_runoff
+        )
+        tile.columns["elevation"][moved], tile.columns["slope"][moved] = elevation[moved], placement.slope[moved]
+        return _opened(tile, placement)
+
+    def _surveyed(self, block: Block, placement: Placement) -> Tile:
+        row, species = np.nonzero(self.inventory.present[placement.plot_index])
+        plants = self._plants(placement.plot_index[row], species)
+        counts = np.bincount(row, minlength=len(placement.plot_index))
+        tile = Tile(block, self._columns(placement), plants, first_plants(counts))
+        infer_potential(tile, self.processes.species, self.processes.constants[0])
+        self._add_litter(tile)
+        self._add_water_and_roots(tile)
+        self._spin_up(tile)
         return tile
 
-    def _columns(self, plots: Integers) -> Records:
+    def _columns(self, placement: Placement) -> Records:
+        plots = placement.plot_index
         columns, soils, constants = Column.zeros(len(plots)), self.plots.soils[plots], self.processes.constants[0]
-        columns["plot_index"] = plots
+        columns["plot_index"], columns["gauge_index"] = plots, placement.gauge_index
         columns["layer_thickness"] = soils["thickness_mm"]
-        columns["water_table_depth"] = self.processes.forcing.depth_to_water_m[0, plots]
+        columns["water_table_depth"] = columns["mapped_water_table_depth"] = placement.water_table_depth
         columns["past_precipitation"] = constants["usual_precipitation_mm"]
         active, nitrogen = constants["initial_active_share"], soils["nitrogen_g_m2"]
         columns["active_organic_matter"] = soils["organic_matter_g_m2"] * active
@@ -88,14 +120,19 @@ class InitialState:
         columns["mineral_nitrogen"] = constants["initial_mineral_nitrogen_g_m2"] * spread
         return columns
 
-    def _plants(self, species: Integers, biomass: Floats) -> Records:
-        plants, traits = Plant.zeros(len(species)), self.processes.species[species]
-        allocation = traits["mature_allocation"]
-        measured = allocation[:, STEMS:].sum(axis=1) + allocation[:, TRUNK] * traits["tree"]
+    def _plants(self, plots: Integers, species: Integers) -> Records:
+        plants, traits, inventory = Plant.zeros(len(species)), self.processes.species[species], self.inventory
+        allocation, measure = traits["mature_allocation"], inventory.measure[plots, species]
+        clippable = allocation[:, STEMS:].sum(axis=1)
+        measured = np.select(
+            [measure == CLIPPABLE, measure == TOTAL], [clippable, 1.0], clippable + allocation[:, TRUNK]
+        )
+        whole = inventory.standing_g_m2[plots, species] / measured
         plants["species"] = species
-        plants["biomass"][:, :ADULT_COMPONENTS] = plants["old_biomass"] = allocation * (biomass / measured)[:, None]
-        short_lived = traits["annual"] | traits["biennial"]
-        plants["biomass"][:, SEED_BANK] = biomass * short_lived * self.processes.constants["initial_seed_bank_ratio"]
+        plants["biomass"][:, :ADULT_COMPONENTS] = plants["old_biomass"] = allocation * whole[:, None]
+        short_lived, given = traits["annual"] | traits["biennial"], inventory.seed_bank_g_m2[plots, species]
+        usual = whole * clippable * short_lived * self.processes.constants["initial_seed_bank_ratio"]
+        plants["biomass"][:, SEED_BANK] = np.where(np.isnan(given), usual, given)
         plants["tissue_nitrogen"] = plants["biomass"] * traits["nitrogen_g_g"]
         plants["cover_per_gram"] = 1 / traits["biomass_per_cover_g_m2"]
         return plants
@@ -126,22 +163,31 @@ class InitialState:
         )
         bounds = np.pad(np.cumsum(tile.columns["layer_thickness"], axis=1), ((0, 0), (1, 0)))[tile.column_of_plant]
         for species, (depths, roots_above) in enumerate(self.root_curves):
-            rows = np.flatnonzero(tile.plants["species"] == species)
+            rows = np.flatnonzero((tile.plants["species"] == species) & (tile.plants["root_depth"][:, ADULTS] > 0))
             above = np.interp(bounds[rows] / tile.plants["root_depth"][rows, ADULTS, None], depths, roots_above)
             shares = np.maximum(np.diff(above), 0.0)
             tile.plants["root_profile"][rows, COARSE_ROOTS] = tile.plants["root_profile"][rows, FINE_ROOTS] = shares
 
     def _spin_up(self, tile: Tile) -> None:
         """Each year the vegetation is put back, and so is free nitrogen, which would pile up and never settle."""
-        inventory, nitrogen, budgets = tile.plants, tile.columns["mineral_nitrogen"].copy(), Budgets(REGISTRY)
+        inventory, nitrogen = tile.plants, tile.columns["mineral_nitrogen"].copy()
         for _ in range(self.spin_up_years):
+            unmanaged = TileMonth(replace(self.processes, schedule=Schedule(0, zone_count=1)), Budgets(REGISTRY))
             tile.plants = copy_records(inventory)
             for month in months_of(self.processes.forcing.start_year, 1):
-                budgets.open(tile)
-                for step in self.processes.steps().values():
-                    step(tile, month)
+                unmanaged.open(tile, month)
             tile.columns["mineral_nitrogen"] = nitrogen
         tile.plants = inventory
+
+
+def _opened(tile: Tile, placement: Placement) -> Tile:
+    columns, budgets = tile.columns, Budgets(REGISTRY)
+    for name in ("plot_index", "gauge_index", "zone_index"):
+        columns[name] = getattr(placement, name)
+    columns["plot_type"] = np.arange(len(columns)) if tile.sharing else placement.plot_index
+    budgets.open(tile)
+    budgets.take_stock(tile)
+    return tile
 
 
 @kernel
@@ -165,8 +211,10 @@ def _fill_profiles(
         measure_profile(profile, column, plots[column.plot_index])
         measure_fringe(fringe, column, profile, constants)
         for index in range(first_plant[cell], first_plant[cell + 1]):
-            plants[index].root_depth[ADULTS] = deepest_rooting(species[plants[index].species], profile, constants)
-            rooted_to = max(rooted_to, plants[index].root_depth[ADULTS])
+            plant = plants[index]
+            if adult_shoots(plant) + plant.biomass[SEEDS] > 0.0:
+                plant.root_depth[ADULTS] = deepest_rooting(species[plant.species], profile, constants)
+                rooted_to = max(rooted_to, plant.root_depth[ADULTS])
         for layer in range(LAYERS):
             wilting_point = profile.wilting_point[layer]
             risen = fringe.balance[layer] - wilting_point

@@ -1,11 +1,15 @@
 """The order of a month (section 2.7). Each step loops over a tile's columns, which never look at each other.
 
+Herbivory, management and fire follow, in the order of `EdysProcesses.receive` and `closing_steps`.
+
 `profile`, `fringe`, `wicking`, `decay`, `zone` and `stands` are scratch space, refilled for each column.
 """
 
 from edysgrid.edys.components import ADULTS, MAX_DAYS, SEEDLINGS
 from edysgrid.edys.constants import Constants
+from edysgrid.edys.fire.fuel import burnability, dryness, fuel_load
 from edysgrid.edys.forcing import MonthWeather
+from edysgrid.edys.herbivory.utilization import outgrow_utilization
 from edysgrid.edys.parameters.plots import Plot
 from edysgrid.edys.plants.cover import canopy_cover, ground_between_trunks, interception_capacity
 from edysgrid.edys.plants.crowding import crowd, remember_precipitation
@@ -41,16 +45,17 @@ def start_month(
     plots: Records,
     species: Records,
     constants: Constants,
-    weather: MonthWeather,
+    gauges: Records,
     profile: Profile,
     shading: Floats,
     depth_to_water_m: Floats,
 ) -> None:
     for cell in range(len(columns)):
         column, plants = columns[cell], all_plants[first_plant[cell] : first_plant[cell + 1]]
+        weather: MonthWeather = gauges[column.gauge_index]
         for day in range(MAX_DAYS):
             column.daily_runoff[day] = column.daily_bare_ground[day] = 0.0
-        move_water_table(column, plots[column.plot_index], profile, depth_to_water_m[column.plot_index])
+        move_water_table(column, plots[column.plot_index], profile, depth_to_water_m[cell])
         season_turn = turn_season(column, constants)
         for index in range(len(plants)):
             plant, traits = plants[index], species[plants[index].species]
@@ -72,13 +77,14 @@ def run_days(
     plots: Records,
     species: Records,
     constants: Constants,
-    weather: MonthWeather,
+    gauges: Records,
     profile: Profile,
     fringe: Fringe,
     wicking: Wicking,
     decay: Decay,
     zone: RootZone,
     stands: Records,
+    irrigation_mm: Floats,
     first_day: int,
     end_day: int,
 ) -> None:
@@ -86,6 +92,7 @@ def run_days(
     for cell in range(len(columns)):
         column, plants = columns[cell], all_plants[first_plant[cell] : first_plant[cell + 1]]
         plot: Plot = plots[column.plot_index]
+        weather: MonthWeather = gauges[column.gauge_index]
         measure_profile(profile, column, plot)
         measure_fringe(fringe, column, profile, constants)
         measure_wicking(wicking, plot, profile, constants)
@@ -99,8 +106,9 @@ def run_days(
             column.potential_evaporation += potential
             bare = column.daily_bare_ground[day] = bare_ground(column, between_trunks, constants)
             water, intercepted = fall_and_melt(column, weather, precipitation, min(canopy_mm, potential))
-            if water > 0.0:
-                column.daily_runoff[day] = wet_ground(column, plot, profile, constants, water, bare)
+            applied = irrigation_mm[column.zone_index, day]
+            if water + applied > 0.0:
+                column.daily_runoff[day] = wet_ground(column, plot, profile, constants, water, applied, bare)
             rise_by_capillarity(column, fringe)
 
             sprouting, absorbed = soak_seed(column, plants, profile, constants, potential - intercepted)
@@ -129,19 +137,23 @@ def end_month(
     plots: Records,
     species: Records,
     constants: Constants,
-    weather: MonthWeather,
+    gauges: Records,
     profile: Profile,
 ) -> None:
     for cell in range(len(columns)):
-        column = columns[cell]
-        column.recent_precipitation = column.precipitation
+        column, plants = columns[cell], all_plants[first_plant[cell] : first_plant[cell + 1]]
+        plot: Plot = plots[column.plot_index]
+        weather: MonthWeather = gauges[column.gauge_index]
         remember_precipitation(column, constants)
-        measure_profile(profile, column, plots[column.plot_index])
-        for index in range(first_plant[cell], first_plant[cell + 1]):
-            plant, traits = all_plants[index], species[all_plants[index].species]
+        measure_profile(profile, column, plot)
+        for index in range(len(plants)):
+            plant, traits = plants[index], species[plants[index].species]
             grown = grow_adults(column, plant, traits, constants, weather.month)
             extend_roots(plant, traits, profile, constants, weather.days, ADULTS, grown)
             grown = grow_seedlings(column, plant, traits, weather.month)
             extend_roots(plant, traits, profile, constants, weather.days, SEEDLINGS, grown)
             shed_excess_nitrogen(column, plant, traits, constants)
             clear_remnants(column, plant, constants)
+            outgrow_utilization(plant)
+        column.fuel_load = fuel_load(column, plants, species)
+        column.burnability = burnability(column, plants, species, constants, dryness(column, profile, plot, constants))

@@ -1,18 +1,22 @@
 """The scenario keys of the EDYS model."""
 
+import datetime
+import re
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo, field_validator
+from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo, field_validator, model_validator
 
 from edysgrid.edys.calibration.settings import Calibration
 from edysgrid.edys.constants import Constants
+from edysgrid.edys.management.activities import AnyActivity
 from edysgrid.edys.parameters.loading import BUNDLED_SETS
 from edysgrid.errors import suggest
 from edysgrid.inputs.settings import (
     InputPath,
     MonthNumber,
     Number,
+    Numbers,
     Section,
     Settings,
     Whole,
@@ -22,13 +26,28 @@ from edysgrid.inputs.settings import (
 
 MAX_DEPTH_TO_WATER_M = 1000.0
 MIN_DEPTH_TO_WATER_M = -100.0
+MEASURES = ("total", "aboveground", "clippable", "seed_bank")
 
 
-def _depth_or_table(value: Any, info: ValidationInfo) -> float | Path:
+def _raster_series(files: dict[Any, Any], info: ValidationInfo) -> dict[str, Path]:
+    labels = [str(label) for label in files]
+    if not all(re.fullmatch(r"\d{4}", label) for label in labels):
+        try:
+            labels = [datetime.date.fromisoformat(f"{label}-01"[:10]).isoformat() for label in labels]
+        except ValueError:
+            raise ValueError("name every raster by a year, as 1985, or every one by a date, as 1985-04-01") from None
+    if not files or len(set(labels)) < len(labels) or not all(isinstance(file, str | Path) for file in files.values()):
+        raise ValueError("give the name of one raster for each year or date")
+    return {label: beside_scenario(Path(file), info) for label, file in zip(labels, files.values(), strict=True)}
+
+
+def _depth_or_files(value: Any, info: ValidationInfo) -> float | Path | dict[str, Path]:
+    if isinstance(value, dict):
+        return _raster_series(value, info)
     if isinstance(value, str | Path):
         return beside_scenario(Path(value), info)
     if isinstance(value, bool) or not hasattr(value, "__float__"):
-        raise ValueError("give a depth in metres, or the name of a table")
+        raise ValueError("give a depth in metres, or the name of a table or raster")
     if not MIN_DEPTH_TO_WATER_M <= float(value) <= MAX_DEPTH_TO_WATER_M:
         raise ValueError(f"it must be from {MIN_DEPTH_TO_WATER_M:g} to {MAX_DEPTH_TO_WATER_M:g} m")
     return float(value)
@@ -36,7 +55,16 @@ def _depth_or_table(value: Any, info: ValidationInfo) -> float | Path:
 
 class Landscape(Section):
     plot_table: InputPath = Field(description="[Table](inputs.md#plot-table) of each plot's soil.")
-    biomass: InputPath = Field(description="[Table](inputs.md#biomass) of each plot's first vegetation.")
+    biomass: InputPath | None = Field(
+        default=None,
+        description="[Table](inputs.md#biomass) of each plot's first vegetation. Required, unless there is an "
+        "`initial_state`.",
+    )
+    biomass_measure: Literal["total", "aboveground", "clippable", "seed_bank"] | None = Field(
+        default=None,
+        description="What it gives: `total`, `aboveground`, `clippable` or `seed_bank`. By default, aboveground for "
+        "trees and clippable for the rest.",
+    )
     plots: InputPath | None = Field(
         default=None, description="Raster of plot numbers, which sets the grid. Without it, each plot is one column."
     )
@@ -44,15 +72,35 @@ class Landscape(Section):
         default=None, description="Raster of elevation (m). Without it, runoff leaves each cell and is not routed."
     )
     management_units: InputPath | None = Field(
-        default=None, description="Raster of unit numbers. It is checked, but no process uses it yet."
+        default=None, description="Raster of unit numbers, in place of the plot table's `unit`. 0 is no unit."
     )
+    only_units: Numbers | None = Field(default=None, description="Run these units alone.")
+    only_plots: Numbers | None = Field(default=None, description="Run these plots alone.")
     pits: Literal["fill", "keep"] = Field(
         default="fill", description="Whether runoff flows on through hollows, or stops and soaks in there."
+    )
+    split_on_erosion: bool = Field(
+        default=False,
+        description="At plot resolution, whether uneven erosion [splits a type](plot-types.md#splitting).",
     )
 
 
 class Weather(Section):
-    file: InputPath = Field(description="[Table](inputs.md#weather) of daily precipitation.")
+    file: InputPath | None = Field(
+        default=None,
+        description="[Table](inputs.md#weather) of daily precipitation. Required, unless `gauges` serve every cell.",
+    )
+    gauges: dict[Annotated[Whole, Field(ge=1, le=10**15)], InputPath] = Field(
+        default={}, description="Such a table for each rain zone, by its number."
+    )
+    zones: InputPath | None = Field(
+        default=None, description="Raster of rain zones, in place of the plot table's `gauge`. `file` serves zone 0."
+    )
+    first_year: Whole | None = Field(
+        default=None, ge=1, le=9998, description="The year of the record that drives the run's first, if not `start`."
+    )
+    last_year: Whole | None = Field(default=None, ge=1, le=9998, description="The last year of the record to use.")
+    cycle: bool = Field(default=False, description="Whether to start that span again when it runs out.")
     precipitation_factor: Number = Field(default=1.0, ge=0, le=100, description="Multiplies all precipitation.")
     snow_months: list[MonthNumber] | None = Field(
         default=None, description="Months in which precipitation is snow, in place of those in the parameter set."
@@ -61,11 +109,16 @@ class Weather(Section):
         Annotated[list[Annotated[Number, Field(ge=0)]], BeforeValidator(one_or_each(12, "month"))] | None
     ) = Field(default=None, description="Daily melt: one rate, or one for each month, in place of the parameter set's.")
 
+    @property
+    def files(self) -> dict[int, Path]:
+        """By zone, in order."""
+        return ({0: self.file} if self.file else {}) | dict(sorted(self.gauges.items()))
+
 
 class Groundwater(Section):
-    depth: Annotated[Any, PlainValidator(_depth_or_table)] = Field(
+    depth: Annotated[Any, PlainValidator(_depth_or_files)] = Field(
         default=None,
-        description="Depth to water (m): a number, or a [table](inputs.md#depth-to-water) by plot and year. "
+        description="Depth to water (m): a number, a [table or a series of rasters](inputs.md#depth-to-water). "
         "Without it there is no water table.",
     )
     multiplier: Number = Field(default=1.0, ge=0, description="Multiplies every depth.")
@@ -79,14 +132,28 @@ class EdysSettings(Settings):
     spin_up_years: Whole = Field(
         default=0, ge=0, le=999, description="Times to repeat the first year beforehand, to settle the soil and litter."
     )
+    initial_state: InputPath | None = Field(
+        default=None, description="A run folder or checkpoint to [start from](running.md#starting-from-another-run)."
+    )
     landscape: Landscape
     weather: Weather
     groundwater: Groundwater = Groundwater()
+    activity: list[AnyActivity] = Field(default=[], description="Fire, herbivory and [management](management.md).")
     constants: Constants = Constants()
     calibration: Calibration = Calibration()
     overrides: dict[str, Any] = Field(
         default={}, description="[Single values](parameters.md#changing-values) to change in the parameter set."
     )
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        needed = {"landscape.biomass": self.landscape.biomass or self.initial_state, "weather.file": self.weather.files}
+        for key, given in needed.items():
+            if not given:
+                raise ValueError(f"the key {key!r} is missing. Add it; `edysgrid init` writes an example")
+        if self.initial_state and self.spin_up_years:
+            raise ValueError("initial_state needs no spin-up. Set spin_up_years = 0")
+        return self
 
     @field_validator("parameters", mode="before")
     @classmethod

@@ -1,93 +1,67 @@
 """From a scenario's site and grid to something that the engine can run."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from edysgrid.edys.initial import InitialState
-from edysgrid.edys.landscape.runoff import Runoff
+from edysgrid.edys.between_cells import CellLandscape, TypeLandscape
+from edysgrid.edys.fire.wildfire import FIRE_COLUMNS
+from edysgrid.edys.herbivory.accounts import GRAZING_COLUMNS, HERBIVORY_COLUMNS
+from edysgrid.edys.management.activities import Grazing, Herbivory, NaturalFire
+from edysgrid.edys.placement import FirstColumns
 from edysgrid.edys.settings import EdysSettings
-from edysgrid.edys.site.grid import Grid
-from edysgrid.edys.site.survey import Site
+from edysgrid.edys.site.groundwater import DepthMaps
+from edysgrid.edys.site.inheritance import legend_of
+from edysgrid.edys.site.survey import Survey
+from edysgrid.edys.summary import summarize
 from edysgrid.edys.variables import DEFAULT_OUTPUTS, REGISTRY, Column, Plant
-from edysgrid.engine.layout import Block, Layout
-from edysgrid.engine.records import Floats, Integers, Records
+from edysgrid.engine.layout import Layout
+from edysgrid.engine.months import Month
+from edysgrid.engine.records import Floats
 from edysgrid.engine.simulation import Simulation
-from edysgrid.engine.tiles import Tile
+
+_TABLES = [
+    ("herbivory", HERBIVORY_COLUMNS, (Herbivory, Grazing)),
+    ("grazing", GRAZING_COLUMNS, (Grazing,)),
+    ("wildfires", FIRE_COLUMNS, (NaturalFire,)),
+]
 
 
-def prepare(settings: EdysSettings, site: Site, grid: Grid) -> Simulation:
-    plots, used, species, biomass, forcing = site.plots, site.used, site.species, site.biomass, site.forcing
-    initial = InitialState.of(site, routes_runoff=grid.terrain is not None)
-    processes = initial.processes
-    layout = Layout(grid.domain, settings.engine.tile)
-    terrain, fill_pits = grid.terrain, settings.landscape.pits == "fill"
-    plant_count = int(np.count_nonzero(biomass, axis=1)[grid.plot_index].sum())
-
-    def initial_tile(block: Block) -> Callable[[], Tile]:
-        fields: tuple[Any, ...] = (grid.plot_index, grid.elevation_m, grid.slope_degrees)
-        return functools.partial(initial.tile, block, *(values[block.cells] for values in fields))
-
+def prepare(settings: EdysSettings, survey: Survey) -> Simulation:
+    site, grid = survey.site, survey.grid
+    shared = settings.resolution == "plot" and grid.cells.raster is not None
+    layout = Layout(grid.cells.domain(), settings.engine.tile, shared)
+    first = FirstColumns.of(survey, layout)
+    processes = first.initial.processes
+    landscape = functools.partial(TypeLandscape if shared else CellLandscape, settings, processes, grid, layout)
+    files = dict(_files(settings.model_dump())) | {f"parameters.{k}": v for k, v in site.parameters.files.items()}
     return Simulation(
         registry=REGISTRY,
         layout=layout,
-        species=species,
+        species=site.species,
         months=site.months,
         processes=processes,
-        landscape=None
-        if terrain is None
-        else functools.partial(Runoff, layout, terrain, fill_pits, processes.constants),
-        initial_tile=initial_tile,
-        state_bytes=layout.size * Column.dtype().itemsize + plant_count * Plant.dtype().itemsize,
+        landscape=landscape if grid.terrain or settings.activity else None,
+        initial_tile=first.tile,
+        maps=functools.partial(_maps, survey.depth_maps) if survey.depth_maps else None,
+        tables={name: columns for name, columns, kinds in _TABLES if site.schedule.has(*kinds)},
+        legend=legend_of(grid.cells, site.species),
+        state_bytes=len(first.placement.plot_index) * Column.dtype().itemsize
+        + first.plant_count * Plant.dtype().itemsize,
         default_outputs=DEFAULT_OUTPUTS,
-        files=_files(settings) | {f"parameters.{name}": path for name, path in site.parameters.files.items()},
-        summary=[
-            *_replaced(site.parameters.replaced_constants),
-            *grid.notes,
-            f"Domain: {layout.size:,} columns in {len(used):,} plots",
-            f"Soils: {', '.join(dict.fromkeys(plots.soil_names[plot] for plot in used))}",
-            f"Species: {', '.join(species)} ({plant_count / layout.size:.1f} to a column)",
-            *_bare_plots(plots.numbers[used], biomass[used]),
-            f"Precipitation: {forcing.weather['precipitation_mm'].sum() / settings.years:.0f} mm a year",
-            *_snow(forcing.weather[:12]),
-            _groundwater(settings, forcing.depth_to_water_m[:, used]),
-            _runoff(grid, fill_pits),
-        ],
+        files=files | ({"initial_state": survey.earlier.path} if survey.earlier else {}),
+        summary=summarize(settings, survey, first),
     )
 
 
-def _files(settings: EdysSettings) -> dict[str, Path]:
-    sections = ("landscape", "weather", "groundwater")
-    keys = {f"{section}.{key}": value for section in sections for key, value in getattr(settings, section)}
-    return {key: value for key, value in keys.items() if isinstance(value, Path)}
+def _maps(depths: DepthMaps, month: Month) -> dict[str, Floats]:
+    return {"mapped_water_table_depth": depths.at(month)}
 
 
-def _replaced(constants: list[str]) -> list[str]:
-    return [f"The scenario replaces these constants of the set: {', '.join(constants)}"] if constants else []
-
-
-def _bare_plots(numbers: Integers, biomass: Floats) -> list[str]:
-    bare = numbers[~biomass.any(axis=1)].tolist()
-    shown = ", ".join(map(str, bare[:20])) + (", ..." if len(bare) > 20 else "")
-    return [f"Plots with no plants: {shown}"] if bare else []
-
-
-def _snow(year: Records) -> list[str]:
-    months = [f"{month.month} (melting {month.snow_melt_mm_day:g} mm a day)" for month in year if month.snows]
-    return [f"Snow falls in months: {', '.join(months)}"] if months else []
-
-
-def _groundwater(settings: EdysSettings, depth_m: Floats) -> str:
-    if settings.groundwater.depth is None:
-        return "Depth to water: no water table"
-    return f"Depth to water: {depth_m.min():.2f} to {depth_m.max():.2f} m"
-
-
-def _runoff(grid: Grid, fill_pits: bool) -> str:
-    if grid.terrain is None:
-        return "Runoff: not routed, for there is no elevation raster"
-    span = f"{grid.elevation_m.min():.0f} to {grid.elevation_m.max():.0f} m"
-    return f"Runoff: routed over elevations of {span}, with pits {'filled' if fill_pits else 'kept'}"
+def _files(keys: Any, name: str = "") -> Iterator[tuple[str, Path]]:
+    if isinstance(keys, Path):
+        yield name, keys
+    elif isinstance(keys, dict | list):
+        for key, value in keys.items() if isinstance(keys, dict) else enumerate(keys, start=1):
+            yield from _files(value, f"{name}.{key}".lstrip("."))

@@ -4,20 +4,16 @@ import numpy as np
 
 from edysgrid.edys.components import (
     ADULT_COMPONENT,
+    CLIPPABLE,
     COARSE_ROOTS,
     COMPONENT,
     DAY,
-    DEAD_LEAVES,
-    DEAD_STEMS,
     FINE_ROOTS,
     LAYER,
-    LEAVES,
+    LIVE_CLIPPABLE,
     ROOT,
     SEEDLING_ROOTS,
-    SEEDLING_SHOOTS,
-    SEEDS,
     STAGE,
-    STEMS,
     TRUNK,
 )
 from edysgrid.engine.records import Floats, Record, Records
@@ -28,14 +24,20 @@ MASS = "g m-2"
 
 class Column(Record):
     plot_index: int = work("1", "row of the plot table, from zero")
+    gauge_index: int = work("1", "rain gauge, from zero")
+    zone_index: int = work("1", "zone of management, from zero")
+    plot_type: int = state("1", "number of the cell's plot type; at cell resolution, its row of the plot table")
     elevation: float = state("m", "elevation of the ground")
+    surface_shift: float = state("mm", "all elevation change since the start")
     slope: float = state("degree", "slope of the ground")
     layer_thickness: Floats = state("mm", "thickness of the soil layer", LAYER)
     water_table_depth: float = state("m", "depth to the water table (1000 where there is none)")
     capillary_factor: float = state("1", "the site's capillary rise, as a multiple of the usual")
-    recent_precipitation: float = state("mm", "precipitation in the last whole month")
-    past_precipitation: float = state("mm year-1", "running mean of precipitation")
+    recent_precipitation: float = state("mm", "precipitation and irrigation in the last whole month")
+    past_precipitation: float = state("mm year-1", "running mean of precipitation and irrigation")
     wet_season: float = state("1", "1 while drought-deciduous plants are in leaf")
+    fuel_load: float = state(MASS, "fuel, after the month's growth and before any grazing, removal or fire")
+    burnability: float = state("1", "how readily fire starts in the cell or spreads to it, at that time")
 
     snow: float = state("mm", "water in the snow pack", stock_of="water")
     litter_water: float = state("mm", "water in the litter", stock_of="water")
@@ -57,6 +59,7 @@ class Column(Record):
     mineral_nitrogen: Floats = state(MASS, "free nitrogen in the soil", LAYER, stock_of="nitrogen")
 
     precipitation: float = flux("mm", "rain and snow", into="water")
+    irrigation: float = flux("mm", "water applied", into="water")
     groundwater_uptake: float = flux("mm", "water drawn from the water table", into="water")
     water_table_rise: float = flux("mm", "water that filled pores as the water table rose", into="water")
     run_on: float = flux("mm", "runoff that gathered in a pit and soaked in", into="water")
@@ -66,25 +69,34 @@ class Column(Record):
     runoff: float = flux("mm", "runoff shed by the cell itself", out_of="water")
     drainage: float = flux("mm", "water lost to the water table, or below the profile", out_of="water")
     water_table_fall: float = flux("mm", "water that left pores as the water table fell", out_of="water")
+    water_burned_off: float = flux("mm", "water driven from burning litter", out_of="water")
     capillary_rise: float = flux("mm", "the part of groundwater uptake that rose into the soil above")
     potential_evaporation: float = flux("mm", "potential evaporation")
 
     rehydration: float = flux(MASS, "old tissue restored after drought", into="biomass")
     organic_matter_deposited: float = flux(MASS, "organic matter left in sediment", into="biomass")
     litter_deposited: float = flux(MASS, "litter left by runoff", into="biomass")
+    biomass_planted: float = flux(MASS, "seed and seedlings brought in", into="biomass")
     desiccation: float = flux(MASS, "old tissue shrunk by drought", out_of="biomass")
     decomposition: float = flux(MASS, "dead matter respired", out_of="biomass")
     organic_matter_eroded: float = flux(MASS, "organic matter carried off in sediment", out_of="biomass")
     litter_eroded: float = flux(MASS, "litter carried off by runoff", out_of="biomass")
+    biomass_burned: float = flux(MASS, "plants and litter consumed by fire", out_of="biomass")
 
     nitrogen_in_precipitation: float = flux(MASS, "nitrogen in rain and melted snow", into="nitrogen")
     nitrogen_fixed: float = flux(MASS, "nitrogen fixed by soil microbes and legumes", into="nitrogen")
     nitrogen_deposited: float = flux(MASS, "nitrogen left by runoff", into="nitrogen")
+    nitrogen_applied: float = flux(MASS, "nitrogen in fertiliser", into="nitrogen")
+    nitrogen_planted: float = flux(MASS, "nitrogen in seed and seedlings brought in", into="nitrogen")
     nitrogen_leached: float = flux(MASS, "nitrogen lost in drainage", out_of="nitrogen")
     nitrogen_eroded: float = flux(MASS, "nitrogen carried off by runoff", out_of="nitrogen")
+    nitrogen_eaten: float = flux(MASS, "nitrogen in what animals ate", out_of="nitrogen")
+    nitrogen_harvested: float = flux(MASS, "nitrogen in the harvest", out_of="nitrogen")
+    nitrogen_volatilized: float = flux(MASS, "nitrogen lost in smoke", out_of="nitrogen")
 
     elevation_change: float = flux("mm", "sediment deposited, less soil eroded")
     burned: float = flux("1", "times burned")
+    crown_fires: float = flux("1", "times burned by a crown fire")
 
     water_residual: float = flux("mm", "change in stored water, less net inflow")
     nitrogen_residual: float = flux(MASS, "change in stored nitrogen, less net inflow")
@@ -93,6 +105,8 @@ class Column(Record):
     nitrogen_stock: float = state(MASS, "all nitrogen in the cell")
     biomass_stock: float = state(MASS, "all living and dead mass in the cell")
 
+    mapped_water_table_depth: float = work("m", "this month's depth to water, if rasters give it")
+    wildfire: float = work("1", "1 if a natural fire has reached the cell, and has yet to burn it")
     daily_runoff: Floats = work("mm", "runoff shed on the day", DAY)
     daily_bare_ground: Floats = work("1", "share of the ground that was bare on the day", DAY)
 
@@ -106,8 +120,12 @@ class Plant(Record):
     root_depth: Floats = state("mm", "rooting depth", STAGE)
     potential_cover: float = state("%", "the cover that the site can carry, judged from its first inventory")
     has_set_seed: float = state("1", "1 once seed has been set this season")
+    utilization: float = state("1", "share of the clippable mass that is missing because herds ate it")
 
     production: Floats = flux(MASS, "new tissue", COMPONENT, into="biomass")
+    eaten_by_natives: float = flux(MASS, "eaten in herbivory activities", out_of="biomass")
+    eaten_by_herds: float = flux(MASS, "eaten in grazing activities", out_of="biomass")
+    harvest: float = flux(MASS, "shoots carried off in removal activities", out_of="biomass")
     potential_production: Floats = flux(MASS, "new tissue if water and nitrogen were plentiful", STAGE)
     water_demand: Floats = flux("mm", "potential transpiration", STAGE)
     water_uptake: Floats = flux("mm", "transpiration", STAGE)
@@ -130,17 +148,17 @@ def _total(plants: Records, *components: int) -> Floats:
 
 @derived(MASS, "living and standing dead mass above ground", by_species=True)
 def aboveground_biomass(plants: Records) -> Floats:
-    return _total(plants, TRUNK, STEMS, LEAVES, SEEDS, DEAD_STEMS, DEAD_LEAVES, SEEDLING_SHOOTS)
+    return _total(plants, TRUNK, *CLIPPABLE)
 
 
 @derived(MASS, "living stems, leaves, seeds and seedling shoots", by_species=True)
 def live_clippable_biomass(plants: Records) -> Floats:
-    return _total(plants, STEMS, LEAVES, SEEDS, SEEDLING_SHOOTS)
+    return _total(plants, *LIVE_CLIPPABLE)
 
 
 @derived("%", "live cover, as a line-point transect would measure it", by_species=True)
 def cover(plants: Records) -> Floats:
-    return _total(plants, STEMS, LEAVES, SEEDS, SEEDLING_SHOOTS) * plants["cover_per_gram"]
+    return _total(plants, *LIVE_CLIPPABLE) * plants["cover_per_gram"]
 
 
 @derived(MASS, "roots in the layer", ROOT, LAYER, by_species=True)

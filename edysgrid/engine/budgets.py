@@ -58,7 +58,7 @@ class Budgets:
             tile.columns[f"{name}_residual"] = residual
             tolerance = ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * (stock + inflow + outflow)
             broken = np.flatnonzero(~(np.isfinite(residual) & (np.abs(residual) <= tolerance)))
-            first = (int(tile.block.cells[broken[0]]), float(residual[broken[0]])) if len(broken) else (None, 0.0)
+            first = (tile.first_cell(broken[0]), float(residual[broken[0]])) if len(broken) else (None, 0.0)
             balances[name] = Balance(float(np.abs(residual).max()), *first)
         return balances
 

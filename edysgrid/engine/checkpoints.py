@@ -5,10 +5,12 @@ with one row for each record; the attribute `fields` says where each variable li
 they are read by name and the records in memory are free to change.
 """
 
+import contextlib
 import functools
 import math
 import re
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +20,10 @@ from dask.delayed import Delayed
 from zarr.codecs import BloscCodec
 
 from edysgrid.engine.layout import Block
-from edysgrid.engine.records import Record, Records, as_matrix, positions
+from edysgrid.engine.records import Integers, Record, Records, as_matrix, positions
 from edysgrid.engine.registry import Registry, Role
 from edysgrid.engine.scheduling import Scheduler, task
+from edysgrid.engine.sharing import Sharing
 from edysgrid.engine.simulation import Simulation
 from edysgrid.engine.tiles import Tile
 from edysgrid.errors import InputError
@@ -34,24 +37,31 @@ def checkpoints_in(folder: Path, complete_only: bool = True) -> list[tuple[int, 
     return sorted((int(name[1]), path) for name, path in found if name and not (complete_only and name[2]))
 
 
-def save_checkpoint(folder: Path, year: int, tiles: list[Delayed], scheduler: Scheduler, kept: int) -> None:
-    partial = folder / f"{year}.zarr.partial"
-    zarr.create_group(partial, overwrite=True, attributes={"year": year})
-    scheduler.fetch([task(functools.partial(_save_tile, partial), tile) for tile in tiles])
+def save_checkpoint(
+    folder: Path, year: int, simulation: Simulation, tiles: list[Delayed], scheduler: Scheduler, kept: int
+) -> None:
+    partial, layout = folder / f"{year}.zarr.partial", simulation.layout
+    names = [block.name for block in layout.blocks]
+    zarr.create_group(partial, overwrite=True, attributes={"year": year, "tiles": names, "legend": simulation.legend})
+    placed = zip(tiles, layout.scatter(layout.positions), strict=True)
+    scheduler.fetch([task(functools.partial(_save_tile, partial, places), tile) for tile, places in placed])
     partial.rename(folder / f"{year}.zarr")
     for _, path in checkpoints_in(folder)[:-kept]:
         shutil.rmtree(path)
 
 
 def open_checkpoint(path: Path, simulation: Simulation) -> list[Delayed]:
-    registry = simulation.registry
-    return [task(functools.partial(_load_tile, path, registry, block)) for block in simulation.layout.blocks]
+    layout = simulation.layout
+    placed = zip(layout.blocks, layout.scatter(layout.positions), strict=True)
+    return [task(functools.partial(_resume_tile, path, simulation.registry, *place)) for place in placed]
 
 
-def _save_tile(path: Path, tile: Tile) -> None:
+def _save_tile(path: Path, places: Integers, tile: Tile) -> None:
     group = zarr.create_group(path / tile.block.name)
-    _save_array(group, "cells", tile.block.cells, {})
+    _save_array(group, "positions", places, {})
     _save_array(group, "first_plant", tile.first_plant, {})
+    if tile.sharing:
+        _save_array(group, "column_of_cell", tile.sharing.column_of_cell, {})
     for name, records in (("columns", tile.columns), ("plants", tile.plants)):
         matrix = as_matrix(records).copy()
         fields = {}
@@ -68,8 +78,8 @@ def _save_array(group: zarr.Group, name: str, values: Any, attributes: dict[str,
         name,
         shape=values.shape,
         dtype=values.dtype,
-        chunks=(max(min(len(values), 8192), 1), *values.shape[1:]),
-        compressors=BloscCodec(cname="lz4", clevel=1, shuffle="noshuffle"),
+        chunks=(max(min(len(values), 8192 if values.ndim > 1 else 1 << 21), 1), *values.shape[1:]),
+        compressors=BloscCodec(cname="lz4", clevel=1, shuffle="noshuffle" if values.ndim > 1 else "shuffle"),
         fill_value=np.nan if values.dtype.kind == "f" else -1,
         attributes=attributes,
         config={"write_empty_chunks": True},
@@ -77,20 +87,44 @@ def _save_array(group: zarr.Group, name: str, values: Any, attributes: dict[str,
     array[...] = values
 
 
-def _load_tile(path: Path, registry: Registry, block: Block) -> Tile:
+@contextlib.contextmanager
+def reading(path: Path, name: str = "") -> Iterator[Any]:
+    """A checkpoint's group, or that of one of its tiles."""
     try:
-        group: Any = zarr.open_group(path / block.name, mode="r")
-        first_plant = group["first_plant"][...]
-        if not np.array_equal(group["cells"][...], block.cells) or first_plant.min() < 0:
-            raise ValueError("its cells are not those of the scenario")
-        columns = _load_records(group["columns"], registry.column, registry)
-        plants = _load_records(group["plants"], registry.plant, registry)
+        yield zarr.open_group(path / name, mode="r")
     except (OSError, KeyError, ValueError, RuntimeError) as error:
         raise InputError(
-            f"{path}: tile {block.name} of this checkpoint is damaged ({error}). Move the folder away to "
-            "resume from the checkpoint before it."
+            f"{path}: {f'tile {name} of ' if name else ''}this checkpoint is damaged ({error}). Move the folder "
+            "away to resume from the checkpoint before it."
         ) from error
-    return Tile(block, columns, plants, first_plant)
+
+
+def read_indexes(group: Any, name: str) -> Integers:
+    values = group[name][...]
+    if values.min() < 0:
+        raise ValueError("a chunk is missing")
+    return values
+
+
+def read_sharing(group: Any) -> Sharing | None:
+    return Sharing(read_indexes(group, "column_of_cell")) if "column_of_cell" in group else None
+
+
+def read_columns(group: Any, registry: Registry, block: Block) -> Tile:
+    columns = _load_records(group["columns"], registry.column, registry)
+    plants = _load_records(group["plants"], registry.plant, registry)
+    return Tile(block, columns, plants, read_indexes(group, "first_plant"))
+
+
+def _resume_tile(path: Path, registry: Registry, block: Block, places: Integers) -> Tile:
+    with reading(path, block.name) as group:
+        tile = read_columns(group, registry, block)
+        tile.sharing = read_sharing(group)
+        if not np.array_equal(group["positions"][...], places) or not (
+            tile.sharing or len(tile.columns) == len(places)
+        ):
+            raise ValueError("its cells are not those of the scenario")
+    return tile
 
 
 def _load_records(array: Any, layout: type[Record], registry: Registry) -> Records:

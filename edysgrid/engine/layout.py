@@ -1,5 +1,6 @@
 """Where the cells lie, and how they are dealt into tiles."""
 
+import functools
 import itertools
 import math
 from collections.abc import Sequence
@@ -35,33 +36,56 @@ class Block:
 
 
 class Layout:
-    def __init__(self, domain: xr.DataArray, tile: int) -> None:
-        """`domain` is true in the cells to simulate, over (y, x) or (plot,)."""
-        self.domain = domain
+    def __init__(self, domain: xr.DataArray, tile: int, shared: bool = False) -> None:
+        """`domain` is true in the cells to simulate, over (y, x) or (plot,).
+
+        Cells that have `shared` columns lie anywhere, so one tile then holds them all.
+        """
+        self.domain, self.shared = domain, shared
         self.dims = tuple(str(dim) for dim in domain.dims)
         side = tile if domain.ndim == 2 else tile * tile
-        spans = [[slice(at, min(at + side, size)) for at in range(0, size, side)] for size in domain.shape]
-        self.chunks = tuple(tuple(span.stop - span.start for span in axis) for axis in spans)
-        inside = domain.to_numpy()
-        self._flat = np.flatnonzero(inside)
+        self._spans = [[slice(at, min(at + side, size)) for at in range(0, size, side)] for size in domain.shape]
+        self.chunks = tuple(tuple(span.stop - span.start for span in axis) for axis in self._spans)
+        self._flat = np.flatnonzero(domain.to_numpy())
         self.size = len(self._flat)
+
+    @property
+    def positions(self) -> Integers:
+        """Each cell's flat position in the grid, or its plot number: the same whichever others are run."""
+        return self._flat if self.domain.ndim == 2 else self.domain[self.dims[0]].to_numpy()[self._flat]
+
+    @functools.cached_property
+    def windows(self) -> list[Block]:
+        """The chunks, as users see them, that hold any cell."""
+        inside = self.domain.to_numpy()
         numbers = np.cumsum(inside).reshape(inside.shape) - 1
-        self.blocks: list[Block] = []
-        for chunk in itertools.product(*(range(len(axis)) for axis in spans)):
-            region = tuple(axis[index] for axis, index in zip(spans, chunk, strict=True))
+        windows = []
+        for chunk in itertools.product(*(range(len(axis)) for axis in self._spans)):
+            region = tuple(axis[index] for axis, index in zip(self._spans, chunk, strict=True))
             if inside[region].any():
                 places = np.flatnonzero(inside[region])
-                self.blocks.append(Block(chunk, region, places, numbers[region].ravel()[places]))
+                windows.append(Block(chunk, region, places, numbers[region].ravel()[places]))
+        return windows
+
+    @functools.cached_property
+    def blocks(self) -> list[Block]:
+        """One for each tile."""
+        if not self.shared:
+            return self.windows
+        whole = tuple(slice(0, size) for size in self.domain.shape)
+        return [Block((0,) * len(whole), whole, self._flat, np.arange(self.size))]
 
     def gather(self, parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
-        """Join one array for each tile into one for the domain."""
+        """Join one array for each tile into one for all the columns."""
+        if len(parts) == 1:
+            return parts[0].copy()
         whole = np.empty((self.size, *parts[0].shape[1:]), parts[0].dtype)
         for block, part in zip(self.blocks, parts, strict=True):
             whole[block.cells] = part
         return whole
 
     def scatter(self, whole: NDArray[Any]) -> list[NDArray[Any]]:
-        return [whole[block.cells] for block in self.blocks]
+        return [whole] if len(self.blocks) == 1 else [whole[block.cells] for block in self.blocks]
 
     def describe(self, cell: int) -> str:
         index = np.unravel_index(self._flat[cell], self.domain.shape)

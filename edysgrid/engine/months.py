@@ -22,6 +22,9 @@ class Month:
     def last_day(self) -> datetime.date:
         return datetime.date(self.year, self.number, self.days)
 
+    def next(self) -> "Month":
+        return Month(self.year + self.number // 12, self.number % 12 + 1)
+
     def __str__(self) -> str:
         return f"{self.year:04d}-{self.number:02d}"
 

@@ -78,7 +78,7 @@ class Registry:
     """A model's variables: one `column` record for each cell, one `plant` for each species in it.
 
     A plant's `species` field indexes the run's species. For each budget, the column has the fields
-    `<budget>_stock` and `<budget>_residual`.
+    `<budget>_stock` and `<budget>_residual`. If cells can share it, it has the field `plot_type`.
     """
 
     column: type[Record]

@@ -8,12 +8,18 @@ import dask.array as da
 import numpy as np
 import zarr
 
+from edysgrid.engine.layout import Layout
 from edysgrid.engine.months import Month
 from edysgrid.engine.records import Floats
 from edysgrid.engine.registry import Role, Variable
 from edysgrid.engine.simulation import Simulation
 from edysgrid.engine.tiles import Tile, unpack
 from edysgrid.engine.views import georeferenced, labels
+
+Axes = dict[str, tuple[int, int]]
+"""The size and the chunk size of each dimension after time."""
+ArrayPlan = tuple[Axes, dict[str, str], dict[str, Any]]
+"""Axes, attributes and encoding."""
 
 
 @dataclass(frozen=True)
@@ -30,36 +36,57 @@ class ResultWriter:
         return months // 12 if self.stock_month else months
 
     def create(self, simulation: Simulation, attrs: dict[str, str]) -> None:
-        layout = simulation.layout
         ends = [month.last_day for month in simulation.months if self.stock_month in (None, month.number)]
         coords = labels(simulation, self.variables) | {"time": np.array(ends, "datetime64[s]")}
         arrays, encoding = {}, {}
-        for variable in self.variables:
-            sizes = tuple(len(coords[dim]) for dim in variable.dim_names)
-            chunks = (1, *(axis[0] for axis in layout.chunks), *(max(size, 1) for size in sizes))
+        for name, (axes, described, stored) in self._arrays(simulation, coords).items():
             # One dask chunk: the array only lends its shape, and is never computed.
-            empty = da.empty((len(ends), *layout.domain.shape, *sizes), chunks=-1)
-            method = {"cell_methods": "time: sum" if variable.role is Role.FLUX else "time: point"}
-            arrays[variable.name] = (("time", *layout.dims, *variable.dim_names), empty, variable.attrs | method)
-            encoding[variable.name] = {"chunks": chunks, "_FillValue": np.nan}
+            empty = da.empty((len(ends), *(size for size, _ in axes.values())), chunks=-1)
+            arrays[name] = (("time", *axes), empty, described)
+            encoding[name] = {"chunks": (1, *(max(chunk, 1) for _, chunk in axes.values()))} | stored
         dataset = georeferenced(simulation, arrays, coords).assign_attrs(attrs)
         # Format 2, because its consolidated metadata and strings are standard and most GIS software reads it.
         dataset.to_zarr(
             self.path, mode="w-", compute=False, zarr_format=2, consolidated=True, encoding=encoding, safe_chunks=False
         )
 
+    def _space(self, layout: Layout) -> Axes:
+        return {
+            dim: (size, axis[0])
+            for dim, size, axis in zip(layout.dims, layout.domain.shape, layout.chunks, strict=True)
+        }
+
+    def _arrays(self, simulation: Simulation, coords: dict[str, Any]) -> dict[str, ArrayPlan]:
+        return {
+            variable.name: (
+                self._space(simulation.layout) | {dim: (len(coords[dim]),) * 2 for dim in variable.dim_names},
+                variable.attrs | {"cell_methods": "time: sum" if variable.role is Role.FLUX else "time: point"},
+                {"_FillValue": np.nan},
+            )
+            for variable in self.variables
+        }
+
     def __call__(self, tile: Tile, month: Month) -> None:
         time = self.times_in(12 * (month.year - self.start_year) + month.number - 1)
+        ends = not self.stock_month or month.number == 12
+        if ends:
+            self._prepare(tile, time)
         for variable in self.variables:
+            unsaved, name = tile.unsaved_by_plant if variable.by_species else tile.unsaved, variable.name
             if variable.role is Role.FLUX:
-                tile.totals[variable.name] = tile.totals.get(variable.name, 0.0) + tile.values(variable)
-                if not self.stock_month or month.number == 12:
-                    self._write(tile, variable, time, tile.totals.pop(variable.name))
+                unsaved[name] = unsaved.get(name, 0.0) + tile.values(variable)
             elif self.stock_month in (None, month.number):
-                self._write(tile, variable, time, tile.values(variable))
+                unsaved[name] = tile.values(variable).copy()
+            # Shared columns may yet split, so their stocks wait for the interval's one map.
+            if name in unsaved and (ends or not (variable.role is Role.FLUX or tile.sharing)):
+                self._write(tile, variable, time, unsaved.pop(name))
+
+    def _prepare(self, tile: Tile, time: int) -> None:
+        """Called before the last values of an interval are written."""
 
     def _write(self, tile: Tile, variable: Variable, time: int, values: Floats) -> None:
-        array: Any = zarr.open_array(
-            self.path / variable.name, mode="r+", zarr_format=2, config={"write_empty_chunks": True}
-        )
-        array[(time, *tile.block.region)] = unpack(tile, variable, values, self.species_count)
+        self._open(variable.name)[(time, *tile.block.region)] = unpack(tile, variable, values, self.species_count)
+
+    def _open(self, name: str, write_empty_chunks: bool = True) -> Any:
+        config: Any = {"write_empty_chunks": write_empty_chunks}
+        return zarr.open_array(self.path / name, mode="r+", zarr_format=2, config=config)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from edysgrid.engine.checkpoints import checkpoints_in
+from edysgrid.engine.spreadsheets import as_text
 from edysgrid.engine.stepping import MonthReport
 from edysgrid.errors import InputError
 
@@ -16,7 +17,9 @@ FORMAT_VERSION = 1
 
 
 class RunFolder:
-    def __init__(self, path: str | Path) -> None:
+    def __init__(self, path: str | Path, model_tables: dict[str, list[str]] | None = None) -> None:
+        """`model_tables` has the columns of each table that the model will add."""
+        self.model_tables = model_tables or {}
         self.path = Path(path).expanduser().absolute()
         self.manifest = self.path / "run.json"
         self.results = self.path / "results.zarr"
@@ -27,8 +30,16 @@ class RunFolder:
         self.residuals_table = self.tables / "residuals.csv"
         self.transport_table = self.tables / "transport.csv"
 
+    def _monthly_tables(self) -> list[Path]:
+        """Those that the run in the folder writes."""
+        names = self.read_manifest().get("tables", []) if self.manifest.exists() else []
+        return [self.residuals_table, self.transport_table, *map(self._table, names)]
+
+    def _table(self, name: str) -> Path:
+        return self.tables / Path(f"{name}.csv").name
+
     def _written(self) -> list[Path]:
-        files = [self.results, self.scenario, self.log_file, self.residuals_table, self.transport_table]
+        files = [self.results, self.scenario, self.log_file, *self._monthly_tables()]
         checkpoints = [path for _, path in checkpoints_in(self.checkpoints, complete_only=False)]
         return [path for path in [*files, *checkpoints] if path.exists() or path.is_symlink()]
 
@@ -41,8 +52,15 @@ class RunFolder:
                     f"{self.path} already holds a run. Choose another folder, or pass --resume to continue it "
                     "or --overwrite to replace it."
                 )
-        elif found := self._written():
+        found = [] if self.manifest.exists() else self._written()
+        found += [path for path in map(self._table, self.model_tables) if path.exists() and path not in self._written()]
+        if found:
             raise InputError(f"{found[0]} is in the way, and no run wrote it. Choose another folder, or move it.")
+
+    def check_apart(self, inputs: dict[str, Path]) -> None:
+        for key, path in inputs.items():
+            if any(path.resolve().is_relative_to(written.resolve()) for written in self._written()):
+                raise InputError(f"{self.path}: a run here would replace its own {key}, {path}. Choose another folder.")
 
     def create(self, manifest: dict[str, Any], overwrite: bool) -> None:
         self.check_free(overwrite)
@@ -50,8 +68,10 @@ class RunFolder:
             self.checkpoints.mkdir(parents=True, exist_ok=True)
             self.tables.mkdir(exist_ok=True)
             # First, so that a folder left half cleared is still known for a run, with no results.
-            self._write_manifest({"format": "edysgrid-run", "format_version": FORMAT_VERSION, **manifest})
+            manifest = {"format": "edysgrid-run", "format_version": FORMAT_VERSION, **manifest}
+            self._write_manifest(manifest | {"tables": [table.stem for table in self._monthly_tables()]})
             self.clear()
+            self._write_manifest(manifest | {"tables": list(self.model_tables)})
         except OSError as error:
             raise InputError(f"{self.path}: cannot write here ({error.strerror}). Choose another folder.") from error
 
@@ -102,9 +122,12 @@ class RunFolder:
             ["month", *sides],
             ([r.month, *(getattr(moved, side) for side in sides)] for r in reports for moved in r.transport),
         )
+        for name, columns in self.model_tables.items():
+            rows = ([r.month, *(row[key] for key in columns)] for r in reports for row in r.tables.get(name, []))
+            _append(self._table(name), ["month", *columns], rows)
 
     def drop_reports_after(self, year: int) -> None:
-        for table in (self.residuals_table, self.transport_table):
+        for table in self._monthly_tables():
             if table.exists():
                 lines = table.read_text(encoding="utf-8").splitlines(keepends=True)
                 kept = [line for line in lines[1:] if line.endswith("\n") and int(line[:4]) <= year]
@@ -117,4 +140,4 @@ def _append(path: Path, header: list[str], rows: Iterable[list[Any]]) -> None:
         writer = csv.writer(file, lineterminator="\n")
         if is_new:
             writer.writerow(header)
-        writer.writerows(rows)
+        writer.writerows(map(as_text, row) for row in rows)

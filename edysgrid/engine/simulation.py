@@ -1,27 +1,35 @@
 """What a model hands to the engine."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
 from edysgrid.engine.layout import Block, Layout
 from edysgrid.engine.months import Month
+from edysgrid.engine.records import Floats
 from edysgrid.engine.registry import Registry
 from edysgrid.engine.tiles import Tile
+
+Step = Callable[[Tile, Month], None]
+Tables = dict[str, list[dict[str, Any]]]
+"""Rows to add to the run's tables, by the name of the table."""
 
 
 class Processes(Protocol):
     """All that happens inside a tile. It travels to the workers, so it holds nothing as large as the grid."""
 
-    def steps(self) -> dict[str, Callable[[Tile, Month], None]]:
-        """The steps of a month, in order. Each changes the tile in place."""
+    def steps(self) -> dict[str, Step]:
+        """The steps of a month, in order, up to the exchange between cells. Each changes the tile in place."""
 
-    def departures(self, tile: Tile) -> Any:
-        """The few fields that the landscape needs once the steps are done."""
+    def departures(self, tile: Tile, month: Month) -> Any:
+        """The few fields that the landscape needs once those steps are done."""
 
-    def receive(self, tile: Tile, arrivals: Any) -> None:
-        """Apply the landscape's answer."""
+    def receive(self, tile: Tile, month: Month, arrivals: Any) -> Any:
+        """Apply the landscape's answer, or None if there is no landscape. Returns a receipt for its tables."""
+
+    def closing_steps(self) -> dict[str, Step]:
+        """The steps that follow."""
 
     def check(self, tile: Tile) -> None:
         """Raise `InputError` if a tile made from a user's dataset cannot be run."""
@@ -42,11 +50,22 @@ class Transport:
         return self.left_cells - self.reached_cells - self.crossed_edge
 
 
-class Landscape(Protocol):
-    """All that happens between cells. Whatever it changes is kept in the columns."""
+@dataclass(frozen=True, eq=False)
+class Exchange:
+    arrivals: list[Any]
+    """One for each tile."""
+    transport: list[Transport] = field(default_factory=list)
+    tables: Tables = field(default_factory=dict)
 
-    def exchange(self, departures: Sequence[Any]) -> tuple[list[Any], list[Transport]]:
-        """Turn each tile's departures into each tile's arrivals."""
+
+class Landscape(Protocol):
+    """All that happens between cells. Whatever it changes is kept in the tiles."""
+
+    def exchange(self, month: Month, departures: Sequence[Any]) -> Exchange:
+        """Answer each tile's departures."""
+
+    def tabulate(self, month: Month, receipts: Sequence[Any]) -> Tables:
+        """Add up what each tile made of the answer."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,9 +79,20 @@ class Simulation:
     """Builds the landscape, which can wait until a run starts."""
     initial_tile: Callable[[Block], Callable[[], Tile]]
     """Gives the task that makes a block's first state."""
+    maps: Callable[[Month], dict[str, Floats]] | None
+    """Forcing that differs from cell to cell: for each field of the column, its values as the month opens."""
+    tables: dict[str, list[str]]
+    """The columns of each table that the landscape fills."""
+    legend: dict[str, Any]
+    """What another scenario must know to start from this one's checkpoints, as JSON holds it."""
     state_bytes: int
     default_outputs: tuple[str, ...]
     files: dict[str, Path]
     """Every file that was read, by the key that named it."""
     summary: list[str]
     """What was understood, in lines for the user."""
+
+    def maps_in(self, month: Month | None) -> list[dict[str, Floats]]:
+        """For each tile."""
+        maps = self.maps(month) if self.maps and month else {}
+        return [{name: values[block.cells] for name, values in maps.items()} for block in self.layout.blocks]

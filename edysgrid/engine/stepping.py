@@ -10,8 +10,10 @@ from dask.delayed import Delayed
 
 from edysgrid.engine.budgets import Balance, Budgets, combine
 from edysgrid.engine.months import Month
+from edysgrid.engine.records import Floats
 from edysgrid.engine.scheduling import Scheduler, task
-from edysgrid.engine.simulation import Landscape, Processes, Simulation, Transport
+from edysgrid.engine.simulation import Exchange, Landscape, Simulation, Tables, Transport
+from edysgrid.engine.tile_month import TileMonth, lay_maps
 from edysgrid.engine.tiles import Tile
 from edysgrid.errors import BudgetError
 
@@ -25,46 +27,52 @@ class MonthReport:
     month: Month
     balances: dict[str, Balance]
     transport: list[Transport]
+    tables: Tables
+
+
+@dataclass(frozen=True, eq=False)
+class _News:
+    balances: dict[str, Balance]
+    receipt: Any
+    departures: Any
 
 
 @dataclass(frozen=True, eq=False)
 class _Outcome:
     tile: Tile
-    balances: dict[str, Balance]
-    departures: Any
+    news: _News
 
 
 @dataclass(frozen=True, eq=False)
 class _TileWork:
-    processes: Processes
-    budgets: Budgets
+    month: TileMonth
     record: Recorder | None
     in_place: bool
 
     def reopened(self, tile: Tile) -> Tile:
         tile = tile.copy()
-        self.budgets.take_stock(tile)
+        self.month.budgets.take_stock(tile)
         return tile
 
-    def __call__(self, closing: Month | None, arrivals: Any, opening: Month | None, tile: Tile) -> _Outcome:
+    def __call__(
+        self, closing: Month | None, arrivals: Any, opening: Month | None, maps: dict[str, Floats], tile: Tile
+    ) -> _Outcome:
         """Finish one month, now that the landscape has answered, and take the next as far as it can go."""
         if not self.in_place:
             tile = tile.copy()
-        balances, departures = {}, None
+        balances: dict[str, Balance] = {}
+        receipt = departures = None
         if closing:
-            if arrivals is not None:
-                self.processes.receive(tile, arrivals)
-            balances = self.budgets.close(tile)
+            balances, receipt = self.month.close(tile, closing, arrivals)
             if any(balance.broken_cell is not None for balance in balances.values()):
-                return _Outcome(tile, balances, None)
+                return _Outcome(tile, _News(balances, None, None))
             if self.record:
                 self.record(tile, closing)
         if opening:
-            self.budgets.open(tile)
-            for step in self.processes.steps().values():
-                step(tile, opening)
-            departures = self.processes.departures(tile)
-        return _Outcome(tile, balances, departures)
+            lay_maps(tile, maps)
+            self.month.open(tile, opening)
+            departures = self.month.processes.departures(tile, opening)
+        return _Outcome(tile, _News(balances, receipt, departures))
 
 
 class Stepper:
@@ -81,7 +89,7 @@ class Stepper:
         self.simulation, self.scheduler, self.months_done = simulation, scheduler, months_done
         # A cluster may run a task twice, so there a task never changes its input.
         in_place = not keep_history and scheduler.client is None
-        self._work = _TileWork(simulation.processes, Budgets(simulation.registry), record, in_place)
+        self._work = _TileWork(TileMonth(simulation.processes, Budgets(simulation.registry)), record, in_place)
         if tiles is None:
             tiles = [task(simulation.initial_tile(block)) for block in simulation.layout.blocks]
         self.tiles = scheduler.persist(tiles)
@@ -101,27 +109,34 @@ class Stepper:
         """Run `count` months, reporting each as it closes. `tiles` changes only once all have closed."""
         months = self.simulation.months[self.months_done : self.months_done + count]
         tiles = self.tiles
-        arrivals: list[Any] = [None] * len(tiles)
-        transport: list[Transport] = []
+        exchange = Exchange([None] * len(tiles))
         for closing, opening in zip([None, *months], [*months, None], strict=True):
             outcomes = self.scheduler.persist(
                 [
-                    task(functools.partial(self._work, closing, arrived, opening), tile)
-                    for tile, arrived in zip(tiles, arrivals, strict=True)
+                    task(functools.partial(self._work, closing, arrivals, opening, maps), tile)
+                    for tile, arrivals, maps in zip(
+                        tiles, exchange.arrivals, self.simulation.maps_in(opening), strict=True
+                    )
                 ]
             )
-            news = self.scheduler.fetch([task(attrgetter("balances", "departures"), o) for o in outcomes])
+            news = self.scheduler.fetch([task(attrgetter("news"), outcome) for outcome in outcomes])
             tiles = [task(attrgetter("tile"), outcome) for outcome in outcomes]
             if closing:
-                balances = {name: combine([part[name] for part, _ in news]) for name in news[0][0]}
-                report = MonthReport(closing, balances, transport)
-                self._check(report)
+                report = self._report(closing, exchange, news)
                 if not opening:
                     self.tiles = self.scheduler.persist(tiles)
                     self.months_done += len(months)
                 yield report
             if opening and self.landscape:
-                arrivals, transport = self.landscape.exchange([departures for _, departures in news])
+                exchange = self.landscape.exchange(opening, [part.departures for part in news])
+
+    def _report(self, month: Month, exchange: Exchange, news: list[_News]) -> MonthReport:
+        balances = {name: combine([part.balances[name] for part in news]) for name in news[0].balances}
+        report = MonthReport(month, balances, exchange.transport, dict(exchange.tables))
+        self._check(report)
+        if self.landscape:
+            report.tables.update(self.landscape.tabulate(month, [part.receipt for part in news]))
+        return report
 
     def _check(self, report: MonthReport) -> None:
         fault = "This is a fault in edysgrid; please report it with the scenario."

@@ -1,12 +1,16 @@
 """A tile's state, packed: only the cells of the domain, and only the species present in each."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from edysgrid.engine.layout import Block, place
-from edysgrid.engine.records import Floats, Integers, Records, copy_records
+from edysgrid.engine.records import Floats, Integers, Records, as_matrix, copy_records
 from edysgrid.engine.registry import Registry, Variable
+from edysgrid.engine.sharing import Sharing
 
 
 @dataclass(eq=False)
@@ -16,29 +20,86 @@ class Tile:
     plants: Records
     first_plant: Integers
     """Column i holds `plants[first_plant[i]:first_plant[i + 1]]`, in order of species."""
-    totals: dict[str, Floats] = field(default_factory=dict)
-    """Fluxes summed since results were last saved."""
+    sharing: Sharing | None = None
+    """None where each cell has a column of its own."""
+    unsaved: dict[str, Floats] = field(default_factory=dict)
+    """Results that wait for the end of their interval, for each column."""
+    unsaved_by_plant: dict[str, Floats] = field(default_factory=dict)
 
     def copy(self) -> "Tile":
         return replace(
-            self, columns=copy_records(self.columns), plants=copy_records(self.plants), totals=dict(self.totals)
+            self,
+            columns=copy_records(self.columns),
+            plants=copy_records(self.plants),
+            unsaved=dict(self.unsaved),
+            unsaved_by_plant=dict(self.unsaved_by_plant),
         )
 
     @property
     def column_of_plant(self) -> Integers:
         return np.repeat(np.arange(len(self.columns)), np.diff(self.first_plant))
 
+    @property
+    def cell_counts(self) -> Integers:
+        return self.sharing.cell_counts if self.sharing else np.ones(len(self.columns), np.int64)
+
+    def first_cell(self, column: int) -> int:
+        """Its number in the domain."""
+        return int(self.block.cells[self.sharing.first_cells[column] if self.sharing else column])
+
     def values(self, variable: Variable) -> Floats:
         """One row for each column, or for each plant."""
         records = self.plants if variable.by_species else self.columns
         return variable.formula(records) if variable.formula else records[variable.name]
 
-    def select(self, columns: Integers, block: Block) -> "Tile":
+    def select(self, columns: Integers, block: Block, sharing: Sharing | None = None) -> "Tile":
         """A new tile made of copies of some of these columns, which may repeat."""
         counts = np.diff(self.first_plant)[columns]
         first_plant = first_plants(counts)
         plants = np.arange(first_plant[-1]) + np.repeat(self.first_plant[columns] - first_plant[:-1], counts)
-        return Tile(block, self.columns.take(columns), self.plants.take(plants), first_plant)
+        return Tile(
+            block,
+            self.columns.take(columns),
+            self.plants.take(plants),
+            first_plant,
+            sharing,
+            {name: values[columns] for name, values in self.unsaved.items()},
+            {name: values[plants] for name, values in self.unsaved_by_plant.items()},
+        )
+
+    def split_columns(self, sharing: Sharing) -> None:
+        """Take up a finer sharing, in which each new column starts as a copy of its parent."""
+        assert self.sharing
+        if len(sharing.cell_counts) > len(self.columns):
+            vars(self).update(vars(self.select(sharing.parents_in(self.sharing), self.block, sharing)))
+            self.columns["plot_type"] = np.arange(len(self.columns))
+
+    def admit(self, wanted: NDArray[np.bool_]) -> None:
+        """Give an empty plant to each column and species of `wanted` that has none."""
+        present = wanted.copy()
+        present[self.column_of_plant, self.plants["species"]] = True
+        if present.sum() == len(self.plants):
+            return
+        rows = (np.cumsum(present).reshape(present.shape) - 1)[self.column_of_plant, self.plants["species"]]
+
+        def spread(values: NDArray[Any]) -> NDArray[Any]:
+            wider = np.zeros((present.sum(), *values.shape[1:]), values.dtype)
+            wider[rows] = values
+            return wider
+
+        self.plants, self.first_plant = spread(self.plants), first_plants(present.sum(axis=1))
+        self.plants["species"] = np.nonzero(present)[1]
+        self.unsaved_by_plant = {name: spread(values) for name, values in self.unsaved_by_plant.items()}
+
+
+def join(tiles: Sequence[Tile], block: Block) -> Tile:
+    """The columns of several tiles, end to end."""
+    counts = np.concatenate([np.diff(tile.first_plant) for tile in tiles])
+    columns, plants = (
+        np.concatenate([as_matrix(part) for part in parts]).reshape(-1).view(parts[0].dtype)
+        for parts in ([tile.columns for tile in tiles], [tile.plants for tile in tiles])
+    )
+    return Tile(block, columns, plants, first_plants(counts))
 
 
 def first_plants(counts: Integers) -> Integers:
@@ -49,14 +110,20 @@ def _stored_dims(variable: Variable) -> list[str]:
     return ["species"] * variable.by_species + [dim.name for dim in variable.dims]
 
 
-def unpack(tile: Tile, variable: Variable, values: Floats, species_count: int) -> Floats:
-    """Packed values as a dense block: zero where a species is absent, NaN outside the domain."""
+def by_column(tile: Tile, variable: Variable, values: Floats, species_count: int) -> Floats:
+    """Packed values with the dimensions that users see, and zero where a species is absent."""
     if variable.by_species:
         dense = np.zeros((len(tile.columns), species_count, *variable.shape))
         dense[tile.column_of_plant, tile.plants["species"]] = values
         values = dense
     stored = _stored_dims(variable)
-    return place(tile.block, values.transpose(0, *(1 + stored.index(name) for name in variable.dim_names)))
+    return values.transpose(0, *(1 + stored.index(name) for name in variable.dim_names))
+
+
+def unpack(tile: Tile, variable: Variable, values: Floats, species_count: int) -> Floats:
+    """Packed values as a dense block, with NaN outside the domain."""
+    values = by_column(tile, variable, values, species_count)
+    return place(tile.block, values[tile.sharing.column_of_cell] if tile.sharing else values)
 
 
 def pack(block: Block, registry: Registry, grids: dict[str, Floats]) -> Tile:

@@ -2,15 +2,17 @@
 
 import functools
 from collections.abc import Callable
-from operator import getitem
+from operator import attrgetter, getitem
 from typing import Any
 
 import xarray as xr
 
 from edysgrid.engine.budgets import Budgets
 from edysgrid.engine.months import Month
+from edysgrid.engine.records import Floats
 from edysgrid.engine.scheduling import task
-from edysgrid.engine.simulation import Landscape, Simulation
+from edysgrid.engine.simulation import Landscape, Simulation, Step
+from edysgrid.engine.tile_month import lay_maps
 from edysgrid.engine.tiles import Tile
 from edysgrid.engine.views import as_dataset, as_tiles
 
@@ -18,19 +20,18 @@ Ufunc = Callable[[xr.Dataset], xr.Dataset]
 
 
 def month_ufuncs(simulation: Simulation, landscape: Landscape | None, month: Month) -> dict[str, Ufunc]:
-    budgets = Budgets(simulation.registry)
-    steps = simulation.processes.steps()
-    ufuncs = {"open_budgets": _blockwise(simulation, functools.partial(_open, budgets))}
-    ufuncs |= {name: _blockwise(simulation, step, month) for name, step in steps.items()}
-    if landscape:
-        ufuncs["landscape"] = functools.partial(_exchange, simulation, landscape)
-    return ufuncs | {"close_budgets": _blockwise(simulation, budgets.close)}
+    budgets, processes = Budgets(simulation.registry), simulation.processes
 
+    def blockwise(steps: dict[str, Step]) -> dict[str, Ufunc]:
+        return {name: functools.partial(_blockwise, simulation, step, (month,)) for name, step in steps.items()}
 
-def _open(budgets: Budgets, tile: Tile) -> None:
-    # Stock is taken afresh because the user may have edited the pools.
-    budgets.take_stock(tile)
-    budgets.open(tile)
+    return {
+        "open_budgets": functools.partial(_open_all, simulation, budgets, month),
+        **blockwise(processes.steps()),
+        **({"landscape": functools.partial(_exchange, simulation, landscape, month)} if landscape else {}),
+        **blockwise(processes.closing_steps()),
+        "close_budgets": functools.partial(_blockwise, simulation, budgets.close, ()),
+    }
 
 
 def _changed(change: Callable[..., object], bound: tuple[Any, ...], tile: Tile, *more: Any) -> Tile:
@@ -39,19 +40,31 @@ def _changed(change: Callable[..., object], bound: tuple[Any, ...], tile: Tile, 
     return tile
 
 
-def _blockwise(simulation: Simulation, change: Callable[..., object], *bound: Any) -> Ufunc:
-    def apply(dataset: xr.Dataset) -> xr.Dataset:
-        step = functools.partial(_changed, change, bound)
-        return as_dataset(simulation, [task(step, tile) for tile in as_tiles(simulation, dataset)])
+def _blockwise(
+    simulation: Simulation, change: Callable[..., object], bound: tuple[Any, ...], dataset: xr.Dataset
+) -> xr.Dataset:
+    step = functools.partial(_changed, change, bound)
+    return as_dataset(simulation, [task(step, tile) for tile in as_tiles(simulation, dataset)])
 
-    return apply
+
+def _open(tile: Tile, budgets: Budgets, maps: dict[str, Floats]) -> None:
+    lay_maps(tile, maps)
+    # Stock is taken afresh because the user may have edited the pools.
+    budgets.take_stock(tile)
+    budgets.open(tile)
 
 
-def _exchange(simulation: Simulation, landscape: Landscape, dataset: xr.Dataset) -> xr.Dataset:
+def _open_all(simulation: Simulation, budgets: Budgets, month: Month, dataset: xr.Dataset) -> xr.Dataset:
+    tiles = zip(as_tiles(simulation, dataset), simulation.maps_in(month), strict=True)
+    opened = [task(functools.partial(_changed, _open, (budgets, maps)), tile) for tile, maps in tiles]
+    return as_dataset(simulation, opened)
+
+
+def _exchange(simulation: Simulation, landscape: Landscape, month: Month, dataset: xr.Dataset) -> xr.Dataset:
     tiles = as_tiles(simulation, dataset)
-    answer = task(landscape.exchange, [task(simulation.processes.departures, tile) for tile in tiles])
-    arrivals = task(getitem, answer, 0)
-    receive = functools.partial(_changed, simulation.processes.receive, ())
+    departures = [task(functools.partial(simulation.processes.departures, month=month), tile) for tile in tiles]
+    arrivals = task(attrgetter("arrivals"), task(functools.partial(landscape.exchange, month), departures))
+    receive = functools.partial(_changed, simulation.processes.receive, (month,))
     return as_dataset(
         simulation, [task(receive, tile, task(getitem, arrivals, index)) for index, tile in enumerate(tiles)]
     )

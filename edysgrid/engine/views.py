@@ -13,6 +13,7 @@ from dask.delayed import Delayed
 from dask.highlevelgraph import HighLevelGraph
 
 from edysgrid.engine.layout import Block
+from edysgrid.engine.lumping import lump, seen_through, unite
 from edysgrid.engine.records import Floats
 from edysgrid.engine.registry import Registry, Variable
 from edysgrid.engine.scheduling import task
@@ -46,6 +47,8 @@ def georeferenced(simulation: Simulation, arrays: dict[str, Any], coords: dict[s
 def as_dataset(simulation: Simulation, tiles: list[Delayed]) -> xr.Dataset:
     variables = simulation.registry.variables.values()
     coords = labels(simulation, variables)
+    if simulation.layout.shared:
+        tiles = [task(functools.partial(seen_through, window), tiles[0]) for window in simulation.layout.windows]
     arrays = {
         variable.name: (
             simulation.layout.dims + variable.dim_names,
@@ -59,7 +62,7 @@ def as_dataset(simulation: Simulation, tiles: list[Delayed]) -> xr.Dataset:
 
 def _as_array(simulation: Simulation, tiles: list[Delayed], variable: Variable, sizes: tuple[int, ...]) -> Any:
     layout, name = simulation.layout, f"{variable.name}-{uuid.uuid4().hex}"
-    held = {block.chunk: tile.key for block, tile in zip(layout.blocks, tiles, strict=True)}
+    held = {block.chunk: tile.key for block, tile in zip(layout.windows, tiles, strict=True)}
     read = functools.partial(_read, variable, len(simulation.species))
     tasks: dict[Any, Any] = {}
     for chunk in itertools.product(*(range(len(axis)) for axis in layout.chunks)):
@@ -90,13 +93,16 @@ def as_tiles(simulation: Simulation, dataset: xr.Dataset) -> list[Delayed]:
         chunks = layout.chunks + (-1,) * len(variable.dim_names)
         pieces = da.asarray(array.data).rechunk(chunks).to_delayed(optimize_graph=False)
         blocks.append(pieces.reshape([len(axis) for axis in layout.chunks]))
-    return [
+    tiles = [
         task(
             functools.partial(_pack, block, simulation.registry, simulation.processes),
             *(pieces[block.chunk] for pieces in blocks),
         )
-        for block in layout.blocks
+        for block in layout.windows
     ]
+    if layout.shared:
+        return [task(functools.partial(unite, layout.blocks[0]), *(task(lump, tile) for tile in tiles))]
+    return tiles
 
 
 def _pack(block: Block, registry: Registry, processes: Processes, *grids: Floats) -> Tile:

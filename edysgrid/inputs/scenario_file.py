@@ -1,20 +1,22 @@
-"""Reading a scenario's TOML, laying overrides on it, and explaining what is wrong with it."""
+"""Reading a scenario's TOML, and laying overrides on it."""
 
+import copy
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from edysgrid.errors import InputError, suggest
+from edysgrid.errors import InputError
+from edysgrid.inputs.key_errors import explain
 from edysgrid.inputs.text import read_text
 
 S = TypeVar("S", bound=BaseModel)
 
 
-def read_settings(path: Path, schema: type[S], overrides: Mapping[str, Any]) -> S:
-    """`overrides` has dotted keys, nested dicts, or both."""
+def read_settings(path: Path, schema: type[S], *overrides: Mapping[str, Any]) -> S:
+    """Each of `overrides`, in turn, has dotted keys, nested dicts, or both."""
     text = read_text(path)
     try:
         keys = tomllib.loads(text)
@@ -22,13 +24,12 @@ def read_settings(path: Path, schema: type[S], overrides: Mapping[str, Any]) -> 
         raise InputError(
             f"{path}: this is not valid TOML: {error}. Text needs straight quotes, and paths forward slashes."
         ) from error
-    _override(keys, overrides)
+    for layer in overrides:
+        lay_over(keys, layer)
     try:
         return schema.model_validate(keys, context={"folder": path.parent})
     except ValidationError as error:
-        # A misspelt key also leaves the right one missing; the misspelling is the cause.
-        first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
-        raise InputError(f"{path}: {_entry(first['loc'], schema)}{_explain(first, schema)}") from error
+        raise InputError(f"{path}: {explain(error, schema)}") from error
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:
@@ -42,57 +43,31 @@ def parse_assignment(text: str) -> tuple[str, Any]:
         return key, value
 
 
-def _override(keys: dict[str, Any], overrides: Mapping[str, Any]) -> None:
+def lay_over(keys: dict[str, Any], overrides: Mapping[str, Any]) -> None:
+    """A number in a dotted key picks from a list of sections, counting from 1: `activity.2.year`."""
     for dotted, value in overrides.items():
         name, _, rest = str(dotted).partition(".")
         if rest or isinstance(value, Mapping):
-            if not isinstance(keys.get(name), dict):
+            changes, present = {rest: value} if rest else value, keys.get(name)
+            if isinstance(present, list) and all(isinstance(section, dict) for section in present):
+                keys[name] = _changed_list(name, present, changes)
+                continue
+            if not isinstance(present, dict):
                 keys[name] = {}
-            _override(keys[name], {rest: value} if rest else value)
+            lay_over(keys[name], changes)
         elif value is None:
             keys.pop(name, None)
         else:
-            keys[name] = value
+            keys[name] = copy.deepcopy(value)
 
 
-def section_in(annotation: Any) -> type[BaseModel] | None:
-    """The section that a key holds, alone or in a list."""
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        return annotation
-    return next(filter(None, map(section_in, get_args(annotation))), None)
-
-
-def _key_names(schema: type[BaseModel]) -> list[str]:
-    names = []
-    for name, field in schema.model_fields.items():
-        names.append(name)
-        if section := section_in(field.annotation):
-            names += [f"{name}.{inner}" for inner in _key_names(section)]
-    return names
-
-
-def _entry(location: tuple[int | str, ...], schema: type[BaseModel]) -> str:
-    """Which of a list of sections is at fault, if one is."""
-    for depth, part in enumerate(location):
-        key = ".".join(map(str, location[:depth]))
-        if isinstance(part, int) and any(name.startswith(f"{key}.") for name in _key_names(schema)):
-            return f"in {key} {part + 1}, "
-    return ""
-
-
-def _explain(error: Any, schema: type[BaseModel]) -> str:
-    key = ".".join(part for part in error["loc"] if isinstance(part, str))
-    if error["type"] == "extra_forbidden":
-        section, _, name = key.rpartition(".")
-        known = [full.rpartition(".") for full in _key_names(schema)]
-        elsewhere = ["".join(parts) for parts in known if parts[2] == name]
-        if elsewhere:
-            return f"the key {key!r} is in the wrong section. Did you mean {elsewhere[0]!r}?"
-        return f"unknown key {key!r}. {suggest(name, (parts[2] for parts in known if parts[0] == section))}"
-    if error["type"] == "missing":
-        return f"the key {key!r} is missing. Add it; `edysgrid init` writes an example."
-    problem = error["msg"].removeprefix("Value error, ").replace("Input should", "it should")
-    if error["type"] == "model_type":
-        problem = f"it should be a section, [{key}]"
-    problem = problem[0].lower() + problem[1:] + ("" if problem[-1] in ".?" else ".")
-    return f"{key}: {problem}" if isinstance(error["input"], dict) else f"{key} = {error['input']!r}: {problem}"
+def _changed_list(name: str, sections: list[Any], changes: Mapping[str, Any]) -> list[Any]:
+    numbered = {str(number): section for number, section in enumerate(sections, start=1)}
+    for dotted in changes:
+        if str(dotted).partition(".")[0] not in numbered:
+            raise InputError(
+                f"Cannot set {name}.{dotted}: the scenario has {len(sections)} of {name}. Pick one by its number, as "
+                f"in {name}.1, or give {name} a whole list."
+            )
+    lay_over(numbered, changes)
+    return list(numbered.values())

@@ -1,6 +1,7 @@
 """The scenario keys that every model shares."""
 
 from collections.abc import Callable
+from numbers import Real
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -23,6 +24,10 @@ def _no_boolean(value: Any) -> Any:
     return value
 
 
+def listed(value: Any) -> Any:
+    return [value] if isinstance(value, str | Real) else value
+
+
 def one_or_each(count: int, each: str) -> Callable[[Any], Any]:
     """A validator that repeats a single number, and holds a list to its length."""
 
@@ -40,6 +45,10 @@ InputPath = Annotated[Path, AfterValidator(beside_scenario)]
 Whole = Annotated[int, BeforeValidator(_no_boolean)]
 Number = Annotated[float, BeforeValidator(_no_boolean)]
 MonthNumber = Annotated[Whole, Field(ge=1, le=12)]
+Names = Annotated[list[str], BeforeValidator(listed), Field(min_length=1)]
+Numbers = Annotated[
+    list[Annotated[Whole, Field(ge=-(10**15), le=10**15)]], BeforeValidator(listed), Field(min_length=1)
+]
 
 
 class Section(BaseModel):
@@ -70,8 +79,11 @@ class Settings(Section):
     start: Whole = Field(ge=1, le=9000, description="The first calendar year. A run starts on 1 January.")
     years: Whole = Field(ge=1, le=999, description="How many years to run.")
     seed: Whole = Field(
-        default=0, ge=0, description="Seed for all that is random: at present, only the folds of a calibration."
+        default=0, ge=0, description="Seed for all that is random: wildfire, and a calibration's folds."
     )
-    resolution: Literal["cell"] = Field(default="cell", description="Every cell is simulated on its own.")
+    resolution: Literal["cell", "plot"] = Field(
+        default="cell",
+        description="`cell` simulates every cell; `plot`, one column for each [plot type](plot-types.md).",
+    )
     engine: Engine = Engine()
     output: Output = Output()

@@ -6,6 +6,7 @@ import rioxarray  # noqa: F401  (gives xarray objects their `rio` attribute)
 import xarray as xr
 
 from edysgrid.engine.run_folder import RunFolder
+from edysgrid.engine.shared_results import expanded
 from edysgrid.errors import InputError
 
 
@@ -23,4 +24,4 @@ def open_results(out: str | Path) -> xr.Dataset:
         ) from error
     for name in results.coords:
         results.coords[name].variable.load()
-    return results.isel(time=slice(times))
+    return expanded(results.isel(time=slice(times)))

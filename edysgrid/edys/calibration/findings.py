@@ -69,7 +69,7 @@ def calibrate_trials(
         scores,
         predictions,
         _ranges(trials, outcomes),
-        _warnings([whole, *parts], scores, search.max_steps) + _no_gain(trials, whole),
+        _warnings([whole, *parts], scores, search.max_steps) + _no_gain(trials, before, fitted),
     )
 
 
@@ -114,8 +114,8 @@ def _ranges(trials: Trials, outcomes: dict[str, Outcome]) -> pd.DataFrame:
     )
 
 
-def _no_gain(trials: Trials, whole: Solution) -> list[str]:
-    before, after = (np.square(trials.misfits(values)).sum() for values in (None, whole.values))
+def _no_gain(trials: Trials, *outcomes: Outcome) -> list[str]:
+    before, after = (np.square(trials.misfits_of(outcome)).sum() for outcome in outcomes)
     advice = "The fit is worse than the scenario's own parameters. Keep those, or try other starts and bounds."
     return [advice] if after > before else []
 

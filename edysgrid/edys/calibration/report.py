@@ -10,6 +10,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from edysgrid.edys.calibration.findings import Findings
+from edysgrid.engine.spreadsheets import as_text
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; max-width: 70em; margin: 2em auto; padding: 0 1em }
@@ -32,9 +33,7 @@ def report_files(findings: Findings, title: str, summary: Sequence[str]) -> dict
 
 
 def _csv(table: pd.DataFrame) -> bytes:
-    """A spreadsheet would run a plot's name as a formula if it began like one."""
-    safe = table.map(lambda cell: f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell)
-    return safe.to_csv(index=False, float_format="%.6g", lineterminator="\n").encode()
+    return table.map(as_text).to_csv(index=False, float_format="%.6g", lineterminator="\n").encode()
 
 
 def _page(findings: Findings, title: str, summary: Sequence[str]) -> str:

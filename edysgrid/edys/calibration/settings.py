@@ -1,17 +1,11 @@
 """A scenario's `[calibration]` keys."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from edysgrid.inputs.settings import MonthNumber, Number, Section, Whole
+from edysgrid.inputs.settings import MonthNumber, Names, Number, Section, Whole, listed
 
-
-def _listed(value: Any) -> Any:
-    return [value] if isinstance(value, str | int) else value
-
-
-Names = Annotated[list[str], BeforeValidator(_listed), Field(min_length=1)]
 Weight = Annotated[Number, Field(ge=0, le=1e6)]
 
 
@@ -30,7 +24,7 @@ class Fit(_Bounded):
     parameter: str = Field(description="A constant, or a column of a table of species.")
     species: Names | None = Field(default=None, description="Codes, life forms or groups. All, if not given.")
     components: Names | None = Field(default=None, description="For a table by component. All, if not given.")
-    months: Annotated[list[MonthNumber], BeforeValidator(_listed), Field(min_length=1)] | None = Field(
+    months: Annotated[list[MonthNumber], BeforeValidator(listed), Field(min_length=1)] | None = Field(
         default=None, description="For a table by month. All, if not given."
     )
     multiplier: bool = Field(

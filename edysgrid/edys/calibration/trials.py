@@ -11,12 +11,13 @@ from edysgrid.edys.calibration.measures import Measure
 from edysgrid.edys.calibration.observations import WHOLE_YEAR
 from edysgrid.edys.calibration.settings import Range
 from edysgrid.edys.calibration.unknowns import Unknown, with_values
-from edysgrid.edys.initial import InitialState
+from edysgrid.edys.initial import InitialState, Placement
 from edysgrid.edys.site.survey import Site
 from edysgrid.edys.variables import REGISTRY
 from edysgrid.engine.budgets import Budgets
 from edysgrid.engine.layout import Block
 from edysgrid.engine.records import Floats, Integers
+from edysgrid.engine.tile_month import TileMonth
 from edysgrid.engine.tiles import Tile
 from edysgrid.errors import BudgetError
 
@@ -88,11 +89,14 @@ class Trials:
         return values
 
     def misfits(self, values: Sequence[float | None] | None) -> Floats:
+        return self.misfits_of(self.run(values))
+
+    def misfits_of(self, outcome: Outcome) -> Floats:
         """Errors in standard deviations of their measure, and then misses of the limits.
 
         A miss by the whole width of a range costs as much as an error of one in each of the plot's observations.
         """
-        outcome, observed = self.run(values), self.observations["observed"].to_numpy()
+        observed = self.observations["observed"].to_numpy()
         errors = outcome.predicted - observed
         for name, rows in self._rows().items():
             spread = observed[rows].std() if np.ptp(observed[rows]) else observed[rows][0] or 1.0
@@ -113,18 +117,20 @@ def _first_tile(site: Site, plots: Integers) -> tuple[InitialState, Tile]:
     initial, columns = InitialState.of(site, routes_runoff=False), np.arange(len(plots))
     block = Block((0,), (slice(0, len(plots)),), columns, plots)
     slope = np.nan_to_num(site.plots.initial["slope_deg"][plots])
-    return initial, initial.tile(block, plots, np.zeros(len(plots)), slope)
+    assert site.forcing.depth_to_water_m is not None
+    indexes = (plots, site.gauge_of_plot[plots], site.zone_of_plot[plots])
+    placement = Placement(*indexes, np.zeros(len(plots)), slope, site.forcing.depth_to_water_m[0, plots])
+    return initial, initial.tile(block, placement)
 
 
 def _simulate(site: Site, plots: Integers, measures: dict[str, Measure], surveys: set[int]) -> dict[str, Floats]:
     """Each measure by year, month and plot. Plants are measured in `surveys` alone; `WHOLE_YEAR` is a sum."""
-    (initial, tile), budgets = _first_tile(site, plots), Budgets(REGISTRY)
+    initial, tile = _first_tile(site, plots)
+    stepping = TileMonth(initial.processes, Budgets(REGISTRY))
     series = {name: np.zeros((len(site.months) // 12, 13, len(plots))) for name in measures}
     for index, month in enumerate(site.months):
-        budgets.open(tile)
-        for step in initial.processes.steps().values():
-            step(tile, month)
-        for name, balance in budgets.close(tile).items():
+        stepping.open(tile, month)
+        for name, balance in stepping.close(tile, month)[0].items():
             if balance.broken_cell is not None:
                 raise BudgetError(
                     f"In a trial, the {name} budget is out by {balance.broken_residual:.3g} in {month} in plot "

@@ -13,6 +13,7 @@ from edysgrid.edys.parameters.life_forms import SpeciesGroups
 from edysgrid.edys.parameters.loading import ParameterSet
 from edysgrid.edys.parameters.schema import SCHEMAS, Quantity
 from edysgrid.errors import InputError, suggest
+from edysgrid.inputs.key_errors import problem_in
 
 _SPECIES_TABLES = ("species", "stands", "components", "adult_components", "months", "shading")
 _COLUMNS = {
@@ -121,8 +122,7 @@ def _check_constant(fit: Fit, constants: Constants, here: str) -> None:
         try:
             constants.updated({fit.parameter: value})
         except ValidationError as error:
-            problem = error.errors()[0]["msg"].removeprefix("Value error, ").replace("Input", "it")
-            raise InputError(f"{here}: it cannot be {value:g}: {problem}. Narrow the bounds.") from error
+            raise InputError(f"{here}: it cannot be {value:g}: {problem_in(error)}. Narrow the bounds.") from error
 
 
 def _chosen_rows(fit: Fit, parameters: ParameterSet, groups: SpeciesGroups, here: str) -> NDArray[np.bool_]:

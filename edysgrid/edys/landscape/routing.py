@@ -28,16 +28,26 @@ MAX_LEVELLING = 0.25
 
 
 class Surface(Record):
-    """What a cell has to lose (g/m2), and what it has left as the month's events pass."""
+    """What a column has to lose (g/m2)."""
 
     litter_mobility: float
     soil_mobility: float
-    litter_left: float
-    """As a share."""
-    thickness_left_mm: Floats = shaped(ERODIBLE_LAYERS)
     thickness_mm: Floats = shaped(ERODIBLE_LAYERS)
     litter: Floats = shaped(IN_LITTER)
     soil: Floats = shaped(ERODIBLE_LAYERS, IN_SOIL)
+
+
+class Remains(Record):
+    """What a cell has left as the month's events pass."""
+
+    litter_share: float
+    thickness_mm: Floats = shaped(ERODIBLE_LAYERS)
+
+
+def intact(surfaces: Records) -> Records:
+    remains = Remains.zeros(len(surfaces))
+    remains["litter_share"], remains["thickness_mm"] = 1.0, surfaces["thickness_mm"]
+    return remains
 
 
 class Load(Record):
@@ -71,14 +81,19 @@ def route_event(
     elevation: Floats,
     level: Floats,
     order: Integers,
-    water: Floats,
+    column_of_cell: Integers,
     bare_ground: Floats,
     surfaces: Records,
+    water: Floats,
+    remains: Records,
     loads: Records,
     moving: Load,
     constants: Constants,
 ) -> None:
-    """Step 4: as `route_water`, with each flow carrying all that it can. Still water in a pit carries nothing."""
+    """Step 4: as `route_water`, with each flow carrying all that it can. Still water in a pit carries nothing.
+
+    `bare_ground` and `surfaces` are by column.
+    """
     drops, litter, sediment = np.empty(NEIGHBOURS), np.empty(NEIGHBOURS), np.empty(NEIGHBOURS)
     for cell in order:
         if water[cell] == 0.0:
@@ -89,8 +104,8 @@ def route_event(
             total_drop += drops[way]
         if total_drop == 0.0:
             continue
-        surface, flowing, water[cell] = surfaces[cell], water[cell], 0.0
-        exposed = bare_ground[cell] if level[cell] == elevation[cell] else 0.0
+        surface, flowing, water[cell] = surfaces[column_of_cell[cell]], water[cell], 0.0
+        exposed = bare_ground[column_of_cell[cell]] if level[cell] == elevation[cell] else 0.0
         all_litter = all_sediment = 0.0
         for way in range(NEIGHBOURS):
             share = drops[way] / total_drop
@@ -102,31 +117,31 @@ def route_event(
             all_litter += litter[way]
             all_sediment += sediment[way]
         if all_litter > 0.0:
-            _lift_litter(moving, loads[cell], surface, all_litter)
+            _lift_litter(moving, loads[cell], surface, remains[cell], all_litter)
             for way in range(NEIGHBOURS):
                 if litter[way] > 0.0:
                     _drop_litter(moving, loads[neighbours[cell, way]], litter[way] / all_litter)
         if all_sediment > 0.0:
-            _lift_soil(moving, loads[cell], surface, all_sediment)
+            _lift_soil(moving, loads[cell], surface, remains[cell], all_sediment)
             for way in range(NEIGHBOURS):
                 if sediment[way] > 0.0:
                     _drop_soil(moving, loads[neighbours[cell, way]], sediment[way] / all_sediment)
 
 
 @kernel
-def _lift_litter(moving: Load, loose: Load, surface: Surface, capacity: float) -> None:
+def _lift_litter(moving: Load, loose: Load, surface: Surface, left: Remains, capacity: float) -> None:
     """Step 4D. What was washed in moves on first, and then the cell's own."""
     of_loose = capacity / max(loose.litter[0], capacity)
     unfilled = max(capacity - loose.litter[0], 0.0)
-    of_own = min(unfilled / surface.litter[0], surface.litter_left) if surface.litter[0] > 0.0 else 0.0
-    surface.litter_left -= of_own
+    of_own = min(unfilled / surface.litter[0], left.litter_share) if surface.litter[0] > 0.0 else 0.0
+    left.litter_share -= of_own
     for pool in range(IN_LITTER):
         moving.litter[pool] = loose.litter[pool] * of_loose + surface.litter[pool] * of_own
         loose.litter[pool] *= 1.0 - of_loose
 
 
 @kernel
-def _lift_soil(moving: Load, loose: Load, surface: Surface, capacity: float) -> None:
+def _lift_soil(moving: Load, loose: Load, surface: Surface, left: Remains, capacity: float) -> None:
     """Steps 4E and 4H, in the same order."""
     of_loose = capacity / max(loose.sediment_mm, capacity)
     unfilled = max(capacity - loose.sediment_mm, 0.0)
@@ -136,10 +151,10 @@ def _lift_soil(moving: Load, loose: Load, surface: Surface, capacity: float) -> 
         moving.soil[pool] = loose.soil[pool] * of_loose
         loose.soil[pool] *= 1.0 - of_loose
     for layer in range(ERODIBLE_LAYERS):
-        cut = min(unfilled, surface.thickness_left_mm[layer])
+        cut = min(unfilled, left.thickness_mm[layer])
         if cut > 0.0:
             unfilled -= cut
-            surface.thickness_left_mm[layer] -= cut
+            left.thickness_mm[layer] -= cut
             moving.sediment_mm += cut
             of_own = cut / surface.thickness_mm[layer]
             for pool in range(IN_SOIL):

@@ -4,6 +4,7 @@ import numpy as np
 
 from edysgrid.edys.components import LAYERS
 from edysgrid.edys.constants import Constants
+from edysgrid.edys.landscape.ledger import eroded_share
 from edysgrid.edys.landscape.routing import (
     ERODIBLE_LAYERS,
     LITTER_MASS,
@@ -12,7 +13,7 @@ from edysgrid.edys.landscape.routing import (
     SOIL_POOLS,
     Surface,
 )
-from edysgrid.edys.landscape.runoff import Arrivals, Departures, Reshaping, eroded_share
+from edysgrid.edys.landscape.runoff import Inflow, Reshaping, Shedding
 from edysgrid.edys.plants.roots import LEAST_ROOT_DEPTH_MM
 from edysgrid.edys.soil.infiltration import infiltrate, percolate
 from edysgrid.edys.soil.profile import Profile, measure_profile
@@ -31,7 +32,7 @@ def _top_layers(columns: Records) -> tuple[Integers, Integers]:
     return np.arange(len(columns))[:, None], top[:, None] + np.arange(ERODIBLE_LAYERS)
 
 
-def describe_surface(tile: Tile, plots: Records) -> Departures:
+def describe_surface(tile: Tile, plots: Records) -> Shedding:
     columns, plot = tile.columns, tile.columns["plot_index"]
     cells, layers = _top_layers(columns)
     not_rock = plots["field_capacity"][plot[:, None], layers] > 0
@@ -39,31 +40,30 @@ def describe_surface(tile: Tile, plots: Records) -> Departures:
     surfaces = Surface.zeros(len(columns))
     surfaces["litter_mobility"] = plots["litter_mobility"][plot]
     surfaces["soil_mobility"] = plots["soil_mobility"][plot]
-    surfaces["litter_left"] = 1.0
-    surfaces["thickness_mm"] = surfaces["thickness_left_mm"] = columns["layer_thickness"][cells, layers] * erodible
+    surfaces["thickness_mm"] = columns["layer_thickness"][cells, layers] * erodible
     for pool, name in enumerate(LITTER_POOLS):
         surfaces["litter"][:, pool] = columns[name]
     for pool, name in enumerate(SOIL_POOLS):
         surfaces["soil"][:, :, pool] = columns[name][cells, layers]
     daily = (columns["daily_runoff"].copy(), columns["daily_bare_ground"].copy())
-    return Departures(columns["elevation"].copy(), surfaces, *daily)
+    return Shedding(columns["elevation"].copy(), columns["surface_shift"].copy(), surfaces, *daily)
 
 
-def receive_runoff(tile: Tile, arrivals: Arrivals, plots: Records, constants: Records) -> None:
+def receive_runoff(tile: Tile, inflow: Inflow, plots: Records, constants: Records) -> None:
     change = np.zeros(len(tile.columns))
-    if arrivals.reshaping:
-        _move_litter(tile.columns, arrivals.reshaping)
-        _move_soil(tile.columns, arrivals.reshaping)
-        change = arrivals.reshaping.elevation_change_mm
-    elif not arrivals.ponded_mm.any():
+    if inflow.reshaping:
+        _move_litter(tile.columns, inflow.reshaping)
+        _move_soil(tile.columns, inflow.reshaping)
+        change = inflow.reshaping.elevation_change_mm
+    elif not inflow.ponded_mm.any():
         return
     profile = Profile.zeros(1)[0]
-    _settle(tile.columns, tile.plants, tile.first_plant, plots, constants[0], profile, change, arrivals.ponded_mm)
+    _settle(tile.columns, tile.plants, tile.first_plant, plots, constants[0], profile, change, inflow.ponded_mm)
 
 
 def _move_litter(columns: Records, reshaping: Reshaping) -> None:
     for pool, name in enumerate(LITTER_POOLS):
-        lost, gained = columns[name] * (1 - reshaping.surfaces["litter_left"]), reshaping.deposits["litter"][:, pool]
+        lost, gained = columns[name] * (1 - reshaping.remains["litter_share"]), reshaping.deposits["litter"][:, pool]
         columns[name] = columns[name] - lost + gained
         material = "litter" if name in LITTER_MASS else "nitrogen"
         columns[f"{material}_eroded"] += lost
@@ -71,10 +71,10 @@ def _move_litter(columns: Records, reshaping: Reshaping) -> None:
 
 
 def _move_soil(columns: Records, reshaping: Reshaping) -> None:
-    surfaces, deposits = reshaping.surfaces, reshaping.deposits
-    before, share = _top_layers(columns), eroded_share(surfaces)
+    surfaces, remains, deposits = reshaping.surfaces, reshaping.remains, reshaping.deposits
+    before, share = _top_layers(columns), eroded_share(surfaces, remains)
     thickness = columns["layer_thickness"]
-    thickness[before] = np.where(surfaces["thickness_mm"] > 0, surfaces["thickness_left_mm"], thickness[before])
+    thickness[before] = np.where(surfaces["thickness_mm"] > 0, remains["thickness_mm"], thickness[before])
     top = np.arange(len(columns)), np.argmax(thickness > 0, axis=1)
     thickness[top] += deposits["sediment_mm"]
     for pool, name in enumerate(SOIL_POOLS):
@@ -86,7 +86,9 @@ def _move_soil(columns: Records, reshaping: Reshaping) -> None:
         columns[f"{material}_deposited"] += gained
     columns["elevation_change"] += reshaping.elevation_change_mm
     columns["elevation"] += reshaping.elevation_change_mm / 1000
-    columns["slope"] = reshaping.slope_degrees
+    columns["surface_shift"] += reshaping.elevation_change_mm
+    if reshaping.slope_degrees is not None:
+        columns["slope"] = reshaping.slope_degrees
 
 
 @kernel

@@ -15,8 +15,8 @@ from edysgrid.engine.compiled import kernel
 from edysgrid.engine.records import Floats, Integers
 
 # North, south, west and east come first.
-_STEPS = ((-1, 0), (1, 0), (0, -1), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1))
-NEIGHBOURS = len(_STEPS)
+STEPS = ((-1, 0), (1, 0), (0, -1), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1))
+NEIGHBOURS = len(STEPS)
 
 # The fall given to a flat or a filled pit, for each cell, so that water finds its way out.
 LEAST_DROP_M = 1e-7
@@ -34,7 +34,7 @@ class Terrain:
         """An outlet with no elevation of its own continues the slope of the cells beside it."""
         inside, elevation = np.pad(inside, 1), np.pad(elevation_m, 1, constant_values=np.nan).ravel()
         cells = np.flatnonzero(inside)
-        offsets = np.array([rows * inside.shape[1] + columns for rows, columns in _STEPS])
+        offsets = np.array([rows * inside.shape[1] + columns for rows, columns in STEPS])
         beside = cells[:, None] + offsets
         cell, way = np.nonzero(~inside.ravel()[beside])
         outlets, outlet = np.unique(beside[cell, way], return_inverse=True)
@@ -47,7 +47,7 @@ class Terrain:
         nodes[np.concatenate([cells, outlets])] = np.arange(len(cells) + len(outlets))
         return cls(
             nodes[beside],
-            np.array([math.hypot(rows * height_m, columns * width_m) for rows, columns in _STEPS]),
+            np.array([math.hypot(rows * height_m, columns * width_m) for rows, columns in STEPS]),
             np.where(np.isfinite(elevation[outlets]), elevation[outlets], guess),
             width_m * height_m,
         )

@@ -15,6 +15,7 @@ from edysgrid.edys.parameters.checks import check_consistent
 from edysgrid.edys.parameters.overrides import apply_overrides
 from edysgrid.edys.parameters.schema import SCHEMAS, USUAL_STAND, Choice, Kind, Quantity, Reference, Schema
 from edysgrid.errors import InputError, suggest
+from edysgrid.inputs.key_errors import problem_in
 from edysgrid.inputs.scenario_file import read_settings
 from edysgrid.inputs.tables import Table, read_table
 
@@ -56,12 +57,11 @@ def load_parameters(
     of_set = Constants()
     if "constants" in own:
         files["constants"] = own["constants"]
-        of_set = read_settings(own["constants"], Constants, {})
+        of_set = read_settings(own["constants"], Constants)
     try:
         merged = of_set.updated(constants.model_dump(exclude_unset=True) if constants else {})
     except ValidationError as error:
-        problem = error.errors()[0]["msg"].removeprefix("Value error, ")
-        raise InputError(f"{scenario}: its constants clash with those of {name}: {problem}.") from error
+        raise InputError(f"{scenario}: its constants clash with those of {name}: {problem_in(error)}.") from error
     replaced = sorted(key for key in of_set.model_fields_set if getattr(merged, key) != getattr(of_set, key))
     return ParameterSet(frames, merged, files, replaced)
 

@@ -13,6 +13,7 @@ class Plot(Record):
     evaporation_layers: int
     karst_share: float
     infiltration_share: float
+    cell_area_m2: float
     wilting_point: Floats = shaped(LAYERS)
     field_capacity: Floats = shaped(LAYERS)
     saturation: Floats = shaped(LAYERS)

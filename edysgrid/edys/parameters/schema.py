@@ -186,6 +186,10 @@ SCHEMAS = {
         {"animal": Reference("", "animals"), "density": Text("A name for the level (E-2)")},
         {"animals_per_ha": Quantity(""), "consumption_g_m2_day": Quantity("Daily Herb Demand")},
     ),
+    "intakes": Schema(
+        {"animal": Reference("", "animals")},
+        {"intake_kg_day": Quantity("Dry matter that one animal wants", 0, 1000)},
+    ),
     "diets": Schema(
         {"animal": Reference("", "animals"), "species": _SPECIES, "component": Choice("", COMPONENT_NAMES)},
         {

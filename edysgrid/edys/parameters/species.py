@@ -60,6 +60,8 @@ class Species(Record):
     inventory_weight: float
     nitrogen_g_g: Floats = shaped(COMPONENTS)
     nitrogen_required_g_g: Floats = shaped(COMPONENTS)
+    fuel_load_factor: Floats = shaped(COMPONENTS)
+    fire_loss_share: Floats = shaped(COMPONENTS)
     mature_allocation: Floats = shaped(ADULT_COMPONENTS)
     seed_month_allocation: Floats = shaped(ADULT_COMPONENTS)
     green_out_allocation: Floats = shaped(ADULT_COMPONENTS)

@@ -13,8 +13,9 @@ LEAST_RAIN_SHARE = 0.01
 
 @kernel
 def remember_precipitation(column: Column, constants: Constants) -> None:
-    """Once a month."""
-    yearly_rate = 12.0 * column.precipitation
+    """Once a month. Irrigation counts as rain."""
+    column.recent_precipitation = column.precipitation + column.irrigation
+    yearly_rate = 12.0 * column.recent_precipitation
     column.past_precipitation += (yearly_rate - column.past_precipitation) / constants.rain_memory_months
 
 

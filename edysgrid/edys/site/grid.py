@@ -1,18 +1,18 @@
-"""The cells to simulate: from a scenario's rasters, or one for each plot if it has none."""
+"""The cells to simulate, and where each lies: on the terrain, under a rain gauge and in a zone of management."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import xarray as xr
 from numpy.typing import NDArray
 
 from edysgrid.edys.landscape.terrain import Terrain
-from edysgrid.edys.settings import Landscape
+from edysgrid.edys.settings import EdysSettings, Landscape, Weather
+from edysgrid.edys.site.cells import Cells
 from edysgrid.edys.site.plot_table import PlotTable
+from edysgrid.edys.site.zones import Zones, read_zones
 from edysgrid.engine.records import Floats, Integers
 from edysgrid.errors import InputError
-from edysgrid.inputs.rasters import Raster, read_raster
 
 # Beyond any land, so a value outside is a code for missing data.
 LOWEST_ELEVATION_M, HIGHEST_ELEVATION_M = -500.0, 9000.0
@@ -22,71 +22,67 @@ LOWEST_ELEVATION_M, HIGHEST_ELEVATION_M = -500.0, 9000.0
 class Grid:
     """Arrays have one value for each cell of the domain."""
 
-    domain: xr.DataArray
-    plot_index: Integers
+    cells: Cells
+    zones: Zones
+    zone_index: Integers
+    gauge_index: Integers
     elevation_m: Floats
     slope_degrees: Floats
-    terrain: Terrain | None = None
-    notes: list[str] = field(default_factory=list)
+    terrain: Terrain | None
+
+    @property
+    def plot_index(self) -> Integers:
+        return self.cells.plot_index
 
 
-def read_grid(settings: Landscape, plots: PlotTable, scenario: Path) -> Grid:
-    slope = np.nan_to_num(plots.initial["slope_deg"])
-    if settings.plots is None:
-        for key in ("elevation", "management_units"):
-            if getattr(settings, key):
-                raise InputError(f"{scenario}: landscape.{key} needs a raster of plots. Add landscape.plots.")
-        text = {"plot_name": plots.names, "community": plots.communities}
-        coords = {"plot": plots.numbers} | {name: ("plot", np.array(values, object)) for name, values in text.items()}
-        count = len(plots.numbers)
-        return Grid(xr.DataArray(np.ones(count, bool), coords, "plot"), np.arange(count), np.zeros(count), slope)
+def read_grid(settings: EdysSettings, plots: PlotTable, scenario: Path) -> Grid:
+    landscape = settings.landscape
+    cells = Cells.read(landscape.plots, plots, scenario)
+    zones, zone_index = read_zones(landscape, settings.activity, cells, scenario)
+    kept = zones.within(landscape.only_units, None)[zone_index] & _chosen_plots(landscape, cells)[cells.plot_index]
+    if not kept.any():
+        raise InputError(f"{scenario}: no cell is in both landscape.only_units and landscape.only_plots. Remove one.")
+    cells = cells.only(kept)
+    placed = (cells, zones, zone_index[kept], _gauges(settings.weather, cells))
+    if landscape.elevation is None:
+        slope = np.nan_to_num(plots.initial["slope_deg"])[cells.plot_index]
+        return Grid(*placed, np.zeros(len(slope)), slope, None)
 
-    raster = read_raster(settings.plots)
-    inside = np.nan_to_num(raster.values) != 0
-    plot_index = _plot_index(raster, inside, plots)
-    width, height = raster.cell_size_m()
-    notes = [f"Grid: {inside.shape[0]} x {inside.shape[1]} cells of {width:g} x {height:g} m, {raster.crs or 'no CRS'}"]
-    if settings.management_units:
-        units = _on_grid(settings.management_units, raster, True, notes)
-        _require(settings.management_units, raster, inside & (units % 1 > 0), "is not a whole unit number", units)
-    if settings.elevation is None:
-        return Grid(raster.labelled(inside), plot_index, np.zeros(len(plot_index)), slope[plot_index], None, notes)
-
-    elevation = _on_grid(settings.elevation, raster, False, notes)
+    elevation = cells.whole_grid(landscape.elevation, "landscape.elevation", classes=False)
     on_land = (elevation >= LOWEST_ELEVATION_M) & (elevation <= HIGHEST_ELEVATION_M)
     problem = "has no elevation in metres. Fill or extend the raster, or set such cells to 0 in the raster of plots"
-    _require(settings.elevation, raster, inside & ~on_land, problem, elevation)
-    terrain = Terrain.of(inside, np.where(on_land, elevation, np.nan), width, height)
-    elevation = elevation[inside]
-    return Grid(raster.labelled(inside), plot_index, elevation, terrain.slope_degrees(elevation), terrain, notes)
+    cells.refuse(landscape.elevation, ~on_land, problem, elevation)
+    assert cells.raster
+    terrain = Terrain.of(cells.inside, np.where(on_land, elevation, np.nan), *cells.raster.cell_size_m())
+    elevation = elevation[cells.inside]
+    return Grid(*placed, elevation, terrain.slope_degrees(elevation), terrain)
 
 
-def _plot_index(raster: Raster, inside: NDArray[np.bool_], plots: PlotTable) -> Integers:
-    if not inside.any():
-        raise InputError(f"{raster.path}: every cell is 0 or has no data. Give the cells to simulate a plot number.")
-    numbers = raster.values[inside]
-    unknown = np.setdiff1d(numbers, plots.numbers)
-    if len(unknown):
-        more = f", and {len(unknown) - 1} more plots," if len(unknown) > 1 else ""
-        mend = "Add a row for it." if unknown[0] > 0 else "If it means no data, set it as the raster's nodata value."
+def _chosen_plots(settings: Landscape, cells: Cells) -> NDArray[np.bool_]:
+    numbers = cells.plots.numbers
+    for number in np.setdiff1d(settings.only_plots or [], numbers[np.unique(cells.plot_index)]):
+        source = settings.plots or settings.plot_table
+        raise InputError(f"{cells.scenario}: in landscape.only_plots, there is no plot {number} in {source.name}.")
+    return np.isin(numbers, settings.only_plots or numbers)
+
+
+def _gauges(settings: Weather, cells: Cells) -> Integers:
+    """Positions in `settings.files`. Zone 0, which is `weather.file`, takes the cells that have no zone."""
+    zones = np.zeros(len(cells.plot_index), np.int64)
+    if settings.zones:
+        zones = cells.classes(settings.zones, "weather.zones")
+    elif settings.gauges and "gauge" not in cells.plots.table.cells:
         raise InputError(
-            f"{plots.path}: plot {unknown[0]:.10g}{more} of {raster.path.name} is missing from the table. {mend}"
+            f"{cells.scenario}: nothing says where each of weather.gauges applies. Add weather.zones, or a column "
+            f"`gauge` to {cells.plots.path.name}."
         )
-    return np.searchsorted(plots.numbers, numbers)
-
-
-def _on_grid(path: Path, grid: Raster, classes: bool, notes: list[str]) -> Floats:
-    raster = read_raster(path)
-    if not raster.shares_grid(grid):
-        notes.append(f"Regridded: {path.name}, by {'nearest neighbour' if classes else 'bilinear interpolation'}")
-    return raster.on_grid_of(grid, classes)
-
-
-def _require(path: Path, grid: Raster, faulty: NDArray[np.bool_], problem: str, values: Floats) -> None:
-    if faulty.any():
-        row, column = np.argwhere(faulty)[0]
-        value = "no data" if np.isnan(values[row, column]) else f"{values[row, column]:g}"
+    elif settings.gauges:
+        zones = cells.plots.table.integers("gauge", default=0)[cells.plot_index]
+    for zone in np.setdiff1d(zones, list(settings.files)):
+        plot = cells.plots.numbers[cells.plot_index[zones == zone][0]]
+        problem = f"rain zone {zone}, which has no gauge. Add it to weather.gauges"
         raise InputError(
-            f"{path}: the cell at row {row}, column {column} of {grid.path.name} ({value}; one of "
-            f"{faulty.sum():,} such cells) {problem}."
+            f"{settings.zones or cells.plots.path}: plot {plot} has ground in "
+            f"{problem if zone else 'no rain zone. Give it one, or add weather.file for all such ground'}."
         )
+    return np.searchsorted(list(settings.files), zones)

@@ -1,39 +1,142 @@
-"""Depth to water, by year and plot."""
+"""Depth to water, in metres, on the first day of each month: by plot, or by cell from rasters."""
 
+import functools
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from edysgrid.edys.settings import MAX_DEPTH_TO_WATER_M, MIN_DEPTH_TO_WATER_M, Groundwater
+from edysgrid.edys.site.cells import Cells
 from edysgrid.edys.site.plot_table import PlotTable
+from edysgrid.engine.months import Month
 from edysgrid.engine.records import Floats, Integers
 from edysgrid.errors import InputError
-from edysgrid.inputs.tables import read_table
+from edysgrid.inputs.dates import read_dates
+from edysgrid.inputs.tables import Table, read_table
+
+RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".vrt")
+# The first and last readings stand for this long beyond their dates.
+HELD_FOR = np.timedelta64(366, "D")
+
+Days = NDArray[np.datetime64]
 
 
-def read_depth_to_water(settings: Groundwater, plots: PlotTable, used: Integers, years: range) -> Floats:
-    """In metres. Standing water counts as water at the surface. Only the `used` plots need a record."""
-    depth = np.full((len(years), len(plots.numbers)), MAX_DEPTH_TO_WATER_M)
-    if settings.depth is None:
-        return depth
-    given = _read_table(settings.depth, plots, used, years) if isinstance(settings.depth, Path) else settings.depth
-    depth[:, used] = np.clip(given * settings.multiplier + settings.offset_m, 0, MAX_DEPTH_TO_WATER_M)
+def _adjusted(depth: Floats | float, settings: Groundwater) -> Floats:
+    """Standing water counts as water at the surface."""
+    return np.clip(depth * settings.multiplier + settings.offset_m, 0, MAX_DEPTH_TO_WATER_M)
+
+
+def _first_days(months: list[Month]) -> Days:
+    return np.array([month.first_day for month in months], "datetime64[D]")
+
+
+def is_mapped(settings: Groundwater) -> bool:
+    depth = settings.depth
+    return isinstance(depth, dict) or (isinstance(depth, Path) and depth.suffix.casefold() in RASTER_SUFFIXES)
+
+
+def read_depth_to_water(settings: Groundwater, plots: PlotTable, used: Integers, months: list[Month]) -> Floats:
+    """By month and plot. Only the `used` plots need a record."""
+    depth = np.full((len(months), len(plots.numbers)), MAX_DEPTH_TO_WATER_M)
+    if isinstance(settings.depth, Path):
+        table = read_table(settings.depth, ["plot", "depth_m"])
+        if "date" not in table.cells and "year" not in table.cells:
+            raise InputError(f"{table.path}: there is no column 'year' or 'date'. The table needs one of them.")
+        read = _between_dates if "date" in table.cells else _by_period
+        depth[:, used] = _adjusted(read(table, plots, used, months), settings)
+    elif settings.depth is not None:
+        depth[:, used] = _adjusted(settings.depth, settings)
     return depth
 
 
-def _read_table(path: Path, plots: PlotTable, used: Integers, years: range) -> Floats:
-    table = read_table(path, ["plot", "year", "depth_m"])
-    plot, year = plots.rows_for(table), table.integers("year", 1, 9999)
-    table.require_unique(plot=plot.tolist(), year=year.tolist())
-    rows = np.flatnonzero((year >= years.start) & (year < years.stop) & np.isin(plot, used))
-    depth = np.full((len(years), len(plots.numbers)), np.nan)
-    given = table.numbers("depth_m", MIN_DEPTH_TO_WATER_M, MAX_DEPTH_TO_WATER_M, rows=rows.tolist())
-    depth[year[rows] - years.start, plot[rows]] = given
+def _depths(table: Table, rows: Integers) -> Floats:
+    return table.numbers("depth_m", MIN_DEPTH_TO_WATER_M, MAX_DEPTH_TO_WATER_M, rows=rows.tolist())
+
+
+def _by_period(table: Table, plots: PlotTable, used: Integers, months: list[Month]) -> Floats:
+    """A row holds for its whole year or, if the table has months, for its month."""
+    keys = {"plot": plots.rows_for(table), "year": table.integers("year", 1, 9999)}
+    period, length = keys["year"] - months[0].year, 12
+    if "month" in table.cells:
+        keys["month"] = table.integers("month", 1, 12)
+        period, length = 12 * period + keys["month"] - 1, 1
+    table.require_unique(**{name: values.tolist() for name, values in keys.items()})
+    depth = np.full((len(months) // length, len(plots.numbers)), np.nan)
+    rows = np.flatnonzero((period >= 0) & (period < len(depth)) & np.isin(keys["plot"], used))
+    depth[period[rows], keys["plot"][rows]] = _depths(table, rows)
     missing = np.argwhere(np.isnan(depth[:, used]))
     if len(missing):
-        more = f", nor for {len(missing) - 1} more of the run's plots and years" if len(missing) > 1 else ""
+        month = months[missing[0, 0] * length]
+        when, each = (month, "month") if length == 1 else (month.year, "year")
+        more = f", nor for {len(missing) - 1} more of the run's plots and {each}s" if len(missing) > 1 else ""
         raise InputError(
-            f"{path}: there is no depth for plot {plots.numbers[used[missing[0, 1]]]} in {years[missing[0, 0]]}"
-            f"{more}. Add a row for each plot and year."
+            f"{table.path}: there is no depth for plot {plots.numbers[used[missing[0, 1]]]} in {when}{more}. "
+            f"Add a row for each plot and {each}."
         )
-    return depth[:, used]
+    return np.repeat(depth[:, used], length, axis=0)
+
+
+def _between_dates(table: Table, plots: PlotTable, used: Integers, months: list[Month]) -> Floats:
+    plot, dates, days = plots.rows_for(table), read_dates(table, "date"), _first_days(months)
+    table.require_unique(plot=plot.tolist(), date=dates.tolist())
+    order = np.lexsort((dates, plot))
+    order = order[np.isin(plot[order], used)]
+    depths, series = _depths(table, order), []
+    for row, first, end in zip(used, *np.searchsorted(plot[order], [used, used + 1]), strict=True):
+        read = dates[order[first:end]]
+        _require_span(read, days, f"{table.path}: plot {plots.numbers[row]}")
+        series.append(np.interp(days.astype(int), read.astype(int), depths[first:end]))
+    return np.transpose(series)
+
+
+def _require_span(read: Days, days: Days, whose: str) -> None:
+    if not len(read) or read[0] > days[0] + HELD_FOR or read[-1] < days[-1] - HELD_FOR:
+        found = f"depths from {read[0]} to {read[-1]}" if len(read) else "no depth"
+        raise InputError(f"{whose} has {found}. The run needs one within a year of each end, {days[0]} and {days[-1]}.")
+
+
+@dataclass(frozen=True, eq=False)
+class DepthMaps:
+    """Read again as the run needs them, for a long series would not fit in memory."""
+
+    settings: Groundwater
+    cells: Cells
+    files: list[Path]
+    place: dict[Month, float]
+    """Where each month lies along `files`."""
+
+    @classmethod
+    def of(cls, settings: Groundwater, cells: Cells, months: list[Month]) -> "DepthMaps":
+        where, days = f"{cells.scenario}: groundwater.depth", _first_days(months)
+        if isinstance(settings.depth, Path):
+            return cls(settings, cells, [settings.depth], dict.fromkeys(months, 0.0))
+        labels = sorted(settings.depth)
+        if labels[0].isdigit():
+            for month in months:
+                if f"{month.year:04d}" not in labels:
+                    raise InputError(
+                        f"{where} has no raster for {month.year}. Give one for each year, or name them by date."
+                    )
+            places = [float(labels.index(f"{month.year:04d}")) for month in months]
+        else:
+            read = np.array(labels, "datetime64[D]")
+            _require_span(read, days, where)
+            places = np.interp(days.astype(int), read.astype(int), np.arange(len(read))).tolist()
+        return cls(settings, cells, [settings.depth[label] for label in labels], dict(zip(months, places, strict=True)))
+
+    def at(self, month: Month) -> Floats:
+        """For each cell."""
+        index, onward = divmod(self.place[month], 1)
+        depth = _read_map(self, int(index))
+        return _adjusted(depth + onward * (_read_map(self, int(index) + 1) - depth) if onward else depth, self.settings)
+
+
+@functools.lru_cache(maxsize=4)
+def _read_map(maps: DepthMaps, index: int) -> Floats:
+    depth = maps.cells.whole_grid(maps.files[index], "a raster of groundwater.depth", classes=False)
+    faulty = ~((depth >= MIN_DEPTH_TO_WATER_M) & (depth <= MAX_DEPTH_TO_WATER_M))
+    problem = "has no depth to water in metres. Fill or extend the raster, and give depths, not heights above the sea"
+    maps.cells.refuse(maps.files[index], faulty, problem, depth)
+    return depth[maps.cells.inside]

@@ -28,7 +28,7 @@ _GUIDE_NUMBER = re.compile(r"(?:c-?\s*)?0*(\d+)(?:[.,]0+)?")
 class PlotTable:
     """In order of plot number."""
 
-    path: Path
+    table: Table
     numbers: Integers
     names: list[str]
     communities: list[str]
@@ -37,6 +37,10 @@ class PlotTable:
     parameters: Records
     initial: dict[str, Floats]
     """NaN where the table gives none."""
+
+    @property
+    def path(self) -> Path:
+        return self.table.path
 
     def rows_for(self, table: Table) -> Integers:
         """Where each row of another table's `plot` column points."""
@@ -65,7 +69,7 @@ def read_plot_table(path: Path, parameters: ParameterSet) -> PlotTable:
         plots[name] = (table.integers if kind.whole else table.numbers)(name, kind.low, kind.high, default)
     initial = {name: table.numbers(name, kind.low, kind.high, np.nan) for name, kind in INITIAL_CONDITIONS.items()}
     names, communities = (table.cells.get(column, [""] * len(table)) for column in ("name", "community"))
-    return PlotTable(path, np.sort(numbers), names, communities, soil_names, soils, plots, initial)
+    return PlotTable(table, np.sort(numbers), names, communities, soil_names, soils, plots, initial)
 
 
 def _refuse_misspelt_columns(table: Table) -> None:

@@ -18,7 +18,9 @@ def infer_potential(tile: Tile, species: Records, constants: Constants) -> None:
     totals = np.zeros((len(tile.columns), len(_GUILDS)))
     np.add.at(totals, (tile.column_of_plant, guild), inventory)
     of_guild = totals[tile.column_of_plant, guild]
-    tile.plants["potential_cover"] = inventory / of_guild * usual * (of_guild / usual) ** traits["inventory_weight"]
+    tile.plants["potential_cover"] = (
+        inventory / np.maximum(of_guild, 1e-300) * usual * (of_guild / usual) ** traits["inventory_weight"]
+    )
 
     relative = np.maximum(totals[:, HERBS], LEAST_COVER_PCT) / usual
     tile.columns["capillary_factor"] = relative**constants.capillary_inventory_weight

@@ -6,14 +6,20 @@ from pathlib import Path
 import numpy as np
 
 from edysgrid.edys.forcing import Forcing, read_weather
+from edysgrid.edys.management.amounts import amounts_of
+from edysgrid.edys.management.schedule import Schedule, check_years
 from edysgrid.edys.parameters.loading import ParameterSet, load_parameters
 from edysgrid.edys.settings import EdysSettings
 from edysgrid.edys.site.grid import Grid, read_grid
-from edysgrid.edys.site.groundwater import read_depth_to_water
+from edysgrid.edys.site.groundwater import DepthMaps, is_mapped, read_depth_to_water
+from edysgrid.edys.site.inheritance import earlier_species
 from edysgrid.edys.site.plot_table import PlotTable, read_plot_table
-from edysgrid.edys.site.vegetation import read_biomass
+from edysgrid.edys.site.vegetation import Inventory, read_inventory
+from edysgrid.engine.earlier_state import EarlierState
 from edysgrid.engine.months import Month, months_of
-from edysgrid.engine.records import Floats, Integers
+from edysgrid.engine.records import Integers
+
+MIXED = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,24 +30,68 @@ class Site:
     plots: PlotTable
     used: Integers
     """The rows of the plots that have cells."""
-    species: tuple[str, ...]
-    biomass: Floats
-    """By plot and species: above ground for trees, and clippable for the rest (3.4.1)."""
+    inventory: Inventory
     months: list[Month]
     forcing: Forcing
+    schedule: Schedule
     spin_up_years: int
+    gauge_of_plot: Integers
+    zone_of_plot: Integers
+    """Each is `MIXED` where a plot's cells differ."""
+
+    @property
+    def species(self) -> tuple[str, ...]:
+        return self.inventory.species
 
 
-def read_site(settings: EdysSettings, scenario: Path) -> tuple[Site, Grid]:
+@dataclass(frozen=True, eq=False)
+class Survey:
+    site: Site
+    grid: Grid
+    depth_maps: DepthMaps | None
+    earlier: EarlierState | None
+
+
+def read_survey(settings: EdysSettings, scenario: Path) -> Survey:
     months, years = months_of(settings.start, settings.years), range(settings.start, settings.start + settings.years)
+    check_years(settings.activity, years, scenario)
     parameters = load_parameters(settings.parameters, settings.overrides, scenario, settings.constants)
+    amounts = [
+        amounts_of(keys, parameters, f"{scenario}: in activity {number} ({keys.type})")
+        for number, keys in enumerate(settings.activity, start=1)
+    ]
     plots = read_plot_table(settings.landscape.plot_table, parameters)
-    grid = read_grid(settings.landscape, plots, scenario)
+    grid = read_grid(settings, plots, scenario)
+    plots.parameters["cell_area_m2"] = grid.cells.area_m2
     used = np.unique(grid.plot_index)
-    species, biomass = read_biomass(settings.landscape.biomass, plots, parameters)
-    forcing = Forcing(
-        settings.start,
-        read_weather(settings.weather, parameters, months),
-        read_depth_to_water(settings.groundwater, plots, used, years),
+
+    brought_in = [code for amount in amounts for code in amount.added_g_m2]
+    earlier = EarlierState.at(settings.initial_state) if settings.initial_state else None
+    if earlier:
+        brought_in += earlier_species(earlier, parameters.names("species"), scenario)
+    inventory = read_inventory(settings.landscape, plots, parameters, brought_in)
+
+    weather = read_weather(settings.weather, parameters, months, scenario)
+    maps = DepthMaps.of(settings.groundwater, grid.cells, months) if is_mapped(settings.groundwater) else None
+    depths = None if maps else read_depth_to_water(settings.groundwater, plots, used, months)
+    schedule = Schedule.of(settings.activity, amounts, grid.zones, settings.start)
+    site = Site(
+        parameters,
+        plots,
+        used,
+        inventory,
+        months,
+        Forcing(settings.start, weather, depths),
+        schedule,
+        settings.spin_up_years,
+        _by_plot(grid.gauge_index, grid),
+        _by_plot(schedule.first_alike()[grid.zone_index], grid),
     )
-    return Site(parameters, plots, used, species, biomass, months, forcing, settings.spin_up_years), grid
+    return Survey(site, grid, maps, earlier)
+
+
+def _by_plot(values: Integers, grid: Grid) -> Integers:
+    common = np.full(len(grid.cells.plots.numbers), MIXED)
+    common[grid.plot_index] = values
+    common[grid.plot_index[values != common[grid.plot_index]]] = MIXED
+    return common

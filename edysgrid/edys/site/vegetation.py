@@ -1,30 +1,82 @@
-"""Each plot's first vegetation."""
+"""Each plot's first vegetation (sections 3.4.1 and 5.2.3.1)."""
 
-from pathlib import Path
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from edysgrid.edys.parameters.loading import ParameterSet
+from edysgrid.edys.settings import MEASURES, Landscape
 from edysgrid.edys.site.plot_table import PlotTable
-from edysgrid.engine.records import Floats
+from edysgrid.edys.units import POUND_PER_ACRE_G_M2
+from edysgrid.engine.records import Floats, Integers
 from edysgrid.errors import InputError
-from edysgrid.inputs.tables import read_table
+from edysgrid.inputs.tables import Table, column_name, read_table
 
 MAX_BIOMASS_G_M2 = 1e6
+TOTAL, ABOVEGROUND, CLIPPABLE, SEED_BANK_ONLY = range(len(MEASURES))
+_COLUMNS = {"biomass_g_m2": 1.0, "biomass_lb_acre": POUND_PER_ACRE_G_M2}
 
 
-def read_biomass(path: Path, plots: PlotTable, parameters: ParameterSet) -> tuple[tuple[str, ...], Floats]:
-    """The species named, in alphabetical order, and their biomass (g/m2) by plot and species."""
-    table = read_table(path, ["plot", "species", "biomass_g_m2"])
+@dataclass(frozen=True, eq=False)
+class Inventory:
+    """Arrays are by plot and species."""
+
+    species: tuple[str, ...]
+    standing_g_m2: Floats
+    measure: Integers
+    """Which parts of the plant that is."""
+    seed_bank_g_m2: Floats
+    """NaN where none is given."""
+
+    @property
+    def present(self) -> NDArray[np.bool_]:
+        return (self.standing_g_m2 > 0) | (self.seed_bank_g_m2 > 0)
+
+
+def read_inventory(settings: Landscape, plots: PlotTable, parameters: ParameterSet, others: Iterable[str]) -> Inventory:
+    """Its species are those named and the `others`, in alphabetical order."""
+    named: list[str] = []
+    rows, measure, mass = np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
+    if settings.biomass:
+        table, known = read_table(settings.biomass, ["plot", "species"]), parameters.names("species")
+        mass = _mass(table)
+        named = [known[index] for index in table.choices("species", known, "species in the parameter set")]
+        rows, measure = plots.rows_for(table), _measures(table, named, settings, parameters)
+        seed = (measure == SEED_BANK_ONLY).tolist()
+        table.require_unique(plot=list(zip(rows.tolist(), seed, strict=True)), species=named)
+    codes = sorted({*named, *others})
+    shape, columns = (len(plots.numbers), len(codes)), np.searchsorted(codes, named)
+    inventory = Inventory(tuple(codes), np.zeros(shape), np.zeros(shape, np.int64), np.full(shape, np.nan))
+    bank = measure == SEED_BANK_ONLY
+    inventory.seed_bank_g_m2[rows[bank], columns[bank]] = mass[bank]
+    inventory.standing_g_m2[rows[~bank], columns[~bank]] = mass[~bank]
+    inventory.measure[rows[~bank], columns[~bank]] = measure[~bank]
+    return inventory
+
+
+def _mass(table: Table) -> Floats:
+    given = [column for column in _COLUMNS if column in table.cells]
+    if not given:
+        raise InputError(
+            f"{table.path}: there is no column 'biomass_g_m2'; the header has {', '.join(table.cells)}. The table "
+            "needs the columns plot, species, and biomass_g_m2 or biomass_lb_acre."
+        )
+    if len(given) > 1:
+        raise InputError(f"{table.path}: it has both {' and '.join(given)}. Keep one.")
     if not len(table):
         raise InputError(
-            f"{path}: there are no rows below the header. For bare ground, give any species a biomass of 0."
+            f"{table.path}: there are no rows below the header. For bare ground, give any species a biomass of 0."
         )
-    known = parameters.names("species")
-    named = [known[index] for index in table.choices("species", known, "species in the parameter set")]
-    rows = plots.rows_for(table)
-    table.require_unique(plot=rows.tolist(), species=named)
-    codes = sorted(set(named))
-    biomass = np.zeros((len(plots.numbers), len(codes)))
-    biomass[rows, np.searchsorted(codes, named)] = table.numbers("biomass_g_m2", 0, MAX_BIOMASS_G_M2)
-    return tuple(codes), biomass
+    return table.numbers(given[0], 0, MAX_BIOMASS_G_M2) * _COLUMNS[given[0]]
+
+
+def _measures(table: Table, codes: list[str], settings: Landscape, parameters: ParameterSet) -> Integers:
+    trees = parameters.frames["species"].set_index("species")["woody_form"].eq("tree").to_dict()
+    spellings = {name.replace("_", ""): name for name in MEASURES}
+    texts = table.cells.setdefault("measure", [""] * len(table))
+    for row, (text, code) in enumerate(zip(texts, codes, strict=True)):
+        usual = settings.biomass_measure or MEASURES[ABOVEGROUND if trees[code] else CLIPPABLE]
+        texts[row] = spellings.get(column_name(text).replace("_", ""), text or usual)
+    return table.choices("measure", MEASURES)

@@ -10,9 +10,12 @@ from edysgrid.engine.compiled import kernel
 
 
 @kernel
-def wet_ground(column: Column, plot: Plot, profile: Profile, constants: Constants, water: float, bare: float) -> float:
-    """Take in the rain and melt (mm) that reach the ground, and return the runoff."""
-    nitrogen = water * constants.rain_nitrogen_g_m2_mm
+def wet_ground(
+    column: Column, plot: Plot, profile: Profile, constants: Constants, rain: float, irrigation: float, bare: float
+) -> float:
+    """Take in the rain, melt and irrigation (mm) that reach the ground, and return the runoff."""
+    water, nitrogen = rain + irrigation, rain * constants.rain_nitrogen_g_m2_mm
+    column.irrigation += irrigation
     column.litter_mineral_nitrogen += nitrogen
     column.nitrogen_in_precipitation += nitrogen
     if profile.water_table == 0.0:

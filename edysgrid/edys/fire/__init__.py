@@ -1,0 +1,1 @@
+"""Fuel, the spread of fire and what it burns (section 4.20)."""

@@ -1,0 +1,81 @@
+"""A month's natural fires over the whole domain."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edysgrid.edys.fire.spread import Behaviour, spread, strike
+from edysgrid.edys.landscape.terrain import STEPS, Terrain
+from edysgrid.edys.management.activities import NaturalFire
+from edysgrid.edys.management.schedule import Entry
+from edysgrid.edys.units import HECTARE_M2, SQUARE_KM_M2
+from edysgrid.engine.chance import stream_of, uniform
+from edysgrid.engine.months import Month
+from edysgrid.engine.records import Floats, Integers, Records
+
+FIRE_COLUMNS = ["ignitions", "burned_ha"]
+
+_OF_SPREAD = ("spread_probability", "slope_effect", "wind_effect", "wind_from_deg")
+
+
+@dataclass(frozen=True, eq=False)
+class Wildfire:
+    """Arrays have one value for each cell."""
+
+    seed: int
+    fire_probability: float
+    positions: Integers
+    zones: Integers
+    area_m2: Floats
+    elevation_m: Floats
+    terrain: Terrain | None
+    """None if there is no grid. A fire then burns one plot."""
+
+    def burn(
+        self, month: Month, entries: list[Entry[NaturalFire]], burnability: Floats
+    ) -> tuple[NDArray[np.bool_], list[dict[str, Any]]]:
+        """The cells that burn, and the month's row of the table of fires if there were any."""
+        behaviours, by_one_trial = self._behaviours(entries)
+        struck = stream_of(self.seed, month, "ignition")
+        burning = strike(struck, self.positions, self.area_m2, burnability, self.zones, behaviours)
+        if len(cells := np.flatnonzero(by_one_trial[self.zones])):
+            trial = stream_of(self.seed, month, "ignition trial")
+            cell = cells[int(uniform(trial, 0) * len(cells))]
+            burning[cell] = uniform(trial, 1) < behaviours["ignition_probability"][self.zones[cell]] * burnability[cell]
+        ignitions = int(burning.sum())
+        if ignitions and self.terrain:
+            graph = (self.positions, self.terrain.neighbours, self.terrain.distances_m, self.elevation_m)
+            spread(stream_of(self.seed, month, "spread"), *graph, burnability, self.zones, behaviours, burning)
+        row = {"ignitions": ignitions, "burned_ha": float(self.area_m2[burning].sum() / HECTARE_M2)}
+        return burning, [row] if ignitions else []
+
+    def _behaviours(self, entries: list[Entry[NaturalFire]]) -> tuple[Records, NDArray[np.bool_]]:
+        """For each zone, also whether the month's one trial may fall in it.
+
+        A zone takes each key from the last entry over it that has one. Fire that leaves them all spreads as in
+        the first.
+        """
+        given = [entry.keys.model_dump(exclude_none=True) for entry in entries]
+        covers = np.array([entry.covers for entry in entries])
+        behaviours, by_one_trial = Behaviour.zeros(covers.shape[1]), covers.sum(axis=0) > 0
+        for zone, over in enumerate(covers.T):
+            keys = {key: value for index in np.flatnonzero(over) for key, value in given[index].items()}
+            keys = keys or {key: value for key, value in given[0].items() if key in _OF_SPREAD}
+            probability = self.fire_probability * keys.get("ignition_factor", 1.0)
+            behaviours[zone] = (
+                probability,
+                keys.get("ignitions_per_km2", 0.0) / SQUARE_KM_M2,
+                keys.get("spread_probability", probability),
+                keys.get("slope_effect", 0.0),
+                np.exp(keys.get("wind_effect", 0.0) * self._downwind(keys.get("wind_from_deg", 0.0))),
+            )
+            by_one_trial[zone] &= "ignitions_per_km2" not in keys
+        return behaviours, by_one_trial
+
+    def _downwind(self, from_degrees: float) -> Floats:
+        """The cosine of the angle between the wind and the way to each neighbour."""
+        height, width = self.terrain.distances_m[[0, 2]] if self.terrain else (1.0, 1.0)
+        bearings = np.array([np.arctan2(east * width, -south * height) for south, east in STEPS])
+        return -np.cos(bearings - np.radians(from_degrees))

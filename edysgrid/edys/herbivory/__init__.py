@@ -1,0 +1,1 @@
+"""What animals eat (section 4.21)."""

@@ -1,0 +1,137 @@
+"""A tile's side of herbivory: the forage that it offers the herds, and what is then eaten in each column."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from edysgrid.edys.components import CLIPPABLE, COMPONENTS
+from edysgrid.edys.herbivory.diets import Diets
+from edysgrid.edys.herbivory.feeders import NOBODY, Feeders
+from edysgrid.edys.herbivory.sharing_out import share_out
+from edysgrid.edys.herbivory.utilization import allowance, forage, missing
+from edysgrid.edys.plants.tissue import remove
+from edysgrid.edys.variables import Column, Plant
+from edysgrid.engine.compiled import kernel
+from edysgrid.engine.records import Floats, Integers, Records
+from edysgrid.engine.tallies import Tally
+from edysgrid.engine.tiles import Tile
+
+# A meal's tally has these two, and then what the feeder in each seat ate.
+MISSING, UNGRAZED, FIRST_SEAT = range(3)
+
+
+@dataclass(frozen=True, eq=False)
+class Count:
+    """Areas (m2) by ground, and masses (g) by ground and species."""
+
+    area: Tally
+    mass: Tally
+
+
+def offer_forage(tile: Tile, feeders: Feeders, plots: Records, species_count: int) -> Count:
+    """The mass of each component, and then the allowance for each seat that has a limit."""
+    grounds = feeders.ground_of_zone[tile.columns["zone_index"]]
+    limits = np.where(feeders.seats == NOBODY, np.inf, feeders.records["max_utilization"][feeders.seats])
+    allowed = _allowances(tile.plants, limits[grounds[tile.column_of_plant]])
+    return _count(tile, grounds, plots, species_count, np.hstack([tile.plants["biomass"], allowed]))
+
+
+def feed(tile: Tile, feeders: Feeders, diets: Diets, plots: Records, appetite: Floats | None) -> Count:
+    """`appetite`, by ground, seat, species and component, turns a column's plants into a herd's demand on it."""
+    grounds, species_count = feeders.ground_of_zone[tile.columns["zone_index"]], diets.turn.shape[1]
+    if appetite is None:
+        appetite = np.zeros((*feeders.seats.shape, species_count, COMPONENTS))
+    meals = np.zeros((len(tile.plants), FIRST_SEAT + feeders.seats.shape[1]))
+    seated, counts = feeders.records[feeders.seats], (feeders.seats != NOBODY).sum(axis=1)
+    state = (tile.columns, tile.plants, tile.first_plant)
+    _feed_columns(*state, grounds, seated, counts, diets.turn, diets.reach, appetite, meals)
+    return _count(tile, grounds, plots, species_count, meals)
+
+
+def _count(tile: Tile, grounds: Integers, plots: Records, species_count: int, by_plant: Floats) -> Count:
+    area, cells, column = (
+        plots["cell_area_m2"][tile.columns["plot_index"], None],
+        tile.cell_counts,
+        tile.column_of_plant,
+    )
+    groups = grounds[column] * species_count + tile.plants["species"]
+    return Count(Tally.of(grounds, area, cells), Tally.of(groups, by_plant * area[column], cells[column]))
+
+
+@kernel
+def _allowances(plants: Records, limits: Floats) -> Floats:
+    allowed = np.zeros_like(limits)
+    for index in range(len(plants)):
+        for seat in range(limits.shape[1]):
+            if limits[index, seat] < np.inf:
+                allowed[index, seat] = allowance(plants[index], limits[index, seat])
+    return allowed
+
+
+@kernel
+def _feed_columns(
+    columns: Records,
+    all_plants: Records,
+    first_plant: Integers,
+    grounds: Integers,
+    seated: Records,
+    counts: Integers,
+    turn: Integers,
+    reach: Floats,
+    appetite: Floats,
+    meals: Floats,
+) -> None:
+    for cell in range(len(columns)):
+        ground, plants = grounds[cell], all_plants[first_plant[cell] : first_plant[cell + 1]]
+        feeders = seated[ground, : counts[ground]]
+        if len(feeders) == 0:
+            continue
+        mass, species = np.empty((len(plants), COMPONENTS)), np.empty(len(plants), np.int64)
+        hunger, allowed = np.empty(len(feeders)), np.empty((len(feeders), len(plants)))
+        for row in range(len(plants)):
+            species[row] = plants[row].species
+            for component in range(COMPONENTS):
+                mass[row, component] = plants[row].biomass[component]
+        for seat in range(len(feeders)):
+            feeder = feeders[seat]
+            hunger[seat] = (
+                _herds_demand(mass, species, appetite[ground, seat]) if feeder.is_herd else feeder.demand_g_m2
+            )
+            for row in range(len(plants)):
+                limited = feeder.max_utilization < np.inf
+                allowed[seat, row] = allowance(plants[row], feeder.max_utilization) if limited else np.inf
+        eaten = np.empty((len(feeders), len(plants), COMPONENTS))
+        share_out(mass, species, feeders, turn, reach, hunger, allowed, eaten)
+        for row in range(len(plants)):
+            _eat(columns[cell], plants[row], feeders, eaten[:, row], meals[first_plant[cell] + row])
+
+
+@kernel
+def _herds_demand(mass: Floats, species: Integers, appetite: Floats) -> float:
+    demand = 0.0
+    for row in range(len(mass)):
+        for component in range(COMPONENTS):
+            demand += mass[row, component] * appetite[species[row], component]
+    return demand
+
+
+@kernel
+def _eat(column: Column, plant: Plant, feeders: Records, eaten: Floats, meal: Floats) -> None:
+    """Step 3. `eaten` is by seat and component."""
+    standing = forage(plant)
+    gone = missing(plant.utilization, standing)
+    meal[MISSING], meal[UNGRAZED] = gone, standing + gone
+    for component in range(COMPONENTS):
+        total = by_herds = 0.0
+        for seat in range(len(feeders)):
+            meal[FIRST_SEAT + seat] += eaten[seat, component]
+            total += eaten[seat, component]
+            by_herds += eaten[seat, component] * feeders[seat].is_herd
+        if total > 0.0:
+            column.nitrogen_eaten += remove(plant, component, min(total / plant.biomass[component], 1.0))[1]
+            plant.eaten_by_herds += by_herds
+            plant.eaten_by_natives += total - by_herds
+            if component in CLIPPABLE:
+                meal[MISSING] += by_herds
+    if meal[MISSING] > gone:
+        plant.utilization = min(meal[MISSING] / meal[UNGRAZED], 1.0)

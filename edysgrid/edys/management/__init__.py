@@ -1,0 +1,1 @@
+"""What managers do to the land, and when and where (section 5.2.4)."""

@@ -1,0 +1,113 @@
+"""What managers bring to a column: water, fertiliser, seed and seedlings."""
+
+import numpy as np
+
+from edysgrid.edys.components import (
+    LAYERS,
+    MAX_DAYS,
+    SEED_BANK,
+    SEEDLING_PROFILE,
+    SEEDLING_ROOTS,
+    SEEDLING_SHOOTS,
+    SEEDLINGS,
+)
+from edysgrid.edys.constants import Constants
+from edysgrid.edys.management.activities import Fertilization, Irrigation, Planting, Seeding
+from edysgrid.edys.management.schedule import Entry, Schedule
+from edysgrid.edys.parameters.species import Species
+from edysgrid.edys.plants.growth import seedling_root_share
+from edysgrid.edys.plants.roots import deepest_rooting
+from edysgrid.edys.soil.profile import Profile, measure_profile, overlap
+from edysgrid.edys.units import POUND_PER_ACRE_G_M2
+from edysgrid.edys.variables import Column, Plant
+from edysgrid.engine.compiled import kernel
+from edysgrid.engine.months import Month
+from edysgrid.engine.records import Floats, Integers, Records
+from edysgrid.engine.tiles import Tile
+
+
+def irrigation_mm(schedule: Schedule, month: Month) -> Floats:
+    """By zone and day."""
+    water = np.zeros((schedule.zone_count, MAX_DAYS))
+    for entry in schedule.due(month, Irrigation):
+        days = range(0, month.days, entry.keys.every_days)
+        water[entry.covers, : month.days : days.step] += entry.keys.water_mm / len(days)
+    return water
+
+
+def fertilize(tile: Tile, entry: Entry[Fertilization]) -> None:
+    """Into the free nitrogen of the top layer."""
+    nitrogen = entry.keys.nitrogen_g_m2 or (entry.keys.nitrogen_lb_acre or 0.0) * POUND_PER_ACRE_G_M2
+    columns = entry.columns_in(tile)
+    top = np.argmax(tile.columns["layer_thickness"][columns] > 0, axis=1)
+    tile.columns["mineral_nitrogen"][columns, top] += nitrogen
+    tile.columns["nitrogen_applied"][columns] += nitrogen
+
+
+def introduce(
+    tile: Tile,
+    entry: Entry[Seeding | Planting],
+    month: Month,
+    codes: tuple[str, ...],
+    plots: Records,
+    species: Records,
+    constants: Constants,
+) -> None:
+    columns, mass = entry.columns_in(tile), np.array([entry.amounts.added_g_m2.get(code, 0.0) for code in codes])
+    wanted = np.zeros((len(tile.columns), len(codes)), bool)
+    wanted[columns] = mass > 0
+    tile.admit(wanted)
+    depth_mm = entry.keys.root_depth_mm if isinstance(entry.keys, Planting) else 0.0
+    given = (plots, species, constants, Profile.zeros(1)[0], month.number)
+    _introduce(tile.columns, tile.plants, tile.first_plant, columns, *given, mass, depth_mm)
+
+
+@kernel
+def _introduce(
+    columns: Records,
+    plants: Records,
+    first_plant: Integers,
+    chosen: Integers,
+    plots: Records,
+    species: Records,
+    constants: Constants,
+    profile: Profile,
+    month: int,
+    mass: Floats,
+    depth_mm: float,
+) -> None:
+    """Seedlings if they have a depth, and else seed."""
+    for cell in chosen:
+        column = columns[cell]
+        measure_profile(profile, column, plots[column.plot_index])
+        for index in range(first_plant[cell], first_plant[cell + 1]):
+            plant, traits = plants[index], species[plants[index].species]
+            plant.cover_per_gram = 1.0 / traits.biomass_per_cover_g_m2
+            if depth_mm == 0.0:
+                _bring(column, plant, traits, SEED_BANK, mass[plant.species])
+            elif mass[plant.species] > 0.0:
+                depth = min(depth_mm, deepest_rooting(traits, profile, constants))
+                _plant(column, plant, traits, profile, month, mass[plant.species], depth)
+
+
+@kernel
+def _bring(column: Column, plant: Plant, species: Species, component: int, mass: float) -> None:
+    nitrogen = mass * species.nitrogen_g_g[component]
+    plant.biomass[component] += mass
+    plant.tissue_nitrogen[component] += nitrogen
+    column.biomass_planted += mass
+    column.nitrogen_planted += nitrogen
+
+
+@kernel
+def _plant(
+    column: Column, plant: Plant, species: Species, profile: Profile, month: int, mass: float, depth_mm: float
+) -> None:
+    roots, had = mass * seedling_root_share(species, month), plant.biomass[SEEDLING_ROOTS]
+    _bring(column, plant, species, SEEDLING_ROOTS, roots)
+    _bring(column, plant, species, SEEDLING_SHOOTS, mass - roots)
+    added = roots / (had + roots) if had > 0.0 else 1.0
+    for layer in range(LAYERS):
+        kept = plant.root_profile[SEEDLING_PROFILE, layer] * (1.0 - added)
+        plant.root_profile[SEEDLING_PROFILE, layer] = kept + added * overlap(profile, layer, 0.0, depth_mm) / depth_mm
+    plant.root_depth[SEEDLINGS] = max(plant.root_depth[SEEDLINGS] if had > 0.0 else 0.0, depth_mm)

@@ -1,0 +1,88 @@
+"""What an activity's names and figures come to, in the parameter set's codes and the model's units."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from edysgrid.edys.management.activities import Activity, Grazing, Herbivory, Planting, Removal, Seeding, Trampling
+from edysgrid.edys.parameters.life_forms import SpeciesGroups
+from edysgrid.edys.parameters.loading import ParameterSet
+from edysgrid.edys.units import ACRE_M2, HECTARE_M2, POUND_PER_ACRE_G_M2
+from edysgrid.errors import InputError, suggest
+
+
+@dataclass(frozen=True)
+class Amounts:
+    added_g_m2: dict[str, float] = field(default_factory=dict)
+    """Seed or seedlings, by species."""
+    targets: frozenset[str] = frozenset()
+    """The species that are removed or trampled."""
+    animal: str = ""
+    consumption_g_m2_day: float = 0.0
+    """Of a native animal."""
+    intake_kg_day: float = 0.0
+    """Of one of a herd."""
+
+
+def amounts_of(keys: Activity, parameters: ParameterSet, where: str) -> Amounts:
+    if isinstance(keys, Seeding):
+        given, scale = (keys.seed_g_m2, 1.0) if keys.seed_g_m2 else (keys.seed_lb_acre, POUND_PER_ACRE_G_M2)
+        return Amounts(_by_code(given or {}, scale, parameters, where))
+    if isinstance(keys, Planting):
+        given, area = (
+            (keys.seedlings_per_ha, HECTARE_M2) if keys.seedlings_per_ha else (keys.seedlings_per_acre, ACRE_M2)
+        )
+        return Amounts(_by_code(given or {}, keys.seedling_g / area, parameters, where))
+    if isinstance(keys, Removal | Trampling):
+        groups = SpeciesGroups(parameters.frames["species"], {}, where)
+        return Amounts(targets=frozenset(groups.codes(keys.species, where)))
+    if isinstance(keys, Herbivory):
+        animal = _herbivore(keys.animal, parameters, where)
+        return Amounts(animal=animal, consumption_g_m2_day=_consumption(keys, animal, parameters, where))
+    if isinstance(keys, Grazing):
+        animal = _herbivore(keys.animal, parameters, where)
+        intake = keys.intake_kg_day or _intake_kg_day(animal, parameters, where, "intake_kg_day")
+        return Amounts(animal=animal, intake_kg_day=intake)
+    return Amounts()
+
+
+def _named(name: str, known: list[str], kind: str, where: str) -> str:
+    for candidate in known:
+        if candidate.casefold() == name.strip().casefold():
+            return candidate
+    raise InputError(f"{where}: there is no {kind} {name!r} in the parameter set. {suggest(name, known)}")
+
+
+def _by_code(given: Mapping[str, float], scale: float, parameters: ParameterSet, where: str) -> dict[str, float]:
+    amounts: dict[str, float] = {}
+    for name, amount in given.items():
+        code = _named(name, parameters.names("species"), "species", where)
+        if code in amounts:
+            raise InputError(f"{where}: {code} is named twice. Keep one.")
+        amounts[code] = amount * scale
+    return amounts
+
+
+def _herbivore(name: str, parameters: ParameterSet, where: str) -> str:
+    animal, diets = _named(name, parameters.names("animals"), "animal", where), parameters.frames["diets"]
+    if not ((diets["animal"] == animal) & (diets["preference"] > 0) & (diets["accessibility_pct"] > 0)).any():
+        raise InputError(f"{where}: there is no plant that {animal!r} can eat. Add its rows to diets.csv.")
+    return animal
+
+
+def _intake_kg_day(animal: str, parameters: ParameterSet, where: str, instead: str) -> float:
+    intakes = parameters.frames["intakes"].set_index("animal")["intake_kg_day"]
+    if animal not in intakes:
+        raise InputError(f"{where}: intakes.csv has no row for {animal!r}. Add one, or give {instead}.")
+    return float(intakes[animal])
+
+
+def _consumption(keys: Herbivory, animal: str, parameters: ParameterSet, where: str) -> float:
+    if parameters.frames["animals"].set_index("animal")["kind"][animal] == "livestock":
+        raise InputError(f"{where}: {animal!r} are livestock. Give them an activity of type 'grazing'.")
+    if keys.consumption_g_m2_day is not None:
+        return keys.consumption_g_m2_day
+    if not isinstance(keys.density, str):
+        return keys.density * _intake_kg_day(animal, parameters, where, "consumption_g_m2_day") * 1000 / HECTARE_M2
+    densities = parameters.frames["animal_densities"]
+    levels = densities[densities["animal"] == animal].set_index("density")["consumption_g_m2_day"]
+    return float(levels[_named(keys.density, list(levels.index), f"density of {animal} called", where)])

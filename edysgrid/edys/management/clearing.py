@@ -1,0 +1,52 @@
+"""Brush control, harvest and trampling: shares of chosen parts are carried off, or fall into the litter."""
+
+import numpy as np
+
+from edysgrid.edys.components import (
+    CLIPPABLE,
+    COARSE_ROOTS,
+    COMPONENTS,
+    FINE_ROOTS,
+    SEEDLING_ROOTS,
+    SEEDLING_SHOOTS,
+    TRUNK,
+)
+from edysgrid.edys.management.activities import Removal, Trampling
+from edysgrid.edys.management.schedule import Entry
+from edysgrid.edys.plants.tissue import kill, remove
+from edysgrid.engine.compiled import kernel
+from edysgrid.engine.records import Floats, Integers, Records
+from edysgrid.engine.tiles import Tile
+
+_ROOTS = (COARSE_ROOTS, FINE_ROOTS, SEEDLING_ROOTS)
+_PARTS = {"clippable": CLIPPABLE, "aboveground": (TRUNK, *CLIPPABLE), "whole": (*_ROOTS, TRUNK, *CLIPPABLE)}
+
+
+def clear(tile: Tile, entry: Entry[Removal | Trampling], codes: tuple[str, ...], species: Records) -> None:
+    keys, shares = entry.keys, np.zeros((len(codes), COMPONENTS))
+    if isinstance(keys, Removal):
+        shares[:, _PARTS[keys.parts]] = keys.share
+    else:
+        shares[:, CLIPPABLE] = keys.share * (1 - species["tree"][:, None])
+        shares[:, SEEDLING_SHOOTS] = keys.share
+    shares[[code not in entry.amounts.targets for code in codes]] = 0.0
+    harvested = isinstance(keys, Removal) and keys.fate == "harvest"
+    _cut(tile.columns, tile.plants, tile.first_plant, entry.columns_in(tile), shares, harvested)
+
+
+@kernel
+def _cut(
+    columns: Records, plants: Records, first_plant: Integers, chosen: Integers, shares: Floats, harvested: bool
+) -> None:
+    """Roots stay in the soil."""
+    for cell in chosen:
+        for index in range(first_plant[cell], first_plant[cell + 1]):
+            plant = plants[index]
+            for component in range(COMPONENTS):
+                share = shares[plant.species, component]
+                if harvested and component not in _ROOTS:
+                    mass, nitrogen = remove(plant, component, share)
+                    plant.harvest += mass
+                    columns[cell].nitrogen_harvested += nitrogen
+                elif share > 0.0:
+                    kill(columns[cell], plant, component, share)

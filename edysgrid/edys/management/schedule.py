@@ -1,0 +1,98 @@
+"""A scenario's activities, each with its names checked and its place known, and which are due in a month."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Generic, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edysgrid.edys.management.activities import Activity, Grazing, NaturalFire
+from edysgrid.edys.management.amounts import Amounts
+from edysgrid.edys.site.zones import Zones
+from edysgrid.engine.months import Month
+from edysgrid.engine.records import Integers
+from edysgrid.engine.tiles import Tile
+from edysgrid.errors import InputError
+
+A = TypeVar("A", bound=Activity, covariant=True)
+K = TypeVar("K", bound=Activity)
+
+
+@dataclass(frozen=True, eq=False)
+class Entry(Generic[A]):
+    number: int
+    """Its place among the scenario's activities, from 1."""
+    keys: A
+    amounts: Amounts
+    units: list[int] | None
+    covers: NDArray[np.bool_]
+    """For each zone."""
+    area_m2: float
+    """Of those units, whether or not the run includes all of them."""
+    range_m2: float
+    """The same for all the units that it visits in turn."""
+
+    def columns_in(self, tile: Tile) -> Integers:
+        return np.flatnonzero(self.covers[tile.columns["zone_index"]])
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    start: int
+    zone_count: int
+    turns: list[list[Entry[Activity]]] = field(default_factory=list)
+    """For each activity, the places that it visits in turn. Only a rotation has more than one."""
+
+    @classmethod
+    def of(cls, activities: Sequence[Activity], amounts: Sequence[Amounts], zones: Zones, start: int) -> "Schedule":
+        turns = []
+        for number, (keys, amount) in enumerate(zip(activities, amounts, strict=True), start=1):
+            rotation = keys.rotation if isinstance(keys, Grazing) else None
+            places = [[unit] for unit in rotation] if rotation else [keys.units]
+            covers = [zones.within(units, keys.unit_map) for units in places]
+            whole = zones.area_m2[np.any(covers, axis=0)].sum()
+            turns.append(
+                [
+                    Entry(number, keys, amount, units, cover, zones.area_m2[cover].sum(), whole)
+                    for units, cover in zip(places, covers, strict=True)
+                ]
+            )
+        return cls(start, len(zones.area_m2), turns)
+
+    def has(self, *kinds: type[Activity]) -> bool:
+        return any(isinstance(places[0].keys, kinds) for places in self.turns)
+
+    def due(self, month: Month, kind: type[K]) -> list[Entry[K]]:
+        """Those with a unit come after those without, so that they can take their place."""
+        entries: list[Entry[K]] = []
+        for places in self.turns:
+            keys = places[0].keys
+            if isinstance(keys, kind) and (times := keys.times_before(month, self.start)) is not None:
+                stay = keys.rotation_months if isinstance(keys, Grazing) else 1
+                entries.append(places[times // stay % len(places)])  # type: ignore[arg-type]
+        return sorted(entries, key=lambda entry: entry.units is not None)
+
+    def first_alike(self) -> Integers:
+        """For each zone, the first that all activities treat in the same way."""
+        covers = [np.ones(self.zone_count, bool), *(entry.covers for places in self.turns for entry in places)]
+        _, first, kind = np.unique(covers, axis=1, return_index=True, return_inverse=True)
+        return first[kind.ravel()]
+
+    def treatments(self, month: Month) -> Integers:
+        """A number for each zone, the same wherever the same activities are due. Wildfire keeps to no zone."""
+        covers = [entry.covers for entry in self.due(month, Activity) if not isinstance(entry.keys, NaturalFire)]
+        return np.unique([np.ones(self.zone_count, bool), *covers], axis=1, return_inverse=True)[1].ravel()
+
+
+def check_years(activities: Sequence[Activity], years: range, scenario: Path) -> None:
+    for number, keys in enumerate(activities, start=1):
+        where, first = f"{scenario}: in activity {number} ({keys.type})", years[0] if keys.year is None else keys.year
+        if first not in years:
+            raise InputError(
+                f"{where}, year = {first} is outside the run, {years[0]} to {years[-1]}. Give a calendar year within "
+                "it, or remove the activity."
+            )
+        if keys.last_year is not None and keys.last_year < first:
+            raise InputError(f"{where}, last_year = {keys.last_year} is before its first year, {first}. Make it later.")

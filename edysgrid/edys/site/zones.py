@@ -1,0 +1,66 @@
+"""Management units. Cells that are in the same unit on every map of units make one zone."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edysgrid.edys.management.activities import Activity
+from edysgrid.edys.settings import Landscape
+from edysgrid.edys.site.cells import Cells
+from edysgrid.engine.records import Floats, Integers
+from edysgrid.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Zones:
+    units: dict[Path | None, Integers]
+    """For each zone, on an activity's own map or, under None, on the scenario's. 0 is no unit."""
+    area_m2: Floats
+
+    def within(self, units: list[int] | None, unit_map: Path | None) -> NDArray[np.bool_]:
+        return np.ones(len(self.area_m2), bool) if units is None else np.isin(self.units[unit_map], units)
+
+
+def read_zones(
+    settings: Landscape, activities: Sequence[Activity], cells: Cells, scenario: Path
+) -> tuple[Zones, Integers]:
+    """Also returns each cell's zone."""
+    wanted = [(f"in activity {n} ({keys.type})", keys.unit_map, keys.units) for n, keys in enumerate(activities, 1)]
+    wanted.append(("in landscape.only_units", None, settings.only_units))
+    maps: dict[Path | None, Integers] = {}
+    if settings.management_units:
+        maps[None] = cells.classes(settings.management_units, "landscape.management_units")
+    for where, path, units in wanted:
+        if units is None:
+            continue
+        if path not in maps:
+            maps[path] = (
+                cells.classes(path, "unit_map") if path else _units_by_plot(cells, f"{scenario}: {where}", units)
+            )
+        known = [unit for unit in np.unique(maps[path]).tolist() if unit]
+        for unit in set(units) - set(known):
+            source = path or settings.management_units or cells.plots.path
+            shown = ", ".join(map(str, known[:30])) + ", ..." * (len(known) > 30)
+            raise InputError(
+                f"{scenario}: {where}, there is no unit {unit} in {source.name}. Its units within the plots are: "
+                f"{shown or 'none'}."
+            )
+    zone = np.zeros(len(cells.plot_index), np.int64)
+    for numbers in maps.values():
+        rank = np.unique(numbers, return_inverse=True)[1]
+        zone = np.unique(zone * (rank.max() + 1) + rank, return_inverse=True)[1]
+    first = np.unique(zone, return_index=True)[1]
+    area = np.bincount(zone, cells.area_m2[cells.plot_index]).astype(np.float64)
+    return Zones({path: numbers[first] for path, numbers in maps.items()}, area), zone
+
+
+def _units_by_plot(cells: Cells, where: str, units: list[int]) -> Integers:
+    if "unit" not in cells.plots.table.cells:
+        raise InputError(
+            f"{where}, there is no unit {units[0]}, for the scenario has no units. Add landscape.management_units, "
+            f"or a column `unit` to {cells.plots.path.name}."
+        )
+    return cells.plots.table.integers("unit", default=0)[cells.plot_index]

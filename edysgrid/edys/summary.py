@@ -1,0 +1,77 @@
+"""What was understood of a scenario, in lines for the user."""
+
+import numpy as np
+
+from edysgrid.edys.management.summary import describe_activities
+from edysgrid.edys.placement import FirstColumns
+from edysgrid.edys.settings import EdysSettings, Weather
+from edysgrid.edys.site.grid import Grid
+from edysgrid.edys.site.survey import Site, Survey
+from edysgrid.engine.records import Records
+
+
+def summarize(settings: EdysSettings, survey: Survey, first: FirstColumns) -> list[str]:
+    site, grid, columns = survey.site, survey.grid, len(first.placement.plot_index)
+    groundwater = _groundwater(settings, survey)
+    cells = f"{len(grid.plot_index):,} cells, sharing at first " if first.sharing else ""
+    return [
+        *_replaced(site.parameters.replaced_constants),
+        *grid.cells.notes,
+        f"Domain: {cells}{columns:,} columns in {len(site.used):,} plots",
+        f"Soils: {', '.join(dict.fromkeys(site.plots.soil_names[plot] for plot in site.used))}",
+        f"Species: {', '.join(site.species)} ({first.plant_count / columns:.1f} to a column)",
+        *(
+            [f"Starts from the end of {survey.earlier.year} in {survey.earlier.path}, and not from landscape.biomass"]
+            if survey.earlier
+            else _bare_plots(site)
+        ),
+        _precipitation(settings.weather, site.forcing.weather, settings.years),
+        *_snow(site.forcing.weather[:12, 0]),
+        groundwater,
+        _runoff(grid, settings.landscape.pits == "fill"),
+        *describe_activities(site.schedule, site.months, grid.zone_index),
+    ]
+
+
+def _replaced(constants: list[str]) -> list[str]:
+    return [f"The scenario replaces these constants of the set: {', '.join(constants)}"] if constants else []
+
+
+def _bare_plots(site: Site) -> list[str]:
+    bare = site.plots.numbers[site.used][~site.inventory.present[site.used].any(axis=1)].tolist()
+    shown = ", ".join(map(str, bare[:20])) + (", ..." if len(bare) > 20 else "")
+    return [f"Plots with no plants: {shown}"] if bare else []
+
+
+def _precipitation(settings: Weather, weather: Records, years: int) -> str:
+    means = weather["precipitation_mm"].sum(axis=(0, 2)) / years
+    zones = [f" in zone {zone}" if settings.gauges else "" for zone in settings.files]
+    source = f", from the record's {settings.first_year} on" if settings.first_year else ""
+    amounts = ", ".join(f"{mean:.0f} mm a year{zone}" for mean, zone in zip(means, zones, strict=True))
+    return f"Precipitation: {amounts}{source}{', cycled' * settings.cycle}"
+
+
+def _snow(year: Records) -> list[str]:
+    months = [f"{month.month} (melting {month.snow_melt_mm_day:g} mm a day)" for month in year if month.snows]
+    return [f"Snow falls in months: {', '.join(months)}"] if months else []
+
+
+def _groundwater(settings: EdysSettings, survey: Survey) -> str:
+    """This reads every raster of depth that the run will need, so that a fault in one is found now."""
+    site = survey.site
+    if settings.groundwater.depth is None:
+        return "Depth to water: no water table"
+    if survey.depth_maps:
+        months = {place: month for month, place in survey.depth_maps.place.items()}.values()
+        depth = np.array([(values.min(), values.max()) for values in map(survey.depth_maps.at, months)])
+    else:
+        assert site.forcing.depth_to_water_m is not None
+        depth = site.forcing.depth_to_water_m[:, site.used]
+    return f"Depth to water: {depth.min():.2f} to {depth.max():.2f} m"
+
+
+def _runoff(grid: Grid, fill_pits: bool) -> str:
+    if grid.terrain is None:
+        return "Runoff: not routed, for there is no elevation raster"
+    span = f"{grid.elevation_m.min():.0f} to {grid.elevation_m.max():.0f} m"
+    return f"Runoff: routed over elevations of {span}, with pits {'filled' if fill_pits else 'kept'}"
