@@ -10,12 +10,13 @@ from pydantic.fields import FieldInfo
 from edysgrid.edys.calibration.settings import Calibration
 from edysgrid.edys.calibration.unknowns import USUAL_FITS
 from edysgrid.edys.constants import Constants
+from edysgrid.edys.management.activities import Activity, AnyActivity
 from edysgrid.edys.parameters.schema import PLOT_PARAMETERS, SCHEMAS, Choice, Kind, Quantity, Reference
 from edysgrid.edys.settings import EdysSettings
 from edysgrid.edys.site.plot_table import INITIAL_CONDITIONS
 from edysgrid.edys.variables import DEFAULT_OUTPUTS, REGISTRY
 from edysgrid.engine.registry import Role, Variable
-from edysgrid.inputs.scenario_file import section_in
+from edysgrid.inputs.key_errors import sections_in, type_of
 
 DOCS = Path(__file__).parent
 MARK = "<!-- The rest of this page is written by `make docs`. -->\n"
@@ -29,7 +30,7 @@ def default(field: FieldInfo) -> str:
     if field.is_required():
         return "required"
     value = field.default
-    if isinstance(value, tuple) and len(set(value)) == 1:
+    if isinstance(value, tuple | list) and len(set(value)) == 1:
         value = value[0]
     return "" if value in (None, {}, []) else f"`{json.dumps(value)}`"
 
@@ -38,11 +39,11 @@ def keys(section: type[BaseModel], prefix: str = "") -> Iterator[list[str]]:
     for name, field in section.model_fields.items():
         if field.annotation in (Constants, Calibration):
             continue
-        inner = section_in(field.annotation)
-        if inner is not field.annotation:
+        inner = sections_in(field.annotation)
+        if field.annotation not in inner:
             yield [f"`{prefix}{name}`", default(field), field.description or ""]
-        if inner:
-            yield from keys(inner, f"{prefix}{name}.")
+        if len(inner) == 1:
+            yield from keys(inner[0], f"{prefix}{name}.")
 
 
 def scenario_page() -> str:
@@ -108,12 +109,27 @@ def calibration_page() -> str:
     )
 
 
+def management_page() -> str:
+    common = list(keys(Activity))
+    own = [
+        [f"`{type_of(kind)}`", *row]
+        for kind in sections_in(AnyActivity)
+        for row in keys(kind)
+        if row[0].strip("`") not in Activity.model_fields
+    ]
+    return (
+        f"\n## Keys\n\n{table(['key of any activity', 'default', 'meaning'], common)}\n"
+        f"{table(['type', 'key', 'default', 'meaning'], own)}"
+    )
+
+
 def pages() -> dict[Path, str]:
     written = {
         DOCS / "scenario.md": scenario_page(),
         DOCS / "variables.md": variables_page(),
         DOCS / "parameters.md": parameters_page(),
         DOCS / "inputs.md": inputs_page(),
+        DOCS / "management.md": management_page(),
         DOCS / "calibration.md": calibration_page(),
     }
     return {path: path.read_text(encoding="utf-8").split(MARK)[0] + MARK + text for path, text in written.items()}

@@ -7,12 +7,13 @@ from edysgrid.errors import BudgetError, InputError
 
 if TYPE_CHECKING:
     from edysgrid.calibrator import calibrate
+    from edysgrid.ensemble import run_ensemble
     from edysgrid.model import Model
     from edysgrid.outputs.results import open_results
     from edysgrid.runner import run
     from edysgrid.scenario import Scenario, load
 
-__all__ = ["BudgetError", "InputError", "Model", "Scenario", "calibrate", "load", "open_results", "run"]
+__all__ = ["BudgetError", "InputError", "Model", "Scenario", "calibrate", "load", "open_results", "run", "run_ensemble"]
 __version__ = "0.1.0"
 
 # Imported on first use, so that `edysgrid --help` need not wait for numba and xarray.
@@ -23,6 +24,7 @@ _HOMES = {
     "load": "scenario",
     "open_results": "outputs.results",
     "run": "runner",
+    "run_ensemble": "ensemble",
 }
 
 

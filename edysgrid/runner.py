@@ -1,7 +1,9 @@
 """A whole run: from a scenario to a run folder, a year at a time."""
 
+import functools
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +13,7 @@ from tqdm import tqdm
 
 from edysgrid import __version__
 from edysgrid.engine.checkpoints import checkpoints_in, open_checkpoint, save_checkpoint
+from edysgrid.engine.months import Month
 from edysgrid.engine.results import ResultWriter
 from edysgrid.engine.run_folder import RunFolder
 from edysgrid.engine.scheduling import Scheduler
@@ -39,9 +42,25 @@ def run(
     A folder that already holds a run is refused, unless you `overwrite` it or `resume` it from its last
     checkpoint. The work is done by a dask `client`, or else by `threads` here (by default, one for each core).
     """
+    check_options(overwrite, resume)
+    run_into(as_scenario(scenario), out, Scheduler(client, threads), overwrite, resume, progress)
+    return open_results(out)
+
+
+def check_options(overwrite: bool, resume: bool) -> None:
     if overwrite and resume:
         raise InputError("Choose one of overwrite and resume: the first discards the run that the second continues.")
-    scenario, scheduler = as_scenario(scenario), Scheduler(client, threads)
+
+
+def run_into(
+    scenario: Scenario,
+    out: str | Path,
+    scheduler: Scheduler,
+    overwrite: bool,
+    resume: bool,
+    progress: bool,
+    on_month: Callable[[Month], None] | None = None,
+) -> None:
     simulation, output = scenario._simulation, scenario.output
     folder = RunFolder(out, simulation.tables)
     folder.check_apart(simulation.files)
@@ -63,11 +82,16 @@ def run(
             tqdm.write(f"{folder.path} has no checkpoint, so this run starts from the beginning.", file=sys.stderr)
         stepper = Stepper(simulation, scheduler, record=writer, keep_history=False)
     try:
-        _run_years(scenario, folder, writer, stepper, progress)
+        with tqdm(total=len(simulation.months), initial=stepper.months_done, unit="month", disable=not progress) as bar:
+            _run_years(scenario, folder, writer, stepper, on_month or functools.partial(_show, bar))
     except BaseException as error:
         folder.log(f"Stopped: {error!r}")
         raise
-    return open_results(folder.path)
+
+
+def _show(bar: "tqdm[Any]", month: Month) -> None:
+    bar.set_description(str(month), refresh=False)
+    bar.update()
 
 
 def _start(scenario: Scenario, folder: RunFolder, writer: ResultWriter, overwrite: bool) -> None:
@@ -109,22 +133,22 @@ def _checkpoint_to_resume(scenario: Scenario, folder: RunFolder) -> tuple[int, P
     return checkpoints[-1] if checkpoints else None
 
 
-def _run_years(scenario: Scenario, folder: RunFolder, writer: ResultWriter, stepper: Stepper, progress: bool) -> None:
+def _run_years(
+    scenario: Scenario, folder: RunFolder, writer: ResultWriter, stepper: Stepper, on_month: Callable[[Month], None]
+) -> None:
     simulation = scenario._simulation
     units = {name: simulation.registry.variables[f"{name}_residual"].unit for name in simulation.registry.budgets}
-    with tqdm(total=len(simulation.months), initial=stepper.months_done, unit="month", disable=not progress) as bar:
-        while stepper.months_done < len(simulation.months):
-            began, reports = time.perf_counter(), []
-            for report in stepper.advance(12):
-                reports.append(report)
-                bar.set_description(str(report.month), refresh=False)
-                bar.update()
-            year = reports[-1].month.year
-            folder.save_reports(reports, units)
-            kept = scenario.engine.checkpoints_kept
-            save_checkpoint(folder.checkpoints, year, simulation, stepper.tiles, stepper.scheduler, kept)
-            folder.mark_complete(writer.times_in(stepper.months_done))
-            worst = {name: max(report.balances[name].largest_residual for report in reports) for name in units}
-            residuals = ", ".join(f"{name} {worst[name]:.1e} {unit}" for name, unit in units.items())
-            folder.log(f"{year} done in {time.perf_counter() - began:.1f} s; largest monthly residuals: {residuals}")
+    while stepper.months_done < len(simulation.months):
+        began, reports = time.perf_counter(), []
+        for report in stepper.advance(12):
+            reports.append(report)
+            on_month(report.month)
+        year = reports[-1].month.year
+        folder.save_reports(reports, units)
+        kept = scenario.engine.checkpoints_kept
+        save_checkpoint(folder.checkpoints, year, simulation, stepper.tiles, stepper.scheduler, kept)
+        folder.mark_complete(writer.times_in(stepper.months_done))
+        worst = {name: max(report.balances[name].largest_residual for report in reports) for name in units}
+        residuals = ", ".join(f"{name} {worst[name]:.1e} {unit}" for name, unit in units.items())
+        folder.log(f"{year} done in {time.perf_counter() - began:.1f} s; largest monthly residuals: {residuals}")
     folder.log("Finished")

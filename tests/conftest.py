@@ -5,7 +5,7 @@ from click.testing import CliRunner
 
 import edysgrid
 from edysgrid.cli import main
-from tests.scenarios import SHARED, write_hillside
+from tests.scenarios import SHARED, write_estate, write_hillside
 
 
 @pytest.fixture(scope="session")
@@ -29,6 +29,12 @@ def hillside_run(hillside, tmp_path_factory):
     out = tmp_path_factory.mktemp("hillside-run")
     edysgrid.run(hillside, out, threads=1, progress=False)
     return out
+
+
+@pytest.fixture(scope="session")
+def estate(tmp_path_factory):
+    """A managed scenario that no test may change."""
+    return write_estate(tmp_path_factory.mktemp("estate"))
 
 
 @pytest.fixture

@@ -8,6 +8,8 @@ import rasterio
 import tomli_w
 from affine import Affine
 
+import edysgrid
+
 SHARED = Path(__file__).parents[2] / "shared"
 CRS = "EPSG:32611"
 TRANSFORM = Affine(10, 0, 400_000, 0, -10, 4_000_000)
@@ -29,7 +31,7 @@ def storms(days):
     return np.where((days.month == 8) & (days.day == 15), 90.0, 20.0 * (days.day_of_year % 20 == 0))
 
 
-def write_scenario(folder, plots=None, *, grid=None, elevation=None, depths=None, rain=storms, **keys):
+def write_scenario(folder, plots=None, *, grid=None, elevation=None, units=None, depths=None, rain=storms, **keys):
     """`plots` maps a number to its soil and its biomass; `depths` maps it to a depth to water for each year."""
     folder.mkdir(parents=True, exist_ok=True)
     plots = plots or {1: (139, MEADOW)}
@@ -47,7 +49,7 @@ def write_scenario(folder, plots=None, *, grid=None, elevation=None, depths=None
     landscape = {"plot_table": "plots.csv", "biomass": "biomass.csv"} | keys.pop("landscape", {})
     weather = {"file": "weather.csv"} | keys.pop("weather", {})
     if depths:
-        keys["groundwater"] = {"depth": "depths.csv"}
+        keys["groundwater"] = {"depth": "depths.csv"} | keys.get("groundwater", {})
         tables["depths"] = [
             {"plot": plot, "year": keys["start"] + year, "depth_m": depth}
             for plot, series in depths.items()
@@ -57,6 +59,8 @@ def write_scenario(folder, plots=None, *, grid=None, elevation=None, depths=None
         landscape["plots"] = write_raster(folder / "plots.tif", np.asarray(grid, np.int16)).name
     if elevation is not None:
         landscape["elevation"] = write_raster(folder / "elevation.tif", np.asarray(elevation, float)).name
+    if units is not None:
+        landscape["management_units"] = write_raster(folder / "units.tif", np.asarray(units, np.int16)).name
     for name, rows in tables.items():
         pd.DataFrame(rows).to_csv(folder / f"{name}.csv", index=False)
     (folder / "scenario.toml").write_text(tomli_w.dumps(keys | {"landscape": landscape, "weather": weather}))
@@ -72,6 +76,32 @@ def write_hillside(folder, **keys):
     elevation = 1200 + 3.0 * columns + 4 * np.random.default_rng(1).random(grid.shape)
     depths = {1: 1.5, 2: 30, 3: 5, 4: 30}
     return write_scenario(folder, plots, grid=grid, elevation=elevation, depths=depths, **{"years": 2} | keys)
+
+
+def write_estate(folder, **keys):
+    """The hillside in three strips, with every kind of activity on it."""
+    activities = [
+        {"type": "grazing", "animal": "cattle", "head": 1, "rotation": [1, 2], "max_utilization": 0.5},
+        {"type": "grazing", "animal": "sheep", "head_per_ha": 3, "unit": [2, 3], "months": [11, 12, 1]},
+        {"type": "herbivory", "animal": "insects", "density": "light", "months": [6, 7, 8]},
+        {"type": "natural_fire", "ignitions_per_km2": 900, "spread_probability": 0.3, "slope_effect": 1},
+        {"type": "prescribed_fire", "unit": 3, "year": 2000, "month": 9},
+        {"type": "seeding", "unit": 3, "month": 9, "seed_g_m2": {"LETR": 2, "BRTE": 1}},
+        {"type": "planting", "unit": 1, "month": 3, "every_years": 1, "seedlings_per_ha": {"ATCA": 900}},
+        {"type": "irrigation", "unit": 1, "water_mm": 60, "months": [4, 5, 6]},
+        {"type": "fertilization", "unit": 2, "month": 4, "nitrogen_g_m2": 5},
+        {"type": "removal", "unit": 2, "month": 7, "species": "shrub", "share": 0.5, "parts": "whole"},
+        {"type": "trampling", "month": 8, "share": 0.2},
+    ]
+    return write_hillside(folder, units=1 + np.mgrid[:7, :9][1] // 3, activity=activities, **keys)
+
+
+def stepped(scenario, months, *names, **overrides):
+    """Some variables after so many months."""
+    model = edysgrid.Model(edysgrid.load(scenario, **overrides), threads=1)
+    if months:
+        model.step(months)
+    return model.state[list(names)].compute(scheduler="synchronous")
 
 
 def edit(path, old, new):

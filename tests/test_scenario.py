@@ -47,7 +47,8 @@ def test_a_title_stays_text_in_a_notebook(tmp_path):
 
 def test_the_public_names_all_resolve():
     assert {name: callable(getattr(edysgrid, name)) for name in edysgrid.__all__} == dict.fromkeys(
-        ["BudgetError", "InputError", "Model", "Scenario", "calibrate", "load", "open_results", "run"], True
+        ["BudgetError", "InputError", "Model", "Scenario", "calibrate", "load", "open_results", "run", "run_ensemble"],
+        True,
     )
 
 

@@ -35,6 +35,7 @@ title = "Synthetic fan and meadow, pumped from 2005 to 2011"
 start = {start}                     # runs begin on 1 January
 years = {years}
 parameters = "{parameters}"  # or "owens-valley", as published; or a folder (see `edysgrid init --tables`)
+# resolution = "plot"            # one column for each plot type, and not for each cell: far faster
 # spin_up_years = 3              # settle the soil under the first year's weather beforehand
 
 [landscape]
@@ -42,6 +43,7 @@ plots = "plots.tif"              # a plot number in each cell, 0 outside; leave 
 elevation = "elevation.tif"      # metres
 plot_table = "plots.csv"         # plot, soil
 biomass = "biomass.csv"          # plot, species, biomass_g_m2 (clippable; for trees, all above ground)
+# management_units = "units.tif" # a unit number in each cell; without it, the plot table's `unit` serves
 # pits = "keep"                  # let runoff stop and soak in at the bottom of hollows
 
 [weather]
@@ -57,6 +59,21 @@ offset_m = 0.0                   # 2.0 lowers the water table by 2 m everywhere
 [output]
 every = "year"                   # or "month"
 month = 7                        # stocks are saved at the end of this month; fluxes are yearly sums
+
+# [[activity]]                   # as many as you like; units 1 to 4 run from the meadow up the fan
+# type = "grazing"
+# unit = 1
+# animal = "cattle"
+# head_per_ha = 0.25
+# months = [11, 12, 1, 2, 3]
+# max_utilization = 0.4
+
+# [[activity]]
+# type = "prescribed_fire"       # or natural_fire, herbivory, seeding, planting, irrigation, fertilization,
+# unit = 2                       # removal or trampling
+# year = 2003
+# month = 2
+# every_years = 5
 
 # [constants]                    # any constant of the model
 # capillary_rise_mm_day = 2.0
@@ -85,7 +102,8 @@ def _example_files(with_tables: bool) -> dict[str, bytes]:
     plots, biomass, depths = [], [], []
     for index, (community, (soil, bands, plants)) in enumerate(_COMMUNITIES.items()):
         for plot, depth in enumerate(bands, start=1 + index * BANDS_PER_COMMUNITY):
-            plots.append({"plot": plot, "name": f"Synthetic {plot}", "community": community, "soil": soil})
+            name = f"Synthetic {plot}"
+            plots.append({"plot": plot, "name": name, "community": community, "soil": soil, "unit": index + 1})
             biomass += [{"plot": plot, "species": code, "biomass_g_m2": mass} for code, mass in plants.items()]
             depths += [{"plot": plot, "year": START + n, "depth_m": depth + fall} for n, fall in enumerate(_DRAWDOWN_M)]
     tables: dict[str, Any] = {"plots": plots, "biomass": biomass, "depth_to_water": depths, "weather": _weather()}

@@ -2,18 +2,19 @@
 
 import csv
 import datetime
-import json
 import shutil
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from edysgrid.engine.checkpoints import checkpoints_in
+from edysgrid.engine.manifests import read_manifest, write_manifest
 from edysgrid.engine.spreadsheets import as_text
 from edysgrid.engine.stepping import MonthReport
 from edysgrid.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT, FORMAT_VERSION = "edysgrid-run", 1
+ENSEMBLE_MANIFEST = "ensemble.json"
 
 
 class RunFolder:
@@ -30,10 +31,12 @@ class RunFolder:
         self.residuals_table = self.tables / "residuals.csv"
         self.transport_table = self.tables / "transport.csv"
 
+    def _listed_tables(self) -> list[str]:
+        """The model's tables in the run that is in the folder."""
+        return self.read_manifest().get("tables", []) if self.manifest.exists() else []
+
     def _monthly_tables(self) -> list[Path]:
-        """Those that the run in the folder writes."""
-        names = self.read_manifest().get("tables", []) if self.manifest.exists() else []
-        return [self.residuals_table, self.transport_table, *map(self._table, names)]
+        return [self.residuals_table, self.transport_table, *map(self._table, self._listed_tables())]
 
     def _table(self, name: str) -> Path:
         return self.tables / Path(f"{name}.csv").name
@@ -45,6 +48,8 @@ class RunFolder:
 
     def check_free(self, overwrite: bool) -> None:
         """Refuse if starting a run here would replace anything without leave."""
+        if (self.path / ENSEMBLE_MANIFEST).exists():
+            raise InputError(f"{self.path} holds an ensemble. Choose another folder for a single run.")
         if self.manifest.exists():
             self.read_manifest()
             if not overwrite:
@@ -68,10 +73,10 @@ class RunFolder:
             self.checkpoints.mkdir(parents=True, exist_ok=True)
             self.tables.mkdir(exist_ok=True)
             # First, so that a folder left half cleared is still known for a run, with no results.
-            manifest = {"format": "edysgrid-run", "format_version": FORMAT_VERSION, **manifest}
-            self._write_manifest(manifest | {"tables": [table.stem for table in self._monthly_tables()]})
+            manifest = {"format": FORMAT, "format_version": FORMAT_VERSION, **manifest}
+            write_manifest(self.manifest, manifest | {"tables": self._listed_tables()})
             self.clear()
-            self._write_manifest(manifest | {"tables": list(self.model_tables)})
+            write_manifest(self.manifest, manifest | {"tables": list(self.model_tables)})
         except OSError as error:
             raise InputError(f"{self.path}: cannot write here ({error.strerror}). Choose another folder.") from error
 
@@ -85,26 +90,10 @@ class RunFolder:
     def read_manifest(self) -> dict[str, Any]:
         if not self.manifest.is_file():
             raise InputError(f"{self.path} holds no run: there is no run.json. Give the folder that a run wrote.")
-        try:
-            manifest = json.loads(self.manifest.read_text(encoding="utf-8"))
-        except ValueError:
-            manifest = None
-        if not isinstance(manifest, dict) or manifest.get("format") != "edysgrid-run":
-            raise InputError(f"{self.manifest} is damaged, or was not written by edysgrid. Choose another folder.")
-        if manifest["format_version"] > FORMAT_VERSION:
-            raise InputError(
-                f"{self.path} has format version {manifest['format_version']}, and this edysgrid reads up to "
-                f"{FORMAT_VERSION}. Upgrade edysgrid."
-            )
-        return manifest
+        return read_manifest(self.manifest, FORMAT, FORMAT_VERSION)
 
     def mark_complete(self, times: int) -> None:
-        self._write_manifest(self.read_manifest() | {"times_complete": times})
-
-    def _write_manifest(self, manifest: dict[str, Any]) -> None:
-        partial = self.manifest.with_suffix(".json.partial")
-        partial.write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
-        partial.replace(self.manifest)
+        write_manifest(self.manifest, self.read_manifest() | {"times_complete": times})
 
     def log(self, message: str) -> None:
         with self.log_file.open("a", encoding="utf-8") as file:

@@ -9,13 +9,9 @@ from edysgrid.engine.records import Floats, Records
 from edysgrid.engine.simulation import Transport
 
 
-def eroded_mm(surfaces: Records, remains: Records) -> Floats:
-    return surfaces["thickness_mm"] - remains["thickness_mm"]
-
-
-def eroded_share(surfaces: Records, remains: Records) -> Floats:
+def eroded_share(surfaces: Records, losses: Records) -> Floats:
     thickness = surfaces["thickness_mm"]
-    return eroded_mm(surfaces, remains) / np.where(thickness > 0, thickness, 1.0)
+    return losses["soil_mm"] / np.where(thickness > 0, thickness, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,10 +25,10 @@ class Ledger:
     def water(self, shed: Floats, ponded: Floats, at_outlets: Floats) -> Transport:
         return self._entry("water", "m3", shed, ponded, at_outlets)
 
-    def solids(self, surfaces: Records, remains: Records, deposits: Records, at_outlets: Records) -> list[Transport]:
-        litter = surfaces["litter"] * (1 - remains["litter_share"][:, None])
-        soil = (surfaces["soil"] * eroded_share(surfaces, remains)[:, :, None]).sum(axis=1)
-        sides = [_materials(eroded_mm(surfaces, remains).sum(axis=1), litter, soil)]
+    def solids(self, surfaces: Records, losses: Records, deposits: Records, at_outlets: Records) -> list[Transport]:
+        litter = surfaces["litter"] * losses["litter_share"][:, None]
+        soil = (surfaces["soil"] * eroded_share(surfaces, losses)[:, :, None]).sum(axis=1)
+        sides = [_materials(losses["soil_mm"].sum(axis=1), litter, soil)]
         sides += [_materials(loads["sediment_mm"], loads["litter"], loads["soil"]) for loads in (deposits, at_outlets)]
         return [self._entry(*material, *(side[material] for side in sides)) for material in sides[0]]
 

@@ -25,6 +25,8 @@ IN_LITTER, IN_SOIL = len(LITTER_POOLS), len(SOIL_POOLS)
 ERODIBLE_LAYERS = 2
 # One event may move at most this share of the drop to a neighbour, so that it cannot reverse the slope.
 MAX_LEVELLING = 0.25
+# Water that has split many times on its way carries so little that the reciprocal could overflow.
+LEAST_LOAD = 1e-100
 
 
 class Surface(Record):
@@ -37,17 +39,11 @@ class Surface(Record):
     soil: Floats = shaped(ERODIBLE_LAYERS, IN_SOIL)
 
 
-class Remains(Record):
-    """What a cell has left as the month's events pass."""
+class Loss(Record):
+    """What a cell has lost as the month's events pass."""
 
     litter_share: float
-    thickness_mm: Floats = shaped(ERODIBLE_LAYERS)
-
-
-def intact(surfaces: Records) -> Records:
-    remains = Remains.zeros(len(surfaces))
-    remains["litter_share"], remains["thickness_mm"] = 1.0, surfaces["thickness_mm"]
-    return remains
+    soil_mm: Floats = shaped(ERODIBLE_LAYERS)
 
 
 class Load(Record):
@@ -85,7 +81,7 @@ def route_event(
     bare_ground: Floats,
     surfaces: Records,
     water: Floats,
-    remains: Records,
+    losses: Records,
     loads: Records,
     moving: Load,
     constants: Constants,
@@ -94,54 +90,56 @@ def route_event(
 
     `bare_ground` and `surfaces` are by column.
     """
-    drops, litter, sediment = np.empty(NEIGHBOURS), np.empty(NEIGHBOURS), np.empty(NEIGHBOURS)
+    below, per_metre = np.empty(NEIGHBOURS, np.uint32), 1.0 / distances
+    drops, gradients, litter, sediment = np.empty((4, NEIGHBOURS))
     for cell in order:
         if water[cell] == 0.0:
             continue
-        total_drop = 0.0
+        ways, total_drop = 0, 0.0
         for way in range(NEIGHBOURS):
-            drops[way] = max(level[cell] - level[neighbours[cell, way]], 0.0)
-            total_drop += drops[way]
-        if total_drop == 0.0:
+            node = np.uint32(neighbours[cell, way])
+            drop = level[cell] - level[node]
+            if drop > 0.0:
+                below[ways], drops[ways], gradients[ways] = node, drop, drop * per_metre[way]
+                ways, total_drop = ways + 1, total_drop + drop
+        if ways == 0:
             continue
         surface, flowing, water[cell] = surfaces[column_of_cell[cell]], water[cell], 0.0
         exposed = bare_ground[column_of_cell[cell]] if level[cell] == elevation[cell] else 0.0
-        all_litter = all_sediment = 0.0
-        for way in range(NEIGHBOURS):
-            share = drops[way] / total_drop
-            water[neighbours[cell, way]] += flowing * share
-            power = flowing * share * exposed * drops[way] / distances[way]
-            litter[way] = power * surface.litter_mobility * constants.litter_load_factor * GRAMS_PER_MM
-            most = MAX_LEVELLING * 1000.0 * drops[way] * share
-            sediment[way] = min(power * surface.soil_mobility * constants.sediment_load_factor, most)
+        litter_load = flowing * exposed * surface.litter_mobility * constants.litter_load_factor * GRAMS_PER_MM
+        sediment_load = flowing * exposed * surface.soil_mobility * constants.sediment_load_factor
+        per_drop, all_litter, all_sediment = 1.0 / total_drop, 0.0, 0.0
+        for way in range(ways):
+            share, gradient = drops[way] * per_drop, gradients[way]
+            water[below[way]] += flowing * share
+            litter[way] = litter_load * gradient * share
+            sediment[way] = min(sediment_load * gradient, MAX_LEVELLING * 1000.0 * drops[way]) * share
             all_litter += litter[way]
             all_sediment += sediment[way]
-        if all_litter > 0.0:
-            _lift_litter(moving, loads[cell], surface, remains[cell], all_litter)
-            for way in range(NEIGHBOURS):
-                if litter[way] > 0.0:
-                    _drop_litter(moving, loads[neighbours[cell, way]], litter[way] / all_litter)
-        if all_sediment > 0.0:
-            _lift_soil(moving, loads[cell], surface, remains[cell], all_sediment)
-            for way in range(NEIGHBOURS):
-                if sediment[way] > 0.0:
-                    _drop_soil(moving, loads[neighbours[cell, way]], sediment[way] / all_sediment)
+        if all_litter > LEAST_LOAD:
+            _lift_litter(moving, loads[cell], surface, losses[cell], all_litter)
+            for way in range(ways):
+                _drop_litter(moving, loads[below[way]], litter[way] * (1.0 / all_litter))
+        if all_sediment > LEAST_LOAD:
+            _lift_soil(moving, loads[cell], surface, losses[cell], all_sediment)
+            for way in range(ways):
+                _drop_soil(moving, loads[below[way]], sediment[way] * (1.0 / all_sediment))
 
 
 @kernel
-def _lift_litter(moving: Load, loose: Load, surface: Surface, left: Remains, capacity: float) -> None:
+def _lift_litter(moving: Load, loose: Load, surface: Surface, lost: Loss, capacity: float) -> None:
     """Step 4D. What was washed in moves on first, and then the cell's own."""
     of_loose = capacity / max(loose.litter[0], capacity)
     unfilled = max(capacity - loose.litter[0], 0.0)
-    of_own = min(unfilled / surface.litter[0], left.litter_share) if surface.litter[0] > 0.0 else 0.0
-    left.litter_share -= of_own
+    of_own = min(unfilled / surface.litter[0], 1.0 - lost.litter_share) if surface.litter[0] > 0.0 else 0.0
+    lost.litter_share = min(lost.litter_share + of_own, 1.0)
     for pool in range(IN_LITTER):
         moving.litter[pool] = loose.litter[pool] * of_loose + surface.litter[pool] * of_own
         loose.litter[pool] *= 1.0 - of_loose
 
 
 @kernel
-def _lift_soil(moving: Load, loose: Load, surface: Surface, left: Remains, capacity: float) -> None:
+def _lift_soil(moving: Load, loose: Load, surface: Surface, lost: Loss, capacity: float) -> None:
     """Steps 4E and 4H, in the same order."""
     of_loose = capacity / max(loose.sediment_mm, capacity)
     unfilled = max(capacity - loose.sediment_mm, 0.0)
@@ -151,10 +149,11 @@ def _lift_soil(moving: Load, loose: Load, surface: Surface, left: Remains, capac
         moving.soil[pool] = loose.soil[pool] * of_loose
         loose.soil[pool] *= 1.0 - of_loose
     for layer in range(ERODIBLE_LAYERS):
-        cut = min(unfilled, left.thickness_mm[layer])
+        left = surface.thickness_mm[layer] - lost.soil_mm[layer]
+        cut = min(unfilled, left)
         if cut > 0.0:
             unfilled -= cut
-            left.thickness_mm[layer] -= cut
+            lost.soil_mm[layer] = surface.thickness_mm[layer] if cut == left else lost.soil_mm[layer] + cut
             moving.sediment_mm += cut
             of_own = cut / surface.thickness_mm[layer]
             for pool in range(IN_SOIL):

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edysgrid.edys.landscape.ledger import Ledger, eroded_mm
-from edysgrid.edys.landscape.routing import Load, Surface, intact, route_event, route_water
+from edysgrid.edys.landscape.ledger import Ledger
+from edysgrid.edys.landscape.routing import Load, Loss, Surface, route_event, route_water
 from edysgrid.edys.landscape.terrain import Drainage, Terrain
 from edysgrid.engine.layout import Layout
 from edysgrid.engine.records import Floats, Records
@@ -27,7 +27,7 @@ class Shedding:
 @dataclass(frozen=True, eq=False)
 class Reshaping:
     surfaces: Records
-    remains: Records
+    losses: Records
     deposits: Records
     elevation_change_mm: Floats
     slope_degrees: Floats | None
@@ -53,7 +53,7 @@ class Runoff:
         first_elevation = elevation = gather([tile.elevation_m for tile in tiles])
         eroding = peaks > self.constants["eroding_runoff_mm"][0]
         surfaces = gather([tile.surfaces for tile in tiles]) if eroding.any() else Surface.zeros(0)
-        remains = intact(surfaces)
+        losses = Loss.zeros(len(surfaces))
         loads = Load.zeros(cells + len(self.terrain.outlet_elevation_m) if eroding.any() else 0)
         shed, slight, at_rest = np.zeros(cells), np.zeros(cells), self.terrain.with_outlets(elevation) * 0.0
         change = np.zeros(cells)
@@ -64,8 +64,8 @@ class Runoff:
                 slight += runoff
                 continue
             bare_ground = gather([tile.daily_bare_ground[:, day] for tile in tiles])
-            at_rest += self._erode(elevation, runoff, bare_ground, surfaces, remains, loads)
-            change = loads["sediment_mm"][:cells] - eroded_mm(surfaces, remains).sum(axis=1)
+            at_rest += self._erode(elevation, runoff, bare_ground, surfaces, losses, loads)
+            change = loads["sediment_mm"][:cells] - losses["soil_mm"].sum(axis=1)
             elevation = first_elevation + change / 1000
         if slight.any():
             drainage, water = self._drainage(elevation), np.pad(slight, (0, len(at_rest) - cells))
@@ -76,8 +76,8 @@ class Runoff:
         transport = [ledger.water(shed, at_rest[:cells], at_rest[cells:])]
         reshapings: Sequence[Reshaping | None] = [None] * len(tiles)
         if eroding.any():
-            transport += ledger.solids(surfaces, remains, loads[:cells], loads[cells:])
-            fields = (surfaces, remains, loads[:cells], change, self.terrain.slope_degrees(elevation))
+            transport += ledger.solids(surfaces, losses, loads[:cells], loads[cells:])
+            fields = (surfaces, losses, loads[:cells], change, self.terrain.slope_degrees(elevation))
             reshapings = [Reshaping(*parts) for parts in zip(*map(scatter, fields), strict=True)]
         return [Inflow(*parts) for parts in zip(scatter(at_rest[:cells]), reshapings, strict=True)], transport
 
@@ -88,10 +88,10 @@ class Runoff:
         return drainage
 
     def _erode(
-        self, elevation: Floats, runoff: Floats, bare: Floats, surfaces: Records, remains: Records, loads: Records
+        self, elevation: Floats, runoff: Floats, bare: Floats, surfaces: Records, losses: Records, loads: Records
     ) -> Floats:
         terrain, drainage = self.terrain, self._drainage(elevation)
         water, own_column = np.pad(runoff, (0, len(terrain.outlet_elevation_m))), np.arange(len(runoff))
         graph = (terrain.neighbours, terrain.distances_m, drainage.elevation_m, drainage.level_m, drainage.order)
-        route_event(*graph, own_column, bare, surfaces, water, remains, loads, Load.zeros(1)[0], self.constants[0])
+        route_event(*graph, own_column, bare, surfaces, water, losses, loads, Load.zeros(1)[0], self.constants[0])
         return water

@@ -63,7 +63,7 @@ def receive_runoff(tile: Tile, inflow: Inflow, plots: Records, constants: Record
 
 def _move_litter(columns: Records, reshaping: Reshaping) -> None:
     for pool, name in enumerate(LITTER_POOLS):
-        lost, gained = columns[name] * (1 - reshaping.remains["litter_share"]), reshaping.deposits["litter"][:, pool]
+        lost, gained = columns[name] * reshaping.losses["litter_share"], reshaping.deposits["litter"][:, pool]
         columns[name] = columns[name] - lost + gained
         material = "litter" if name in LITTER_MASS else "nitrogen"
         columns[f"{material}_eroded"] += lost
@@ -71,10 +71,10 @@ def _move_litter(columns: Records, reshaping: Reshaping) -> None:
 
 
 def _move_soil(columns: Records, reshaping: Reshaping) -> None:
-    surfaces, remains, deposits = reshaping.surfaces, reshaping.remains, reshaping.deposits
-    before, share = _top_layers(columns), eroded_share(surfaces, remains)
+    surfaces, losses, deposits = reshaping.surfaces, reshaping.losses, reshaping.deposits
+    before, share = _top_layers(columns), eroded_share(surfaces, losses)
     thickness = columns["layer_thickness"]
-    thickness[before] = np.where(surfaces["thickness_mm"] > 0, remains["thickness_mm"], thickness[before])
+    thickness[before] -= losses["soil_mm"]
     top = np.arange(len(columns)), np.argmax(thickness > 0, axis=1)
     thickness[top] += deposits["sediment_mm"]
     for pool, name in enumerate(SOIL_POOLS):

@@ -78,6 +78,49 @@ class Drainage:
         return cls(nodes, nodes, np.argsort(-elevation_m, kind="stable"))
 
 
+@dataclass(frozen=True, eq=False)
+class Downhill:
+    """The graph with its cells renumbered so that each comes after all that drain into it, and near them.
+
+    An event then reads memory almost in order, which on a large grid is twice as fast as going by level.
+    """
+
+    cells: Integers
+    neighbours: NDArray[np.int32]
+    elevation_m: Floats
+    level_m: Floats
+
+    @classmethod
+    def over(cls, terrain: Terrain, elevation_m: Floats, fill_pits: bool) -> "Downhill":
+        drainage = Drainage.over(terrain, elevation_m, fill_pits)
+        cells = _follow_slopes(terrain.neighbours, drainage.level_m)
+        nodes = np.concatenate([cells, np.arange(len(cells), len(drainage.level_m))])
+        number = np.empty(len(nodes), np.int32)
+        number[nodes] = np.arange(len(nodes))
+        return cls(cells, number[terrain.neighbours[cells]], drainage.elevation_m[nodes], drainage.level_m[nodes])
+
+
+@kernel
+def _follow_slopes(neighbours: NDArray[np.int32], level: Floats) -> Integers:
+    """From each summit, go down as far as no cell waits for one above it."""
+    cells, done = len(neighbours), 0
+    order, stack, waiting = np.empty(cells, np.int64), np.empty(cells, np.int64), np.zeros(cells, np.int64)
+    for cell in range(cells):
+        for node in neighbours[cell]:
+            waiting[cell] += node < cells and level[node] > level[cell]
+    for summit in range(cells):
+        height, stack[0] = int(waiting[summit] == 0), summit
+        while height:
+            height, cell = height - 1, stack[height - 1]
+            order[done], waiting[cell], done = cell, -1, done + 1
+            for node in neighbours[cell]:
+                if node < cells and level[node] < level[cell]:
+                    waiting[node] -= 1
+                    if waiting[node] == 0:
+                        stack[height], height = node, height + 1
+    return order
+
+
 @kernel
 def _flood(neighbours: NDArray[np.int32], elevation: Floats) -> tuple[Floats, Integers]:
     """Priority flood: raise a flood inward from the outlets, always at its lowest point."""

@@ -1,6 +1,7 @@
 """Reading a parameter set's tables, with a scenario's overrides laid on them."""
 
 import difflib
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -44,16 +45,8 @@ def load_parameters(
 ) -> ParameterSet:
     """A table that the set lacks is taken from the published one. The scenario's `constants` win over the set's."""
     own = _files_in(BUNDLED_SETS.get(name, Path(name)))
-    files = {table: own.get(table, PUBLISHED_SET / f"{table}.csv") for table in SCHEMAS}
-    tables = {table: read_table(files[table], list(schema.columns)) for table, schema in SCHEMAS.items()}
-    _add_usual_stands(tables["stands"], tables["species"])
-    apply_overrides(tables, overrides, scenario)
-    frames: dict[str, pd.DataFrame] = {}
-    for table, schema in SCHEMAS.items():
-        if table not in own:
-            tables[table] = _without_orphans(tables[table], schema, frames)
-        frames[table] = _parse(tables[table], schema, frames)
-    check_consistent(tables, frames)
+    files = {table: _file_of(table, own) for table in SCHEMAS}
+    frames = _bundled_frames(name) if name in BUNDLED_SETS and not overrides else _frames(own, overrides, scenario)
     of_set = Constants()
     if "constants" in own:
         files["constants"] = own["constants"]
@@ -64,6 +57,29 @@ def load_parameters(
         raise InputError(f"{scenario}: its constants clash with those of {name}: {problem_in(error)}.") from error
     replaced = sorted(key for key in of_set.model_fields_set if getattr(merged, key) != getattr(of_set, key))
     return ParameterSet(frames, merged, files, replaced)
+
+
+@functools.cache
+def _bundled_frames(name: str) -> dict[str, pd.DataFrame]:
+    """Shared by every scenario that uses them, so they are never changed in place."""
+    return _frames(_files_in(BUNDLED_SETS[name]), {}, Path())
+
+
+def _frames(own: dict[str, Path], overrides: Mapping[str, Any], scenario: Path) -> dict[str, pd.DataFrame]:
+    tables = {table: read_table(_file_of(table, own), list(schema.columns)) for table, schema in SCHEMAS.items()}
+    _add_usual_stands(tables["stands"], tables["species"])
+    apply_overrides(tables, overrides, scenario)
+    frames: dict[str, pd.DataFrame] = {}
+    for table, schema in SCHEMAS.items():
+        if table not in own:
+            tables[table] = _without_orphans(tables[table], schema, frames)
+        frames[table] = _parse(tables[table], schema, frames)
+    check_consistent(tables, frames)
+    return frames
+
+
+def _file_of(table: str, own: dict[str, Path]) -> Path:
+    return own.get(table, PUBLISHED_SET / f"{table}.csv")
 
 
 def _files_in(folder: Path) -> dict[str, Path]:

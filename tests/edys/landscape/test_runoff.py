@@ -9,7 +9,7 @@ from pytest import approx
 
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.landscape.routing import Surface
-from edysgrid.edys.landscape.runoff import Departures, Runoff
+from edysgrid.edys.landscape.runoff import Runoff, Shedding
 from edysgrid.edys.landscape.terrain import Terrain
 from edysgrid.engine.layout import Layout
 
@@ -27,18 +27,18 @@ class Storm:
         self.inside = inside = np.isfinite(elevation) if inside is None else inside
         layout = Layout(xr.DataArray(inside, dims=("y", "x")), 64)
         surfaces = Surface.zeros(layout.size)
-        surfaces["litter_mobility"] = surfaces["soil_mobility"] = surfaces["litter_left"] = 1
-        surfaces["thickness_mm"] = surfaces["thickness_left_mm"] = 25
+        surfaces["litter_mobility"] = surfaces["soil_mobility"] = 1
+        surfaces["thickness_mm"] = 25
         surfaces["litter"] = litter * np.array([1, 0, 0.02, 0, 0, 0])
         surfaces["soil"] = [1000, 0, 0, 50, 0, 0, 0]
         daily = np.stack([np.broadcast_to(day, inside.shape)[inside] for day in days], axis=1)
         runoff = Runoff(layout, Terrain.of(inside, elevation, 10.0, 10.0), fill_pits, Constants().as_record())
-        (self.arrivals,), moved = runoff.exchange([Departures(elevation[inside], surfaces, daily, daily * 0 + bare)])
+        (self.arrivals,), moved = runoff.route([Shedding(elevation[inside], None, surfaces, daily, daily * 0 + bare)])
         self.moved = {transport.material: transport for transport in moved}
         self.ponded = self.grid(self.arrivals.ponded_mm)
         if reshaping := self.arrivals.reshaping:
             self.change = self.grid(reshaping.elevation_change_mm)
-            self.litter_lost = self.grid(litter * (1 - reshaping.surfaces["litter_left"]))
+            self.litter_lost = self.grid(litter * reshaping.losses["litter_share"])
 
     def grid(self, values):
         grid = np.full(self.inside.shape, np.nan)

@@ -4,8 +4,8 @@ import numpy as np
 from pytest import approx
 
 from edysgrid.edys.components import FINE_ROOTS
-from edysgrid.edys.landscape.routing import Load
-from edysgrid.edys.landscape.runoff import Arrivals, Reshaping
+from edysgrid.edys.landscape.routing import Load, Loss
+from edysgrid.edys.landscape.runoff import Inflow, Reshaping
 from edysgrid.edys.landscape.surface import describe_surface, receive_runoff
 from edysgrid.engine.tiles import Tile
 from tests.column import Patch, layers
@@ -21,11 +21,11 @@ def reshaped(cut=(0, 0), sediment=0.0, litter_left=1.0):
     patch.column.humus, patch.column.humus_nitrogen, patch.column.litter = 1000, 80, 200
     tile, plots = as_tile(patch)
     surfaces, deposits = describe_surface(tile, plots).surfaces, Load.zeros(1)
-    surfaces["thickness_left_mm"] -= cut
-    surfaces["litter_left"] = litter_left
+    losses = Loss.zeros(1)
+    losses["soil_mm"], losses["litter_share"] = cut, 1 - litter_left
     deposits["sediment_mm"], deposits["soil"] = sediment, sediment * np.array([3, 0, 0, 0.2, 0, 0, 0])
-    reshaping = Reshaping(surfaces, deposits, np.array([sediment - sum(cut)], float), np.zeros(1))
-    receive_runoff(tile, Arrivals(np.zeros(1), reshaping), plots, np.array([patch.constants]))
+    reshaping = Reshaping(surfaces, losses, deposits, np.array([sediment - sum(cut)], float), np.zeros(1))
+    receive_runoff(tile, Inflow(np.zeros(1), reshaping), plots, np.array([patch.constants]))
     return tile.columns[0], patch.plant
 
 
@@ -55,6 +55,6 @@ def test_rock_does_not_erode():
 def test_a_pond_soaks_in():
     patch = Patch()
     tile, plots = as_tile(patch)
-    receive_runoff(tile, Arrivals(np.array([30.0]), None), plots, np.array([patch.constants]))
+    receive_runoff(tile, Inflow(np.array([30.0]), None), plots, np.array([patch.constants]))
     assert tile.columns["soil_water"][0] - 10 == approx(layers(20, 10))
     assert tile.columns["run_on"] == approx([30])

@@ -53,12 +53,12 @@ def test_water_that_reaches_the_table_is_recharge():
 def test_rain_brings_nitrogen_and_karst_takes_its_share_of_runoff():
     patch = Patch()
     patch.plot.infiltration_share, patch.plot.karst_share = 0.5, 0.25
-    assert wet_ground(patch.column, patch.plot, patch.profile, patch.constants, 16.0, 1.0) == approx(6)
+    assert wet_ground(patch.column, patch.plot, patch.profile, patch.constants, 16.0, 0.0, 1.0) == approx(6)
     assert (patch.column.runoff, patch.column.drainage, patch.column.soil_water[0]) == approx((6, 2, 18))
     assert patch.column.nitrogen_in_precipitation == approx(0.16)
 
 
 def test_the_rains_nitrogen_reaches_flooded_soil():
     patch = Patch(water_table_m=0.0)
-    assert wet_ground(patch.column, patch.plot, patch.profile, patch.constants, 16.0, 1.0) == approx(16)
+    assert wet_ground(patch.column, patch.plot, patch.profile, patch.constants, 16.0, 0.0, 1.0) == approx(16)
     assert patch.column.mineral_nitrogen == approx(layers(0.16))

@@ -1,0 +1,28 @@
+"""The JSON file that says what a folder holds, and in which version of its format."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from edysgrid.errors import InputError
+
+
+def read_manifest(path: Path, kind: str, latest_version: int) -> dict[str, Any]:
+    try:
+        manifest = json.loads(path.read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        manifest = None
+    if not isinstance(manifest, dict) or manifest.get("format") != kind:
+        raise InputError(f"{path} is damaged, or was not written by edysgrid. Choose another folder.")
+    if manifest["format_version"] > latest_version:
+        raise InputError(
+            f"{path.parent} has format version {manifest['format_version']}, and this edysgrid reads up to "
+            f"{latest_version}. Upgrade edysgrid."
+        )
+    return manifest
+
+
+def write_manifest(path: Path, manifest: dict[str, Any]) -> None:
+    partial = path.with_suffix(".json.partial")
+    partial.write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
+    partial.replace(path)

@@ -1,0 +1,152 @@
+"""One scenario run many ways: over seeds, settings and plans of activities."""
+
+import functools
+import itertools
+import threading
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import xarray as xr
+from tqdm import tqdm
+
+from edysgrid.engine.ensemble_folder import EnsembleFolder
+from edysgrid.engine.months import Month
+from edysgrid.engine.run_folder import RunFolder
+from edysgrid.engine.scheduling import Scheduler, task
+from edysgrid.errors import InputError
+from edysgrid.outputs.results import open_results
+from edysgrid.runner import check_options, run_into
+from edysgrid.scenario import Scenario, as_scenario
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+Keys = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class _Member:
+    labels: dict[str, Any]
+    path: Path
+    overrides: tuple[Keys, ...]
+
+    @property
+    def name(self) -> str:
+        return ", ".join(f"seed {label}" if axis == "seed" else label for axis, label in self.labels.items())
+
+    def load(self) -> Scenario:
+        try:
+            return Scenario(self.path, *self.overrides)
+        except InputError as error:
+            raise InputError(f"In the member {self.name!r}: {error}") from error
+
+
+def run_ensemble(
+    scenario: Scenario | str | Path,
+    out: str | Path,
+    client: "Client | None" = None,
+    *,
+    plans: Mapping[str, Sequence[Keys]] | Sequence[Sequence[Keys]] | None = None,
+    settings: Mapping[str, Keys] | Sequence[Keys] | None = None,
+    seeds: Iterable[int] | None = None,
+    overwrite: bool = False,
+    resume: bool = False,
+    threads: int | None = None,
+    progress: bool = True,
+) -> xr.Dataset:
+    """Run every combination of `plans`, `settings` and `seeds`, and return the results along a dimension `member`.
+
+    A plan is a list of activities, in place of the scenario's. Settings are keys to override, as for `load`. Give
+    either as a list, or as a dict to name them. Every member is checked before any runs. Each is one task, for a
+    dask `client` or for one of `threads` here. `overwrite` and `resume` are as for `run`.
+    """
+    check_options(overwrite, resume)
+    base, folder, scheduler = as_scenario(scenario), EnsembleFolder(out), Scheduler(client, threads)
+    members = _members(base, plans, settings, seeds)
+    listed = [{"member": member.name, **member.labels} for member in members]
+    folder.check_free(listed, overwrite, resume)
+    months = _check_members(members, folder, base)
+    folder.create(listed, clear=not resume)
+    stop = threading.Event()
+    with tqdm(total=months, unit="month", disable=not progress or client is not None) as bar:
+        report = None if client else functools.partial(_count_month, bar, stop)
+        runs = [functools.partial(_run, member, folder.member(n), report) for n, member in enumerate(members)]
+        try:
+            scheduler.fetch([task(run) for run in runs])
+        finally:
+            stop.set()
+    return open_results(folder.path)
+
+
+def _count_month(bar: "tqdm[Any]", stop: threading.Event, month: Month) -> None:
+    """Threads cannot be interrupted, so each member looks up once a month."""
+    if stop.is_set():
+        raise InterruptedError(f"the ensemble was stopped in {month}")
+    bar.update()
+
+
+def _run(member: _Member, out: Path, report: Callable[[Month], None] | None) -> None:
+    # Always resuming, a member that a cluster starts twice goes on from its checkpoint.
+    run_into(member.load(), out, Scheduler(threads=1), overwrite=False, resume=True, progress=False, on_month=report)
+
+
+def _members(base: Scenario, plans: Any, settings: Any, seeds: Any) -> list[_Member]:
+    axes: dict[str, list[tuple[Any, Keys]]] = {}
+    if plans is not None:
+        named = _named("plans", plans, list | tuple, "a list of activities", lambda number, _: f"plan {number}")
+        axes["plan"] = [(name, {"activity": list(plan)}) for name, plan in named]
+    if settings is not None:
+        axes["settings"] = _named("settings", settings, Mapping, "a dict of keys", lambda _, keys: _spelled_out(keys))
+    if seeds is not None:
+        named = _named("seeds", seeds, Integral, "a whole number", lambda _, seed: str(seed))
+        axes["seed"] = [(int(seed), {"seed": int(seed)}) for _, seed in named]
+    if not axes:
+        raise InputError("An ensemble needs something to vary. Give plans, settings or seeds.")
+    members = []
+    for choice in itertools.product(*axes.values()):
+        labels, keys = zip(*choice, strict=True)
+        members.append(_Member(dict(zip(axes, labels, strict=True)), base.path, (*base._overrides, *keys)))
+    return members
+
+
+def _named(axis: str, given: Any, kind: Any, wanted: str, name: Callable[[int, Any], str]) -> list[tuple[str, Any]]:
+    if not isinstance(given, Iterable) or isinstance(given, str):
+        raise InputError(f"{axis} = {given!r}: give a list, in which each is {wanted}.")
+    values = list(given.values() if isinstance(given, Mapping) else given)
+    for value in values:
+        if not isinstance(value, kind):
+            raise InputError(f"{axis}: each must be {wanted}, and one is {value!r}.")
+    names = list(map(str, given)) if isinstance(given, Mapping) else [name(n, v) for n, v in enumerate(values, 1)]
+    if not names or len(set(names)) < len(names):
+        raise InputError(f"{axis}: give one or more, and none twice.")
+    return list(zip(names, values, strict=True))
+
+
+def _spelled_out(keys: Keys, prefix: str = "") -> str:
+    parts = (
+        _spelled_out(value, f"{prefix}{key}.") if isinstance(value, Mapping) else f"{prefix}{key}={value}"
+        for key, value in keys.items()
+    )
+    return " ".join(parts) or "unchanged"
+
+
+def _check_members(members: list[_Member], folder: EnsembleFolder, base: Scenario) -> int:
+    """Returns how many months they have between them."""
+    months, first = 0, None
+    for number, member in enumerate(members):
+        scenario = member.load()
+        simulation = scenario._simulation
+        folder.check_apart(simulation.files)
+        RunFolder(folder.member(number), simulation.tables).check_free(overwrite=True)
+        shape = (simulation.legend["grid"], scenario.output)
+        first = first or shape
+        if shape != first:
+            raise InputError(
+                f"{base.path}: the member {member.name!r} has another grid or [output] than {members[0].name!r}, "
+                "so their results cannot be joined. Run it apart."
+            )
+        months += len(simulation.months)
+    return months
