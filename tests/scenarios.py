@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import rasterio
 import tomli_w
+import xarray as xr
 from affine import Affine
 
 import edysgrid
@@ -108,3 +109,9 @@ def edit(path, old, new):
     text = path.read_text()
     assert old in text
     path.write_text(text.replace(old, new, 1))
+
+
+def assert_same_run(folder, other):
+    xr.testing.assert_identical(edysgrid.open_results(folder), edysgrid.open_results(other))
+    for table in ("residuals.csv", "transport.csv"):
+        assert (folder / "tables" / table).read_text() == (other / "tables" / table).read_text()

@@ -6,11 +6,13 @@ import pytest
 
 import edysgrid
 from edysgrid.edys.constants import Constants
+from edysgrid.edys.management.activities import AnyActivity
 from edysgrid.edys.parameters.schema import SCHEMAS
 from edysgrid.edys.settings import EdysSettings
 from edysgrid.edys.site.plot_table import INITIAL_CONDITIONS
 from edysgrid.edys.variables import REGISTRY
-from tests.scenarios import write_scenario
+from edysgrid.inputs.key_errors import sections_in
+from tests.scenarios import MEADOW, write_scenario
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -36,6 +38,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_processes_page_names_only_what_exists():
     columns = {column for schema in SCHEMAS.values() for column in schema.columns}
+    columns |= {key for kind in sections_in(AnyActivity) for key in kind.model_fields}
     known = {*Constants.model_fields, *EdysSettings.model_fields, *REGISTRY.variables, *INITIAL_CONDITIONS, *columns}
     assert set(re.findall(r"`(\w+_\w+)`", (ROOT / "docs/processes.md").read_text())) - known == set()
 
@@ -49,8 +52,10 @@ def test_the_calibration_example_runs(tmp_path):
 
 
 def test_the_examples_run(tmp_path, monkeypatch):
-    scenario = write_scenario(tmp_path, start=1985, years=24)
-    scenario.write_text("\n".join(examples("scenario.md", "toml") + examples("parameters.md", "toml")))
+    scenario = write_scenario(tmp_path, dict.fromkeys([1, 2, 3], (139, MEADOW)), start=1985, years=24)
+    (tmp_path / "plots.csv").write_text("plot,soil,unit\n1,139,1\n2,139,2\n3,139,3\n")
+    pages = ("scenario.md", "parameters.md", "management.md")
+    scenario.write_text("\n".join(example for page in pages for example in examples(page, "toml")))
     monkeypatch.chdir(tmp_path)
     exec("\n".join(examples("running.md", "python")), {})
-    assert edysgrid.open_results("out").sizes["time"] == 5
+    assert edysgrid.open_results("out").sizes["time"] == 2

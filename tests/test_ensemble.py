@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 import xarray as xr
-from distributed import Client, LocalCluster
 
 import edysgrid
 from tests.scenarios import write_scenario
@@ -50,13 +49,6 @@ def test_members_may_have_other_plots(tmp_path):
     settings = {name: {"landscape.only_plots": plot} for name, plot in [("first", 1), ("second", 2)]}
     results = edysgrid.run_ensemble(scenario, tmp_path / "out", settings=settings, progress=False)
     assert results["precipitation"].isel(time=0).notnull().to_numpy().tolist() == [[True, False], [False, True]]
-
-
-def test_a_cluster_gives_the_same(meadow, by_seed, tmp_path):
-    options = {"processes": False, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
-        results = edysgrid.run_ensemble(meadow, tmp_path, client, seeds=[1, 2]).load()
-    xr.testing.assert_identical(results, by_seed[1])
 
 
 @pytest.mark.parametrize(

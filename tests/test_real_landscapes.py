@@ -1,4 +1,6 @@
 import pytest
+import rasterio
+import xarray as xr
 
 import edysgrid
 
@@ -13,3 +15,27 @@ def test_a_real_scenario_runs_as_it_stands(shared, tmp_path, name, years):
             assert abs(values).max() < 1e-6, variable
         elif variable != "elevation_change":
             assert values.min() >= 0, variable
+
+
+def test_managed_blackrock_against_the_plain_run(shared, tmp_path):
+    folder = shared / "scenarios/blackrock"
+    output = {"every": "month", "variables": ["aboveground_biomass", "live_clippable_biomass", "burned", "litter"]}
+    managed, plain = (
+        edysgrid.run(
+            edysgrid.load(folder / name, years=2, resolution="plot", output=output), tmp_path / name, progress=False
+        )
+        for name in ("managed.toml", "scenario.toml")
+    )
+    with rasterio.open(folder / "units.tif") as raster:
+        units = xr.DataArray(raster.read(1), dims=("y", "x"))
+
+    def in_unit(unit, name, month, **chosen):
+        values = (run[name].sel(time=month, **chosen).where(units == unit) for run in (managed, plain))
+        return [float(array.mean(["y", "x"]).sum()) for array in values]
+
+    assert [in_unit(unit, "burned", "1986-03")[0] for unit in (1, 2, 3, 4)] == [1, 0, 0, 0]
+    burned, unburned = in_unit(1, "aboveground_biomass", "1986-03")
+    assert burned < 0.5 * unburned
+    assert in_unit(1, "aboveground_biomass", "1986-09")[0] > 1.5 * burned
+    grazed, ungrazed = in_unit(4, "live_clippable_biomass", "1986-04", species=["DISP", "LETR", "SPAI"])
+    assert grazed < 0.95 * ungrazed

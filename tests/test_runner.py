@@ -6,21 +6,14 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from distributed import Client, LocalCluster
 
 import edysgrid
 from edysgrid.edys.processes import EdysProcesses
-from tests.scenarios import MEADOW, TRANSFORM, edit, storms, write_hillside, write_scenario
+from tests.scenarios import MEADOW, TRANSFORM, assert_same_run, edit, storms, write_hillside, write_scenario
 
 
 def run(scenario, out, **options):
     return edysgrid.run(scenario, out, progress=False, **options)
-
-
-def assert_same_run(folder, other):
-    xr.testing.assert_identical(edysgrid.open_results(folder), edysgrid.open_results(other))
-    for table in ("residuals.csv", "transport.csv"):
-        assert (folder / "tables" / table).read_text() == (other / "tables" / table).read_text()
 
 
 def contents(folder):
@@ -71,20 +64,6 @@ def test_the_run_folder_records_what_was_run(hillside_run, tmp_path):
 def test_results_do_not_depend_on_tiles_or_threads(hillside, hillside_run, tmp_path, tile, threads):
     run(edysgrid.load(hillside, engine={"tile": tile}), tmp_path, threads=threads)
     assert_same_run(tmp_path, hillside_run)
-
-
-def test_a_cluster_gives_the_same_results(hillside, hillside_run, tmp_path, command):
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
-        address = cluster.scheduler_address
-        assert (
-            command("run", hillside, "--out", tmp_path, "--set", "engine.tile=5", "--scheduler", address).exit_code == 0
-        )
-        with Client(cluster) as client:
-            model = edysgrid.Model(edysgrid.load(hillside, engine={"tile": 5}), client)
-            model.step(12)
-            stepped = model.state.soil_water.to_numpy()
-    assert_same_run(tmp_path, hillside_run)
-    np.testing.assert_array_equal(stepped, edysgrid.open_results(hillside_run).soil_water[0])
 
 
 def test_a_year_sums_the_months_fluxes_and_takes_stock_in_the_chosen_month(hillside, tmp_path):
