@@ -1,4 +1,7 @@
-"""Random soils, communities, water tables and storms. Stocks are summed here, apart from the model's own budgets."""
+"""Random soils, communities, water tables, storms and management.
+
+Stocks are summed here, apart from the model's own budgets.
+"""
 
 import numpy as np
 import pandas as pd
@@ -11,24 +14,52 @@ from tests.scenarios import write_scenario
 BUDGETS = {
     "water": (
         "snow litter_water soil_water",
-        "precipitation groundwater_uptake water_table_rise run_on",
-        "interception evaporation transpiration runoff drainage water_table_fall",
+        "precipitation groundwater_uptake water_table_rise run_on irrigation",
+        "interception evaporation transpiration runoff drainage water_table_fall water_burned_off",
     ),
     "nitrogen": (
         "tissue_nitrogen soil_nitrogen litter_nitrogen litter_organic_nitrogen litter_microbial_nitrogen "
         "litter_mineral_nitrogen",
-        "nitrogen_in_precipitation nitrogen_fixed nitrogen_deposited",
-        "nitrogen_leached nitrogen_eroded",
+        "nitrogen_in_precipitation nitrogen_fixed nitrogen_deposited nitrogen_applied nitrogen_planted",
+        "nitrogen_leached nitrogen_eroded nitrogen_eaten nitrogen_harvested nitrogen_volatilized",
     ),
     "biomass": (
         "biomass soil_organic_matter microbial_biomass litter litter_organic_matter",
-        "production rehydration organic_matter_deposited litter_deposited",
-        "desiccation decomposition organic_matter_eroded litter_eroded",
+        "production rehydration organic_matter_deposited litter_deposited biomass_planted",
+        "desiccation decomposition organic_matter_eroded litter_eroded biomass_burned harvest "
+        "eaten_by_herds eaten_by_natives",
     ),
 }
 NAMES = [name for sides in BUDGETS.values() for side in sides for name in side.split()]
 YEARS, SIDE = 4, 8
 ROCKY = ["26", "150"]
+
+
+def random_activities(random, codes):
+    def mix(most):
+        return {str(code): random.uniform(0, most) for code in random.choice(codes, 3, replace=False)}
+
+    kinds = [
+        {"type": "prescribed_fire"},
+        {"type": "natural_fire", "ignitions_per_km2": 2000},
+        {"type": "irrigation", "water_mm": random.uniform(0, 400)},
+        {"type": "fertilization", "nitrogen_g_m2": random.uniform(0, 30)},
+        {"type": "seeding", "seed_g_m2": mix(20)},
+        {"type": "planting", "seedlings_per_ha": mix(5000), "root_depth_mm": random.uniform(1, 900)},
+        {"type": "removal", "species": "woody", "parts": "whole"},
+        {"type": "removal", "species": "total", "share": random.random(), "fate": "litter"},
+        {"type": "trampling", "share": random.random()},
+        *({"type": "herbivory", "animal": name, "density": "heavy"} for name in ("insects", "rabbits", "elk")),
+        *(
+            {"type": "grazing", "animal": name, "head_per_ha": 10 ** random.uniform(-1, 3)}
+            for name in ("sheep", "horses")
+        ),
+        {"type": "grazing", "animal": "cattle", "head_per_ha": 5, "max_utilization": random.random()},
+    ]
+    return [
+        kind | {"unit": random.integers(1, 5, 2).tolist(), "months": (1 + random.permutation(12)[:2]).tolist()}
+        for kind in kinds
+    ]
 
 
 def random_scenario(folder, seed):
@@ -47,15 +78,20 @@ def random_scenario(folder, seed):
         str(code): {flag: True}
         for code, flag in zip(random.choice(codes, 6), ["biennial", "drought_deciduous"] * 3, strict=True)
     }
+    by_type, numbers = seed % 4 > 1, np.arange(SIDE * SIDE).reshape(SIDE, SIDE)
     return write_scenario(
         folder,
         plots,
         years=YEARS,
-        grid=np.arange(1, SIDE * SIDE + 1).reshape(SIDE, SIDE) * (random.random((SIDE, SIDE)) < 0.9),
+        resolution="plot" if by_type else "cell",
+        grid=(1 + (numbers // 3 if by_type else numbers)) * (random.random((SIDE, SIDE)) < 0.9),
         elevation=1000 + random.normal(0, random.uniform(0.1, 8), (SIDE, SIDE)),
         depths=depths,
         rain=lambda days: (random.random(len(days)) < chance) * random.gamma(0.4, 2.5 * size, len(days)),
-        landscape={"pits": ["fill", "keep"][seed % 2]},
+        landscape={"pits": ["fill", "keep"][seed % 2], "split_on_erosion": seed > 3},
+        units=random.integers(1, 5, (SIDE, SIDE)),
+        activity=random_activities(random, codes) if seed > 1 else [],
+        constants={"fire_nitrogen_loss": 0.3},
         weather={"snow_months": [12, 1], "snow_melt_mm_day": [0, 5, 30, *[100] * 8, 0]},
         overrides={"species": odd, "plot_defaults": {"karst_share": random.uniform(0, 0.3)}},
         output={"variables": [*NAMES, "root_biomass", "layer_thickness", "potential_evaporation"]},
