@@ -2,16 +2,24 @@
 
 import itertools
 import re
+import tempfile
 from pathlib import Path
 
 import numpy as np
 import rasterio
+import rasterio.shutil
 import xarray as xr
+from rasterio._err import CPLE_BaseError
 from rasterio.errors import RasterioError
+from rasterio.windows import Window
 
 from edysgrid.errors import InputError, suggest
 
 _TIME = re.compile(r"(\d{4})(?:-(\d{1,2})(?:-(\d{1,2}))?)?")
+_WHOLE_NUMBERS = ("burned", "crown_fires", "plot_type")
+_STRIP_ROWS = 512
+_COMPRESSED = {"compress": "deflate", "predictor": "yes", "bigtiff": "if_safer"}
+_GDAL = {"GDAL_NUM_THREADS": "ALL_CPUS"}
 
 
 def export_geotiff(results: xr.Dataset, name: str, time: str | None, out: Path) -> str:
@@ -24,39 +32,36 @@ def export_geotiff(results: xr.Dataset, name: str, time: str | None, out: Path) 
     across = [dim for dim in array.dims if dim not in ("y", "x")]
     labels = ([f"layer {n}" if dim == "layer" else str(n) for n in array[dim].to_numpy()] for dim in across)
     bands = [" ".join(parts) or name for parts in itertools.product(*labels)]
-    values = array.transpose(*across, "y", "x").to_numpy().reshape(len(bands), array.sizes["y"], array.sizes["x"])
     described = {key: results[name].attrs[key] for key in ("units", "long_name", "cell_methods")}
-    # Written beside its place and then renamed, so that a failure leaves no half file and harms no old one.
-    partial = out.with_name(f".{out.name}.partial")
+    tags = {"variable": name, "time": period, **described, **results.attrs}
+    resampling = "nearest" if name in _WHOLE_NUMBERS else "average"
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
-        with rasterio.open(
-            partial,
-            "w",
-            driver="COG",
-            count=len(bands),
-            height=values.shape[1],
-            width=values.shape[2],
-            dtype="float64",
-            nodata=np.nan,
-            crs=results.rio.crs,
-            transform=results.rio.transform(),
-            compress="deflate",
-            predictor="yes",
-            bigtiff="if_safer",
-            overview_resampling="nearest" if name == "burned" else "average",
-        ) as raster:
-            raster.write(values)
-            raster.descriptions = bands
-            raster.units = [described["units"]] * len(bands)
-            raster.update_tags(variable=name, time=period, **described, **results.attrs)
-        partial.replace(out)
-    except (OSError, RasterioError) as error:
+        # Made beside its place and then renamed, so that a failure leaves no half file and harms no old one.
+        with tempfile.TemporaryDirectory(prefix=f".{out.name}.", dir=out.parent) as folder, rasterio.Env(**_GDAL):
+            plain, optimised = Path(folder, "plain.tif"), Path(folder, "optimised.tif")
+            _write_tiles(array.transpose(*across, "y", "x"), results, bands, tags, plain)
+            rasterio.shutil.copy(plain, optimised, driver="COG", overview_resampling=resampling, **_COMPRESSED)
+            optimised.replace(out)
+    except (OSError, RasterioError, CPLE_BaseError) as error:
         raise InputError(f"{out}: cannot be written ({error}). Choose another place.") from error
-    finally:
-        if partial.is_file():
-            partial.unlink()
     return period
+
+
+def _write_tiles(array: xr.DataArray, results: xr.Dataset, bands: list[str], tags: dict[str, str], path: Path) -> None:
+    """A strip at a time, for all the species of a large grid would not fit in memory."""
+    height, width = array.shape[-2:]
+    grid = {"height": height, "width": width, "crs": results.rio.crs, "transform": results.rio.transform()}
+    options = {"tiled": True, "interleave": "band", "compress": "zstd", "zstd_level": 1, "bigtiff": "if_safer"}
+    with rasterio.open(
+        path, "w", "GTiff", count=len(bands), dtype="float64", nodata=np.nan, **grid, **options
+    ) as raster:
+        for top in range(0, height, _STRIP_ROWS):
+            strip = array.isel(y=slice(top, top + _STRIP_ROWS)).to_numpy()
+            raster.write(strip.reshape(len(bands), -1, width), window=Window(0, top, width, strip.shape[-2]))
+        raster.descriptions = bands
+        raster.units = [tags["units"]] * len(bands)
+        raster.update_tags(**tags)
 
 
 def _at_time(array: xr.DataArray, time: str | None) -> tuple[xr.DataArray, str]:
