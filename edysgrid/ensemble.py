@@ -103,6 +103,9 @@ def _members(base: Scenario, plans: Any, settings: Any, seeds: Any) -> list[_Mem
     if seeds is not None:
         named = _named("seeds", seeds, Integral, "a whole number", lambda _, seed: str(seed))
         axes["seed"] = [(int(seed), {"seed": int(seed)}) for _, seed in named]
+    for axis, key in (("seed", "seed"), ("plan", "activity")):
+        if axis in axes and any(key in keys for _, keys in axes.get("settings", [])):
+            raise InputError(f"{key!r} is among the settings, and {axis}s vary it too. Give it in one place.")
     if not axes:
         raise InputError("An ensemble needs something to vary. Give plans, settings or seeds.")
     members = []

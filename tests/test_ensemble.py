@@ -56,6 +56,8 @@ def test_members_may_have_other_plots(tmp_path):
     [
         ({}, "something to vary"),
         ({"seeds": 5}, "give a list"),
+        ({"seeds": [1], "settings": [{"seed": 2}]}, "seeds vary it too"),
+        ({"settings": [{"groundwater.offset_m": 2}]}, "no water table"),
         ({"seeds": [1, 1]}, "none twice"),
         ({"settings": {"years": [1, 2]}}, "each must be a dict of keys"),
         ({"plans": PLANS["sow"]}, "each must be a list of activities"),

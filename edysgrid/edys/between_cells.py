@@ -62,10 +62,8 @@ class CellLandscape(_Landscape):
         inflows, transport = self.runoff.route(shed) if self.runoff else (nothing, [])
         fuel = [tile.burnability for tile in departures if tile.burnability is not None]
         burning, tables = self._burn(month, self.layout.gather(fuel) if fuel else None)
-        fires, appetite = (
-            nothing if burning is None else self.layout.scatter(burning),
-            self._appetite(month, departures),
-        )
+        fires = nothing if burning is None else self.layout.scatter(burning)
+        appetite = self._appetite(month, departures)
         arrivals = [
             Arrivals(inflow=inflow, appetite=appetite, wildfire=fire)
             for inflow, fire in zip(inflows, fires, strict=True)

@@ -72,6 +72,8 @@ def _recorded_years(settings: Weather, records: list[WeatherRecord], years: rang
     first, last = settings.first_year, settings.last_year
     if not settings.cycle:
         first = first or years[0]
+        if last is not None and last < first:
+            raise InputError(f"{scenario}: weather.last_year = {last} is before {first}. Give an earlier first_year.")
         if last is not None and last - first + 1 < len(years):
             raise InputError(
                 f"{scenario}: the weather of {first} to {last} is too short for {len(years)} years. Set "

@@ -102,7 +102,7 @@ class EdysProcesses:
         return Departures(
             tile.sharing,
             describe_surface(tile, self.plots) if self.routes_runoff else None,
-            offer_forage(tile, feeders, self.plots, len(self.codes)) if feeders and feeders.has_herds else None,
+            offer_forage(tile, feeders, self.diets, self.plots) if feeders and feeders.has_herds else None,
             columns["burnability"] * carries_fire if self.schedule.due(month, NaturalFire) else None,
         )
 

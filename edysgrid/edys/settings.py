@@ -124,6 +124,12 @@ class Groundwater(Section):
     multiplier: Number = Field(default=1.0, ge=0, description="Multiplies every depth.")
     offset_m: Number = Field(default=0.0, description="Is then added to every depth. Positive lowers the water table.")
 
+    @model_validator(mode="after")
+    def _has_a_table_to_move(self) -> Self:
+        if self.depth is None and (self.multiplier != 1 or self.offset_m):
+            raise ValueError("there is no water table for multiplier or offset_m to move. Add groundwater.depth")
+        return self
+
 
 class EdysSettings(Settings):
     parameters: str = Field(

@@ -29,7 +29,7 @@ def summarize(settings: EdysSettings, survey: Survey, first: FirstColumns) -> li
         *_snow(site.forcing.weather[:12, 0]),
         groundwater,
         _runoff(grid, settings.landscape.pits == "fill"),
-        *describe_activities(site.schedule, site.months, grid.zone_index),
+        *describe_activities(site.schedule, site.months, grid.zone_index, site.species),
     ]
 
 
@@ -67,7 +67,8 @@ def _groundwater(settings: EdysSettings, survey: Survey) -> str:
     else:
         assert site.forcing.depth_to_water_m is not None
         depth = site.forcing.depth_to_water_m[:, site.used]
-    return f"Depth to water: {depth.min():.2f} to {depth.max():.2f} m"
+    averaged = ", averaged over each plot type" if survey.depth_maps and settings.resolution == "plot" else ""
+    return f"Depth to water: {depth.min():.2f} to {depth.max():.2f} m{averaged}"
 
 
 def _runoff(grid: Grid, fill_pits: bool) -> str:

@@ -10,7 +10,7 @@ from edysgrid.engine.checkpoints import checkpoints_in, read_columns, read_index
 from edysgrid.engine.layout import Block
 from edysgrid.engine.records import Integers
 from edysgrid.engine.registry import Registry
-from edysgrid.engine.run_folder import RunFolder
+from edysgrid.engine.run_folder import ENSEMBLE_MANIFEST, RunFolder
 from edysgrid.engine.tiles import Tile, join
 from edysgrid.errors import InputError
 
@@ -73,6 +73,8 @@ class EarlierState:
 
 
 def _last_checkpoint(folder: RunFolder) -> Path:
+    if (folder.path / ENSEMBLE_MANIFEST).exists():
+        raise InputError(f"{folder.path} holds an ensemble. Start from one of the run folders in its `members`.")
     keys = folder.read_manifest()["scenario"]
     year = keys["start"] + keys["years"] - 1
     path = dict(checkpoints_in(folder.checkpoints)).get(year)

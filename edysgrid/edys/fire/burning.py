@@ -1,6 +1,6 @@
 """What a fire takes from a column, and where the nitrogen goes (section 4.20, step 3)."""
 
-from edysgrid.edys.components import COMPONENTS
+from edysgrid.edys.components import COMPONENTS, ROOTS
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.fire.fuel import fuel_load
 from edysgrid.edys.plants.tissue import remove
@@ -11,13 +11,14 @@ from edysgrid.engine.records import Integers, Records
 
 
 @kernel
-def intensity(loss_share: float, fuel: float, constants: Constants) -> float:
+def intensity(component: int, loss_share: float, fuel: float, constants: Constants) -> float:
     """Step 3D: the share of a component that burns, given the share that a moderate fire takes."""
     if fuel < constants.cool_fire_fuel_g_m2 or loss_share == 0.0:
         return 0.0
-    if fuel >= constants.crown_fire_fuel_g_m2:
+    if fuel >= constants.crown_fire_fuel_g_m2 and component not in ROOTS:
         return constants.burned_share
-    return min(loss_share * fuel / constants.cool_fire_fuel_g_m2, 1.0) * constants.burned_share
+    heat = min(fuel, constants.crown_fire_fuel_g_m2) / constants.cool_fire_fuel_g_m2
+    return min(loss_share * heat, 1.0) * constants.burned_share
 
 
 @kernel
@@ -44,7 +45,7 @@ def burn(column: Column, plants: Records, species: Records, constants: Constants
     for index in range(len(plants)):
         plant = plants[index]
         for component in range(COMPONENTS):
-            share = intensity(species[plant.species].fire_loss_share[component], fuel, constants)
+            share = intensity(component, species[plant.species].fire_loss_share[component], fuel, constants)
             mass, nitrogen = remove(plant, component, share)
             column.biomass_burned += mass
             freed += nitrogen

@@ -54,15 +54,17 @@ class Wildfire:
     def _behaviours(self, entries: list[Entry[NaturalFire]]) -> tuple[Records, NDArray[np.bool_]]:
         """For each zone, also whether the month's one trial may fall in it.
 
-        A zone takes each key from the last entry over it that has one. Fire that leaves them all spreads as in
-        the first.
+        A zone takes each key from the last entry over it that has one. Fire that leaves them all spreads as it does
+        in them if they agree, and else as in the guide.
         """
         given = [entry.keys.model_dump(exclude_none=True) for entry in entries]
+        spreads = [{key: keys[key] for key in _OF_SPREAD if key in keys} for keys in given]
+        beyond = spreads[0] if spreads.count(spreads[0]) == len(spreads) else {}
         covers = np.array([entry.covers for entry in entries])
         behaviours, by_one_trial = Behaviour.zeros(covers.shape[1]), covers.sum(axis=0) > 0
         for zone, over in enumerate(covers.T):
             keys = {key: value for index in np.flatnonzero(over) for key, value in given[index].items()}
-            keys = keys or {key: value for key, value in given[0].items() if key in _OF_SPREAD}
+            keys = keys or beyond
             probability = self.fire_probability * keys.get("ignition_factor", 1.0)
             behaviours[zone] = (
                 probability,

@@ -29,11 +29,8 @@ def tabulate_meals(feeders: Feeders, species: Sequence[str], days: int, meals: S
     area, mass = add_counts(meals, len(feeders.seats), len(species))
     tables: Tables = {"herbivory": [], "grazing": []}
     for index in np.argsort([entry.number for entry in feeders.entries]):
-        entry, feeder, (grounds, seats) = (
-            feeders.entries[index],
-            feeders.records[index],
-            np.nonzero(feeders.seats == index),
-        )
+        entry, feeder = feeders.entries[index], feeders.records[index]
+        grounds, seats = np.nonzero(feeders.seats == index)
         units = " ".join(map(str, entry.units or ["all"]))
         who = {"activity": entry.number, "unit": units, "animal": entry.amounts.animal}
         eaten_kg = mass[grounds, :, FIRST_SEAT + seats].sum(axis=0) / 1000

@@ -3,7 +3,9 @@
 Zones that have the same feeders make one ground. A herd's pasture is one or more grounds.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,6 +31,29 @@ def herd_size(keys: Grazing, range_m2: float) -> float:
     return (keys.head_per_ha or 0.0) * range_m2 / HECTARE_M2 if keys.head is None else keys.head
 
 
+class _Found(NamedTuple):
+    record: tuple[int, int, float, float]
+    covers: list[bool]
+    entry: Entry[Herbivory | Grazing]
+
+
+def _natives(schedule: Schedule, animals: tuple[str, ...], month: Month) -> Iterator[_Found]:
+    """Each gives way to later entries for the same animal."""
+    entries = schedule.due(month, Herbivory)
+    for index, entry in enumerate(entries):
+        later = [other.covers for other in entries[index + 1 :] if other.amounts.animal == entry.amounts.animal]
+        demand = entry.amounts.consumption_g_m2_day * entry.keys.seasonality[month.number - 1] * month.days
+        covers = entry.covers & ~np.any(later, axis=0)
+        yield _Found((animals.index(entry.amounts.animal), 0, demand, np.inf), covers.tolist(), entry)
+
+
+def _herds(schedule: Schedule, animals: tuple[str, ...], month: Month) -> Iterator[_Found]:
+    for entry in schedule.due(month, Grazing):
+        demand = herd_size(entry.keys, entry.range_m2) * entry.amounts.intake_kg_day * 1000 * month.days / entry.area_m2
+        limit = np.inf if entry.keys.max_utilization is None else entry.keys.max_utilization
+        yield _Found((animals.index(entry.amounts.animal), 1, demand, limit), entry.covers.tolist(), entry)
+
+
 @dataclass(frozen=True, eq=False)
 class Feeders:
     entries: list[Entry[Herbivory | Grazing]]
@@ -39,27 +64,21 @@ class Feeders:
 
     @classmethod
     def due(cls, schedule: Schedule, animals: tuple[str, ...], month: Month) -> "Feeders | None":
-        found: list[tuple[tuple[int, int, float, float], Entry[Herbivory | Grazing], list[bool]]] = []
-        natives = schedule.due(month, Herbivory)
-        for index, entry in enumerate(natives):
-            later = [other.covers for other in natives[index + 1 :] if other.amounts.animal == entry.amounts.animal]
-            demand = entry.amounts.consumption_g_m2_day * entry.keys.seasonality[month.number - 1] * month.days
-            record = (animals.index(entry.amounts.animal), 0, demand, np.inf)
-            found.append((record, entry, (entry.covers & ~np.any(later, axis=0)).tolist()))
-        for herd in schedule.due(month, Grazing):
-            demand = herd_size(herd.keys, herd.range_m2) * herd.amounts.intake_kg_day * 1000 * month.days / herd.area_m2
-            limit = np.inf if herd.keys.max_utilization is None else herd.keys.max_utilization
-            found.append(((animals.index(herd.amounts.animal), 1, demand, limit), herd, herd.covers.tolist()))
+        # Sorted, so that not even rounding depends on which was listed first.
+        found = sorted([*_natives(schedule, animals, month), *_herds(schedule, animals, month)], key=lambda f: f[:2])
         if not found:
             return None
-        # Sorted, so that not even rounding depends on which was listed first.
-        found.sort(key=lambda feeder: (feeder[0], feeder[2]))
-        records, entries, covers = zip(*found, strict=True)
+        records, covers, entries = zip(*found, strict=True)
         grounds, ground_of_zone = np.unique(np.transpose(covers), axis=0, return_inverse=True)
         seats = np.full((len(grounds), grounds.sum(axis=1).max()), NOBODY)
         for ground, present in enumerate(grounds):
             seats[ground, : present.sum()] = np.flatnonzero(present)
         return cls(list(entries), np.array(list(records), Feeder.dtype()), ground_of_zone.ravel(), seats)
+
+    @property
+    def seated(self) -> tuple[Records, Integers]:
+        """The records by ground and seat, and how many seats of each ground are taken."""
+        return self.records[self.seats], (self.seats != NOBODY).sum(axis=1)
 
     @property
     def has_herds(self) -> bool:

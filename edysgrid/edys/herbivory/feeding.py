@@ -6,10 +6,10 @@ import numpy as np
 
 from edysgrid.edys.components import CLIPPABLE, COMPONENTS
 from edysgrid.edys.herbivory.diets import Diets
-from edysgrid.edys.herbivory.feeders import NOBODY, Feeders
+from edysgrid.edys.herbivory.feeders import Feeder, Feeders
 from edysgrid.edys.herbivory.sharing_out import share_out
 from edysgrid.edys.herbivory.utilization import allowance, forage, missing
-from edysgrid.edys.plants.tissue import remove
+from edysgrid.edys.plants.tissue import clamp, remove
 from edysgrid.edys.variables import Column, Plant
 from edysgrid.engine.compiled import kernel
 from edysgrid.engine.records import Floats, Integers, Records
@@ -28,44 +28,54 @@ class Count:
     mass: Tally
 
 
-def offer_forage(tile: Tile, feeders: Feeders, plots: Records, species_count: int) -> Count:
-    """The mass of each component, and then the allowance for each seat that has a limit."""
+def offer_forage(tile: Tile, feeders: Feeders, diets: Diets, plots: Records) -> Count:
+    """The mass of each component, and then how much of each the feeder in every seat may eat."""
     grounds = feeders.ground_of_zone[tile.columns["zone_index"]]
-    limits = np.where(feeders.seats == NOBODY, np.inf, feeders.records["max_utilization"][feeders.seats])
-    allowed = _allowances(tile.plants, limits[grounds[tile.column_of_plant]])
-    return _count(tile, grounds, plots, species_count, np.hstack([tile.plants["biomass"], allowed]))
+    masses = np.zeros((len(tile.plants), 1 + feeders.seats.shape[1], COMPONENTS))
+    masses[:, 0] = tile.plants["biomass"]
+    _offer_plants(tile.plants, grounds[tile.column_of_plant], *feeders.seated, diets.turn, diets.reach, masses)
+    return _count(tile, grounds, plots, diets.turn.shape[1], masses.reshape(-1, masses.shape[1] * COMPONENTS))
 
 
 def feed(tile: Tile, feeders: Feeders, diets: Diets, plots: Records, appetite: Floats | None) -> Count:
-    """`appetite`, by ground, seat, species and component, turns a column's plants into a herd's demand on it."""
+    """`appetite`, by ground, seat, species and component, turns what a column offers into a herd's demand on it."""
     grounds, species_count = feeders.ground_of_zone[tile.columns["zone_index"]], diets.turn.shape[1]
     if appetite is None:
         appetite = np.zeros((*feeders.seats.shape, species_count, COMPONENTS))
     meals = np.zeros((len(tile.plants), FIRST_SEAT + feeders.seats.shape[1]))
-    seated, counts = feeders.records[feeders.seats], (feeders.seats != NOBODY).sum(axis=1)
     state = (tile.columns, tile.plants, tile.first_plant)
-    _feed_columns(*state, grounds, seated, counts, diets.turn, diets.reach, appetite, meals)
+    _feed_columns(*state, grounds, *feeders.seated, diets.turn, diets.reach, appetite, meals)
     return _count(tile, grounds, plots, species_count, meals)
 
 
 def _count(tile: Tile, grounds: Integers, plots: Records, species_count: int, by_plant: Floats) -> Count:
-    area, cells, column = (
-        plots["cell_area_m2"][tile.columns["plot_index"], None],
-        tile.cell_counts,
-        tile.column_of_plant,
-    )
+    area = plots["cell_area_m2"][tile.columns["plot_index"], None]
+    cells, column = tile.cell_counts, tile.column_of_plant
     groups = grounds[column] * species_count + tile.plants["species"]
     return Count(Tally.of(grounds, area, cells), Tally.of(groups, by_plant * area[column], cells[column]))
 
 
 @kernel
-def _allowances(plants: Records, limits: Floats) -> Floats:
-    allowed = np.zeros_like(limits)
+def _offer(plant: Plant, feeder: Feeder, turn: Integers, reach: Floats, offered: Floats) -> None:
+    """What is within reach, as far down the order of preference as the allowance goes."""
+    animal, species, allowed = feeder.animal, plant.species, allowance(plant, feeder.max_utilization)
+    for component in range(COMPONENTS):
+        before = alike = 0.0
+        for other in range(COMPONENTS):
+            accessible = plant.biomass[other] * reach[animal, species, other]
+            before += accessible * (turn[animal, species, other] < turn[animal, species, component])
+            alike += accessible * (turn[animal, species, other] == turn[animal, species, component])
+        share = clamp((allowed - before) / alike) if alike > 0.0 else 0.0
+        offered[component] = plant.biomass[component] * reach[animal, species, component] * share
+
+
+@kernel
+def _offer_plants(
+    plants: Records, grounds: Integers, seated: Records, counts: Integers, turn: Integers, reach: Floats, masses: Floats
+) -> None:
     for index in range(len(plants)):
-        for seat in range(limits.shape[1]):
-            if limits[index, seat] < np.inf:
-                allowed[index, seat] = allowance(plants[index], limits[index, seat])
-    return allowed
+        for seat in range(counts[grounds[index]]):
+            _offer(plants[index], seated[grounds[index], seat], turn, reach, masses[index, 1 + seat])
 
 
 @kernel
@@ -81,6 +91,7 @@ def _feed_columns(
     appetite: Floats,
     meals: Floats,
 ) -> None:
+    offered = np.empty(COMPONENTS)
     for cell in range(len(columns)):
         ground, plants = grounds[cell], all_plants[first_plant[cell] : first_plant[cell + 1]]
         feeders = seated[ground, : counts[ground]]
@@ -94,25 +105,17 @@ def _feed_columns(
                 mass[row, component] = plants[row].biomass[component]
         for seat in range(len(feeders)):
             feeder = feeders[seat]
-            hunger[seat] = (
-                _herds_demand(mass, species, appetite[ground, seat]) if feeder.is_herd else feeder.demand_g_m2
-            )
+            hunger[seat] = 0.0 if feeder.is_herd else feeder.demand_g_m2
             for row in range(len(plants)):
-                limited = feeder.max_utilization < np.inf
-                allowed[seat, row] = allowance(plants[row], feeder.max_utilization) if limited else np.inf
+                allowed[seat, row] = allowance(plants[row], feeder.max_utilization)
+                if feeder.is_herd:
+                    _offer(plants[row], feeder, turn, reach, offered)
+                    for component in range(COMPONENTS):
+                        hunger[seat] += offered[component] * appetite[ground, seat, species[row], component]
         eaten = np.empty((len(feeders), len(plants), COMPONENTS))
         share_out(mass, species, feeders, turn, reach, hunger, allowed, eaten)
         for row in range(len(plants)):
             _eat(columns[cell], plants[row], feeders, eaten[:, row], meals[first_plant[cell] + row])
-
-
-@kernel
-def _herds_demand(mass: Floats, species: Integers, appetite: Floats) -> float:
-    demand = 0.0
-    for row in range(len(mass)):
-        for component in range(COMPONENTS):
-            demand += mass[row, component] * appetite[species[row], component]
-    return demand
 
 
 @kernel

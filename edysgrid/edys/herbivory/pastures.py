@@ -1,7 +1,7 @@
 """Herds choose their food from a whole pasture, and their demand is then laid on the columns that have it."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -15,6 +15,22 @@ from edysgrid.engine.records import Floats, Integers
 from edysgrid.engine.tallies import add_up
 
 
+class _Stock(NamedTuple):
+    area_m2: Floats
+    """By ground."""
+    mass_g: Floats
+    """By ground, species and component."""
+    offered_g: Floats
+    """The part of it that each feeder may eat, by ground, seat, species and component."""
+
+
+class _Diner(NamedTuple):
+    """A herd with its seat at each ground of its pasture, or the natives of one ground."""
+
+    feeder: int
+    seats: dict[int, int]
+
+
 def add_counts(counts: Sequence[Count], grounds: int, species: int) -> tuple[Floats, Floats]:
     """The area of each ground, and the masses by ground, species and kind."""
     mass = add_up([count.mass for count in counts], grounds * species)
@@ -22,12 +38,14 @@ def add_counts(counts: Sequence[Count], grounds: int, species: int) -> tuple[Flo
 
 
 def plan_grazing(feeders: Feeders, diets: Diets, offers: Sequence[Count]) -> Floats:
-    """Each herd's demand on every gram of a component, by ground, seat, species and component."""
-    area, offered = add_counts(offers, len(feeders.seats), diets.turn.shape[1])
-    appetite = np.zeros((*feeders.seats.shape, diets.turn.shape[1], COMPONENTS))
+    """Each herd's demand for every gram that it is offered, by ground, seat, species and component."""
+    area, masses = add_counts(offers, len(feeders.seats), diets.turn.shape[1])
+    masses = masses.reshape(*masses.shape[:2], -1, COMPONENTS).swapaxes(1, 2)
+    stock = _Stock(area, masses[:, 0], masses[:, 1:])
+    appetite = np.zeros(stock.offered_g.shape)
     for grounds in _commons(feeders):
         if area[grounds].any():
-            _plan_common(feeders, diets, grounds, area, offered, appetite)
+            _plan_common(feeders, diets, stock, grounds, appetite)
     return appetite
 
 
@@ -38,32 +56,43 @@ def _commons(feeders: Feeders) -> list[Integers]:
     return [np.flatnonzero(labels == label) for label in np.unique(labels[grazes.any(axis=1)])]
 
 
-def _plan_common(
-    feeders: Feeders, diets: Diets, grounds: Integers, area: Floats, offered: Floats, appetite: Floats
-) -> None:
-    """Share out as in one column, with a row for each ground and species. Natives keep to their ground."""
-    ground, species = np.nonzero(offered[grounds, :, :COMPONENTS].any(axis=2))
-    ground, scale = grounds[ground], area[grounds].sum()
-    rows = offered[ground, species] / scale
-    places: dict[Any, list[tuple[int, int]]] = {}
-    for here in grounds:
-        for seat, feeder in enumerate(feeders.seats[here]):
-            if feeder != NOBODY:
-                places.setdefault((feeder, None if feeders.records["is_herd"][feeder] else here), []).append(
-                    (here, seat)
-                )
-    records = feeders.records[[feeder for feeder, _ in places]]
-    demand, allowance = np.zeros(len(records)), np.zeros((len(records), len(rows)))
-    for index, seats in enumerate(places.values()):
-        for here, seat in seats:
-            demand[index] += records["demand_g_m2"][index] * area[here] / scale
-            limited = np.isfinite(records["max_utilization"][index])
-            allowance[index, ground == here] = rows[ground == here, COMPONENTS + seat] if limited else np.inf
-    mass, eaten = rows[:, :COMPONENTS].copy(), np.empty((len(records), len(rows), COMPONENTS))
-    share_out(mass, species.copy(), records, diets.turn, diets.reach, demand.copy(), allowance, eaten)
-    for index, seats in enumerate(places.values()):
-        if records["is_herd"][index] and eaten[index].any():
-            # A herd that goes short still presses with its whole hunger, which counts when it ties with others.
-            shares = eaten[index] / np.where(mass > 0, mass, 1.0) * demand[index] / eaten[index].sum()
-            for here, seat in seats:
-                appetite[here, seat, species[ground == here]] = shares[ground == here]
+def _diners(feeders: Feeders, grounds: Integers) -> list[_Diner]:
+    diners = []
+    for feeder in np.setdiff1d(feeders.seats[grounds], NOBODY).tolist():
+        rows, seats = np.nonzero(feeders.seats[grounds] == feeder)
+        places = list(zip(grounds[rows].tolist(), seats.tolist(), strict=True))
+        parties = [places] if feeders.records["is_herd"][feeder] else [[place] for place in places]
+        diners += [_Diner(feeder, dict(party)) for party in parties]
+    return diners
+
+
+def _plan_common(feeders: Feeders, diets: Diets, stock: _Stock, grounds: Integers, appetite: Floats) -> None:
+    """Share out as in one column, with a row for each ground and species, and a diet of its own for each diner."""
+    rows, species = np.nonzero(stock.mass_g[grounds].any(axis=2))
+    ground_of_row, whole_m2, diners = grounds[rows], stock.area_m2[grounds].sum(), _diners(feeders, grounds)
+    records = feeders.records[[diner.feeder for diner in diners]]
+    mass = stock.mass_g[ground_of_row, species] / whole_m2
+    demand, offered = np.zeros(len(diners)), np.zeros((len(diners), *mass.shape))
+    for index, diner in enumerate(diners):
+        for ground, seat in diner.seats.items():
+            here = ground_of_row == ground
+            demand[index] += records["demand_g_m2"][index] * stock.area_m2[ground] / whole_m2
+            offered[index, here] = stock.offered_g[ground, seat, species[here]] / whole_m2
+
+    turn, reach = np.ascontiguousarray(diets.turn[records["animal"]][:, species]), _shares(offered, mass)
+    records["animal"] = np.arange(len(diners))
+    eaten, unlimited = np.empty(offered.shape), np.full(offered.shape[:2], np.inf)
+    share_out(mass, np.arange(len(mass)), records, turn, reach, demand.copy(), unlimited, eaten)
+
+    for index, diner in enumerate(diners):
+        if records["is_herd"][index]:
+            # A herd that goes short presses with its whole hunger on all that it is offered.
+            short = eaten[index].sum() < demand[index] * (1 - 1e-9)
+            wanted = offered[index] if short else eaten[index]
+            shares = _shares(wanted * demand[index], offered[index] * wanted.sum())
+            for ground, seat in diner.seats.items():
+                appetite[ground, seat, species[ground_of_row == ground]] = shares[ground_of_row == ground]
+
+
+def _shares(part: Floats, whole: Floats) -> Floats:
+    return np.divide(part, whole, out=np.zeros(part.shape), where=whole > 0)

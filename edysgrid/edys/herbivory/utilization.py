@@ -3,6 +3,8 @@
 Decay and dieback would have taken their share of what was eaten too, so only new growth lowers it. All in g/m2.
 """
 
+import math
+
 from edysgrid.edys.components import CLIPPABLE, LIVE_CLIPPABLE
 from edysgrid.edys.variables import Plant
 from edysgrid.engine.compiled import kernel
@@ -24,6 +26,8 @@ def missing(utilization: float, standing: float) -> float:
 @kernel
 def allowance(plant: Plant, max_utilization: float) -> float:
     """What herds may still eat."""
+    if max_utilization == math.inf:
+        return math.inf
     standing = forage(plant)
     gone = missing(plant.utilization, standing)
     return max(max_utilization * (standing + gone) - gone, 0.0)

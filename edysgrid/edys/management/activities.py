@@ -47,8 +47,10 @@ class Activity(Section):
             raise ValueError("give month or months, not both")
         if not (self.month or self.months or self.ongoing):
             raise ValueError(f"{self.type} needs a month")
-        if self.months and len(set(self.months)) < len(self.months):
-            raise ValueError("months names a month twice")
+        if self.months and (self.months != self.season or len(set(self.months)) < len(self.months)):
+            raise ValueError("list the months once each, in the order in which they come")
+        if self.last_year is not None and not self.repeat_years:
+            raise ValueError("last_year needs a repeat; add every_years")
         if self.unit_map and not self.units:
             raise ValueError("unit_map needs a unit: say which of the raster's numbers is meant")
         if self.alternatives and sum(getattr(self, key) is not None for key in self.alternatives) != 1:
@@ -58,6 +60,10 @@ class Activity(Section):
     @property
     def units(self) -> list[int] | None:
         return self.unit
+
+    @property
+    def is_timed(self) -> bool:
+        return any(key is not None for key in (self.year, self.month, self.months, self.every_years, self.last_year))
 
     @property
     def season(self) -> list[int]:
@@ -111,7 +117,7 @@ class NaturalFire(Activity):
 
     @model_validator(mode="after")
     def _wind_is_whole(self) -> Self:
-        if (self.wind_effect and self.wind_from_deg is None) or (self.wind_effect is None and self.wind_from_deg):
+        if (self.wind_effect is None) != (self.wind_from_deg is None) and self.wind_effect != 0:
             raise ValueError("give wind_effect and wind_from_deg together")
         return self
 

@@ -2,15 +2,7 @@
 
 import numpy as np
 
-from edysgrid.edys.components import (
-    CLIPPABLE,
-    COARSE_ROOTS,
-    COMPONENTS,
-    FINE_ROOTS,
-    SEEDLING_ROOTS,
-    SEEDLING_SHOOTS,
-    TRUNK,
-)
+from edysgrid.edys.components import CLIPPABLE, COMPONENTS, ROOTS, SEEDLING_SHOOTS, TRUNK
 from edysgrid.edys.management.activities import Removal, Trampling
 from edysgrid.edys.management.schedule import Entry
 from edysgrid.edys.plants.tissue import kill, remove
@@ -18,8 +10,7 @@ from edysgrid.engine.compiled import kernel
 from edysgrid.engine.records import Floats, Integers, Records
 from edysgrid.engine.tiles import Tile
 
-_ROOTS = (COARSE_ROOTS, FINE_ROOTS, SEEDLING_ROOTS)
-_PARTS = {"clippable": CLIPPABLE, "aboveground": (TRUNK, *CLIPPABLE), "whole": (*_ROOTS, TRUNK, *CLIPPABLE)}
+_PARTS = {"clippable": CLIPPABLE, "aboveground": (TRUNK, *CLIPPABLE), "whole": (*ROOTS, TRUNK, *CLIPPABLE)}
 
 
 def clear(tile: Tile, entry: Entry[Removal | Trampling], codes: tuple[str, ...], species: Records) -> None:
@@ -44,7 +35,7 @@ def _cut(
             plant = plants[index]
             for component in range(COMPONENTS):
                 share = shares[plant.species, component]
-                if harvested and component not in _ROOTS:
+                if harvested and component not in ROOTS:
                     mass, nitrogen = remove(plant, component, share)
                     plant.harvest += mass
                     columns[cell].nitrogen_harvested += nitrogen

@@ -8,10 +8,10 @@ from typing import Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from edysgrid.edys.management.activities import Activity, Grazing, NaturalFire
+from edysgrid.edys.management.activities import Activity, Grazing, Herbivory, NaturalFire
 from edysgrid.edys.management.amounts import Amounts
 from edysgrid.edys.site.zones import Zones
-from edysgrid.engine.months import Month
+from edysgrid.engine.months import Month, months_of
 from edysgrid.engine.records import Integers
 from edysgrid.engine.tiles import Tile
 from edysgrid.errors import InputError
@@ -70,9 +70,22 @@ class Schedule:
         for places in self.turns:
             keys = places[0].keys
             if isinstance(keys, kind) and (times := keys.times_before(month, self.start)) is not None:
+                general = self._modified_by(places[0])
+                if general and all(other.times_before(month, self.start) is None for other in general):
+                    continue
                 stay = keys.rotation_months if isinstance(keys, Grazing) else 1
                 entries.append(places[times // stay % len(places)])  # type: ignore[arg-type]
         return sorted(entries, key=lambda entry: entry.units is not None)
+
+    def _modified_by(self, entry: Entry[Activity]) -> list[Activity]:
+        """A unit's own wildfire or wildlife, if it gives no times, keeps those of the landscape's."""
+        if entry.units is None or entry.keys.is_timed or not isinstance(entry.keys, NaturalFire | Herbivory):
+            return []
+        kind = (entry.keys.type, entry.amounts.animal)
+        others = (places[0] for places in self.turns)
+        return [
+            other.keys for other in others if other.units is None and (other.keys.type, other.amounts.animal) == kind
+        ]
 
     def first_alike(self) -> Integers:
         """For each zone, the first that all activities treat in the same way."""
@@ -86,10 +99,13 @@ class Schedule:
         return np.unique([np.ones(self.zone_count, bool), *covers], axis=1, return_inverse=True)[1].ravel()
 
 
-def check_years(activities: Sequence[Activity], years: range, scenario: Path) -> None:
+def check_years(activities: Sequence[Activity], years: range, continues: bool, scenario: Path) -> None:
+    """A run that `continues` another may keep the first year of an activity that is still going on."""
+    months = months_of(years[0], len(years))
     for number, keys in enumerate(activities, start=1):
         where, first = f"{scenario}: in activity {number} ({keys.type})", years[0] if keys.year is None else keys.year
-        if first not in years:
+        goes_on = continues and any(keys.times_before(month, years[0]) is not None for month in months)
+        if first not in years and not goes_on:
             raise InputError(
                 f"{where}, year = {first} is outside the run, {years[0]} to {years[-1]}. Give a calendar year within "
                 "it, or remove the activity."

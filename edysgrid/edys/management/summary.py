@@ -5,28 +5,49 @@ import calendar
 import numpy as np
 
 from edysgrid.edys.herbivory.feeders import herd_size
-from edysgrid.edys.management.activities import Grazing
-from edysgrid.edys.management.schedule import Schedule
+from edysgrid.edys.management.activities import Activity, Grazing, Herbivory, Removal, Trampling
+from edysgrid.edys.management.schedule import Entry, Schedule
 from edysgrid.edys.units import HECTARE_M2
 from edysgrid.engine.months import Month
 from edysgrid.engine.records import Integers
 
 
-def describe_activities(schedule: Schedule, months: list[Month], zones: Integers) -> list[str]:
-    lines, run = [], np.isin(np.arange(schedule.zone_count), zones)
-    for places in schedule.turns:
-        entry = places[0]
-        keys, amounts = entry.keys, entry.amounts
-        what = amounts.animal or ", ".join(amounts.added_g_m2)
-        if isinstance(keys, Grazing):
-            what = f"{herd_size(keys, entry.range_m2):,.6g} {what}"
-        where = f"unit {(' then ' if len(places) > 1 else ' and ').join(map(str, keys.units))}" if keys.units else "all"
-        due = [month for month in months if keys.times_before(month, schedule.start) is not None]
-        names = ", ".join(calendar.month_abbr[number] for number in keys.season)
-        when = f"{len(due)} months from {due[0]} to {due[-1]}" + f" ({names})" * (len(keys.season) < 12)
-        outside = "" if any(place.covers[run].any() for place in places) else "; none of it is in this run"
+def describe_activities(schedule: Schedule, months: list[Month], zones: Integers, codes: tuple[str, ...]) -> list[str]:
+    due: list[list[Month]] = [[] for _ in schedule.turns]
+    for month in months:
+        for entry in schedule.due(month, Activity):
+            due[entry.number - 1].append(month)
+    run = np.isin(np.arange(schedule.zone_count), zones)
+    lines = []
+    for places, times in zip(schedule.turns, due, strict=True):
+        entry, outside = places[0], "" if any(place.covers[run].any() for place in places) else "; not in this run"
         lines.append(
-            f"Activity {entry.number}: {keys.type}{f' of {what}' if what else ''} on {where} "
-            f"({entry.range_m2 / HECTARE_M2:,.6g} ha{outside}), in {when if len(due) > 1 else due[0]}"
+            f"Activity {entry.number}: {entry.keys.type}{_what(entry, codes)} on {_where(places)} "
+            f"({entry.range_m2 / HECTARE_M2:,.6g} ha{outside}), in {_when(times)}"
         )
     return lines
+
+
+def _what(entry: Entry[Activity], codes: tuple[str, ...]) -> str:
+    keys, amounts = entry.keys, entry.amounts
+    if isinstance(keys, Grazing):
+        return f" of {herd_size(keys, entry.range_m2):,.6g} {amounts.animal} eating {amounts.intake_kg_day:g} kg a day"
+    if isinstance(keys, Herbivory):
+        return f" of {amounts.animal} eating {amounts.consumption_g_m2_day:.3g} g/m2 a day"
+    if isinstance(keys, Removal | Trampling):
+        present = ", ".join(code for code in codes if code in amounts.targets)
+        return f" of {keys.share:.0%} of {present or 'species that this run does not have'}"
+    added = ", ".join(f"{code} ({mass:.3g} g/m2)" for code, mass in amounts.added_g_m2.items())
+    return f" of {added}" if added else ""
+
+
+def _where(places: list[Entry[Activity]]) -> str:
+    units = places[0].keys.units
+    return f"unit {(' then ' if len(places) > 1 else ' and ').join(map(str, units))}" if units else "all"
+
+
+def _when(months: list[Month]) -> str:
+    if len(months) == 1:
+        return str(months[0])
+    names = [calendar.month_abbr[number] for number in sorted({month.number for month in months})]
+    return f"{len(months)} months from {months[0]} to {months[-1]}" + f" ({', '.join(names)})" * (len(names) < 12)

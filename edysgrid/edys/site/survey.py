@@ -54,7 +54,7 @@ class Survey:
 
 def read_survey(settings: EdysSettings, scenario: Path) -> Survey:
     months, years = months_of(settings.start, settings.years), range(settings.start, settings.start + settings.years)
-    check_years(settings.activity, years, scenario)
+    check_years(settings.activity, years, settings.initial_state is not None, scenario)
     parameters = load_parameters(settings.parameters, settings.overrides, scenario, settings.constants)
     amounts = [
         amounts_of(keys, parameters, f"{scenario}: in activity {number} ({keys.type})")

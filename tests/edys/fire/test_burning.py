@@ -61,9 +61,9 @@ def test_a_cool_fire_takes_more_as_fuel_grows():
     assert (column.burned, column.crown_fires) == (1, 0)
 
 
-def test_a_crown_fire_spares_only_what_never_burns_and_the_refuges():
+def test_a_crown_fire_takes_all_but_the_refuges_and_most_roots():
     column, plant = burned(litter=700)
-    assert plant.biomass[[COARSE_ROOTS, FINE_ROOTS, TRUNK]] == approx([10, 80, 5])
+    assert plant.biomass[[COARSE_ROOTS, FINE_ROOTS, TRUNK]] == approx([100 * (1 - 0.05 * 4 * 0.9), 80, 5])
     assert column.crown_fires == 1
 
 

@@ -89,6 +89,14 @@ def test_wind_and_slope_pull_the_fire(shape, keys, pull):
     assert near(first, 0.3 * math.exp(-pull), len(burns))
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_between_units_that_differ_fire_spreads_as_in_the_guide(order):
+    lit = {"ignitions_per_km2": 1e6, "ignition_factor": 10}
+    entries = [([1], lit | {"spread_probability": 5}), ([2], {"ignition_factor": 0})]
+    burns = fires(np.array([[1, 0, 2]]), *entries[::order], years=50)
+    assert near(burns[:, 0, 1].mean(), 0.1, len(burns))
+
+
 def test_fire_crosses_tile_borders_and_stops_at_thin_fuel(tmp_path):
     grid = np.ones((5, 9))
     grid[:, 6] = 2

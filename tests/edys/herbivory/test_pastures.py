@@ -77,6 +77,13 @@ def test_a_hungry_herd_stops_at_the_limit(pasture, january):
     np.testing.assert_allclose(state["utilization"], 0.3 * (forage > 0))
 
 
+def test_a_herd_finds_all_its_food_where_the_limit_has_not_been_reached(pasture):
+    earlier = CATTLE | {"head": 5, "unit": 1, "month": 1, "max_utilization": 0.4}
+    herd = CATTLE | {"head": 0.005, "month": 2, "max_utilization": 0.4}
+    eaten = stepped(pasture, 2, "eaten_by_herds", activity=[earlier, herd])["eaten_by_herds"]
+    assert eaten.sel(species="SPAI").sum() * 100 == approx(0.005 * 11_800 * 29)
+
+
 def test_a_rotation_is_reported_and_keeps_to_its_limit_all_year(pasture, tmp_path):
     herd = CATTLE | {"head_per_ha": 2, "rotation": [2, 1], "rotation_months": 2, "max_utilization": 0.4}
     output = {"every": "month", "variables": ["eaten_by_herds", "utilization"]}

@@ -41,7 +41,9 @@ RABBITS = {"type": "herbivory", "animal": "rabbits", "density": "light"}
         (HERD | {"rotation": [1, 4]}, "no unit 4"),
         (FIRE | {"year": 1999}, r"activity 2 \(prescribed_fire\), year = 1999 is outside the run, 2000 to 2001"),
         (FIRE | {"year": 2002}, "year = 2002 is outside"),
-        (FIRE | {"year": 2001, "last_year": 2000}, "last_year = 2000 is before"),
+        (HERD | {"year": 2001, "last_year": 2000}, "last_year = 2000 is before"),
+        (FIRE | {"last_year": 2001}, "last_year needs a repeat"),
+        (HERD | {"months": [6, 5, 7]}, "in the order in which they come"),
         (FIRE | {"month": 13}, r"activity 2 \(prescribed_fire\), activity.month = 13"),
         (FIRE | {"months": [4]}, "month or months, not both"),
         (FIRE | {"every_year": 2}, "unknown key 'activity.every_year'. Did you mean 'every_years'"),
@@ -49,7 +51,7 @@ RABBITS = {"type": "herbivory", "animal": "rabbits", "density": "light"}
         ({"type": "prescribed_fire"}, r"\(prescribed_fire\), prescribed_fire needs a month"),
         ({"type": "prescribed_burn"}, "activity 2, there is no type 'prescribed_burn'. Did you mean 'prescribed_fire'"),
         ({"month": 3}, "activity 2, the key 'type' is missing"),
-        ({"type": "natural_fire", "wind_from_deg": 90}, "wind_effect and wind_from_deg together"),
+        ({"type": "natural_fire", "wind_from_deg": 0}, "wind_effect and wind_from_deg together"),
         ({"type": "seeding", "month": 4, "seed_g_m2": {"SPAY": 1}}, "no species 'SPAY'.* Did you mean 'SPAI'"),
         ({"type": "seeding", "month": 4, "seed_g_m2": {"SPAI": -1}}, "seed_g_m2.SPAI = -1"),
         ({"type": "seeding", "month": 4}, "one of seed_g_m2 or seed_lb_acre"),
@@ -86,5 +88,17 @@ def test_single_brackets_are_explained(tmp_path):
 
 def test_the_summary_says_what_was_understood(estate):
     summary = str(edysgrid.load(estate))
-    assert "Activity 1: grazing of 1 cattle on unit 1 then 2 (0.37 ha), in 24 months from 2000-01 to 2001-12" in summary
-    assert "Activity 6: seeding of LETR, BRTE on unit 3 (0.21 ha), in 2000-09" in summary
+    assert "Activity 1: grazing of 1 cattle eating 11.8 kg a day on unit 1 then 2 (0.37 ha), in 24 months" in summary
+    assert "Activity 6: seeding of LETR (2 g/m2), BRTE (1 g/m2) on unit 3 (0.21 ha), in 2000-09" in summary
+
+
+def test_a_units_own_wildfire_keeps_the_landscapes_season(estate):
+    fires = [{"type": "natural_fire", "unit": 2, "ignition_factor": 0.5}, {"type": "natural_fire", "months": [7, 8]}]
+    assert "unit 2 (0.2 ha), in 4 months from 2000-07 to 2001-08" in str(edysgrid.load(estate, activity=fires))
+
+
+def test_only_a_continued_run_may_keep_an_earlier_first_year(hillside, hillside_run):
+    keys = {"start": 2001, "years": 1, "initial_state": hillside_run}
+    assert ", in 2001-03" in str(edysgrid.load(hillside, activity=[FIRE | {"year": 1995, "every_years": 3}], **keys))
+    with pytest.raises(edysgrid.InputError, match="year = 1995 is outside"):
+        edysgrid.load(hillside, activity=[FIRE | {"year": 1995, "every_years": 4}], **keys)
