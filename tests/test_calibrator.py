@@ -217,3 +217,8 @@ def test_the_month_of_a_survey_is_never_guessed(site):
     edit(site / "scenario.toml", "month = 7", "")
     with pytest.raises(edysgrid.InputError, match="in which month"):
         calibrate(site)
+
+
+def test_a_herd_cannot_be_calibrated_plot_by_plot(site):
+    with pytest.raises(edysgrid.InputError, match="cannot use a grazing activity"):
+        calibrate(site, activity=[{"type": "grazing", "animal": "cattle", "head_per_ha": 1}])

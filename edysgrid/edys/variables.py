@@ -119,6 +119,7 @@ class Plant(Record):
     root_profile: Floats = state("1", "share of these roots that is in the layer", ROOT, LAYER)
     root_depth: Floats = state("mm", "rooting depth", STAGE)
     potential_cover: float = state("%", "the cover that the site can carry, judged from its first inventory")
+    lost_trunk: float = state(MASS, "trunk or crown that was burned, eaten or cut, and has not grown back")
     has_set_seed: float = state("1", "1 once seed has been set this season")
     utilization: float = state("1", "share of the clippable mass that is missing because herds ate it")
 

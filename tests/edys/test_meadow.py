@@ -46,3 +46,22 @@ def test_at_twenty_metres_it_lives_on_the_rain(meadow):
     assert dry.groundwater_uptake.max() == 0
     assert dry.et.mean().item() == pytest.approx(dry.precipitation.mean().item(), rel=0.05)
     assert dry.live_clippable_biomass[-1].sum() > 1
+
+
+def test_a_burned_meadow_recovers_its_crowns_and_its_water_use(shared, tmp_path):
+    keys = {"start": 1985, "years": 8, "parameters": "owens-valley-calibrated", "depths": {1: 2, 2: 2}}
+    scenario = write_scenario(
+        tmp_path,
+        dict.fromkeys([1, 2], (139, MEADOW)),
+        grid=[[1, 2]],
+        units=[[1, 2]],
+        activity=[{"type": "prescribed_fire", "unit": 2, "year": 1988, "month": 3}],
+        weather={"file": str(shared / "owens/daily_weather.csv")},
+        output={"month": 8, "variables": ["biomass", "transpiration"]},
+        **keys,
+    )
+    results = edysgrid.run(scenario, tmp_path / "run", progress=False)
+    for values in (results.biomass.sel(component="trunk").sum("species"), results.transpiration):
+        share = (values[:, 0, 1] / values[:, 0, 0]).to_numpy()
+        assert share[3] < 0.7
+        assert share[-1] > 0.9

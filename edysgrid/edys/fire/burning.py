@@ -3,7 +3,7 @@
 from edysgrid.edys.components import COMPONENTS, ROOTS
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.fire.fuel import fuel_load
-from edysgrid.edys.plants.tissue import remove
+from edysgrid.edys.plants.tissue import injure, remove
 from edysgrid.edys.soil.profile import top_layer
 from edysgrid.edys.variables import Column
 from edysgrid.engine.compiled import kernel
@@ -46,6 +46,7 @@ def burn(column: Column, plants: Records, species: Records, constants: Constants
         plant = plants[index]
         for component in range(COMPONENTS):
             share = intensity(component, species[plant.species].fire_loss_share[component], fuel, constants)
+            injure(plant, component, share)
             mass, nitrogen = remove(plant, component, share)
             column.biomass_burned += mass
             freed += nitrogen

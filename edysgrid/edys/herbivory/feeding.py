@@ -9,7 +9,7 @@ from edysgrid.edys.herbivory.diets import Diets
 from edysgrid.edys.herbivory.feeders import Feeder, Feeders
 from edysgrid.edys.herbivory.sharing_out import share_out
 from edysgrid.edys.herbivory.utilization import allowance, forage, missing
-from edysgrid.edys.plants.tissue import clamp, remove
+from edysgrid.edys.plants.tissue import clamp, injure, remove
 from edysgrid.edys.variables import Column, Plant
 from edysgrid.engine.compiled import kernel
 from edysgrid.engine.records import Floats, Integers, Records
@@ -131,7 +131,9 @@ def _eat(column: Column, plant: Plant, feeders: Records, eaten: Floats, meal: Fl
             total += eaten[seat, component]
             by_herds += eaten[seat, component] * feeders[seat].is_herd
         if total > 0.0:
-            column.nitrogen_eaten += remove(plant, component, min(total / plant.biomass[component], 1.0))[1]
+            share = min(total / plant.biomass[component], 1.0)
+            injure(plant, component, share)
+            column.nitrogen_eaten += remove(plant, component, share)[1]
             plant.eaten_by_herds += by_herds
             plant.eaten_by_natives += total - by_herds
             if component in CLIPPABLE:

@@ -5,7 +5,7 @@ import numpy as np
 from edysgrid.edys.components import CLIPPABLE, COMPONENTS, ROOTS, SEEDLING_SHOOTS, TRUNK
 from edysgrid.edys.management.activities import Removal, Trampling
 from edysgrid.edys.management.schedule import Entry
-from edysgrid.edys.plants.tissue import kill, remove
+from edysgrid.edys.plants.tissue import injure, kill, remove
 from edysgrid.engine.compiled import kernel
 from edysgrid.engine.records import Floats, Integers, Records
 from edysgrid.engine.tiles import Tile
@@ -35,6 +35,7 @@ def _cut(
             plant = plants[index]
             for component in range(COMPONENTS):
                 share = shares[plant.species, component]
+                injure(plant, component, share)
                 if harvested and component not in ROOTS:
                     mass, nitrogen = remove(plant, component, share)
                     plant.harvest += mass

@@ -10,6 +10,7 @@ from edysgrid.edys.components import (
     SEEDLING_SHOOTS,
     SEEDLINGS,
     SEEDS,
+    TRUNK,
 )
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.parameters.species import CURVE_PIECES, Species
@@ -33,12 +34,25 @@ def groundwater_efficiency(species: Species, depth_m: float) -> float:
 
 
 @kernel
+def is_defoliated(plant: Plant, species: Species) -> bool:
+    return adult_shoots(plant) <= species.green_out_shoot_root_ratio * adult_roots(plant)
+
+
+@kernel
 def vegetative_allocation(plant: Plant, species: Species, month: int) -> Floats:
     """4.11 steps 6A and 6B."""
-    defoliated = adult_shoots(plant) <= species.green_out_shoot_root_ratio * adult_roots(plant)
-    if plant.breaking_dormancy > 0.0 or defoliated:
+    if plant.breaking_dormancy > 0.0 or is_defoliated(plant, species):
         return species.green_out_allocation[:]
     return species.normal_allocation[month - 1, :]
+
+
+@kernel
+def rebuild_trunk(plant: Plant, species: Species) -> None:
+    """A plant short of shoots puts the growth meant for its fine roots into the trunk that it has lost."""
+    if is_defoliated(plant, species):
+        diverted = min(plant.production[FINE_ROOTS], max(plant.lost_trunk - plant.production[TRUNK], 0.0))
+        plant.production[FINE_ROOTS] -= diverted
+        plant.production[TRUNK] += diverted
 
 
 @kernel
@@ -68,7 +82,9 @@ def grow_adults(column: Column, plant: Plant, species: Species, constants: Const
     allocation = species.seed_month_allocation[:] if seeding else vegetative_allocation(plant, species, month)
     for component in range(ADULT_COMPONENTS):
         plant.production[component] = growth * allocation[component]
+    rebuild_trunk(plant, species)
     spare = grow_with_nitrogen(column, plant, species, 0, ADULT_COMPONENTS, plant.nitrogen_uptake[ADULTS])
+    plant.lost_trunk = max(plant.lost_trunk - plant.production[TRUNK], 0.0)
     store_nitrogen(column, plant, spare)
     if seeding and plant.production[SEEDS] > 0.0:
         plant.has_set_seed = 1.0
@@ -121,7 +137,7 @@ def clear_remnants(column: Column, plant: Plant, constants: Constants) -> None:
         for component in range(ADULT_COMPONENTS):
             if plant.biomass[component] > 0.0:
                 kill(column, plant, component, 1.0)
-        plant.root_depth[ADULTS] = 0.0
+        plant.root_depth[ADULTS] = plant.lost_trunk = 0.0
     if 0.0 < seedlings(plant) < constants.extinction_g_m2:
         _kill_seedlings(column, plant)
     if 0.0 < plant.biomass[SEED_BANK] < constants.extinction_g_m2:

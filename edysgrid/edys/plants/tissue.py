@@ -70,6 +70,13 @@ def remove(plant: Plant, component: int, share: float) -> tuple[float, float]:
 
 
 @kernel
+def injure(plant: Plant, component: int, share: float) -> None:
+    """Call before fire, animals or people take a share of a component."""
+    if component == TRUNK:
+        plant.lost_trunk += plant.biomass[TRUNK] * share
+
+
+@kernel
 def transfer(plant: Plant, source: int, destination: int, share: float) -> None:
     """Move a share of one component into another, each keeping its own spread through the soil."""
     mass, nitrogen = remove(plant, source, share)

@@ -64,7 +64,7 @@ def test_a_cool_fire_takes_more_as_fuel_grows():
 def test_a_crown_fire_takes_all_but_the_refuges_and_most_roots():
     column, plant = burned(litter=700)
     assert plant.biomass[[COARSE_ROOTS, FINE_ROOTS, TRUNK]] == approx([100 * (1 - 0.05 * 4 * 0.9), 80, 5])
-    assert column.crown_fires == 1
+    assert (column.crown_fires, plant.lost_trunk) == approx((1, 45))
 
 
 def test_too_little_fuel_burns_the_litter_alone():

@@ -51,6 +51,14 @@ def test_a_defoliated_plant_takes_the_green_out_allocation():
     assert production(watered(40.0, coarse_roots=100, stems=70)) == approx([0, 20, 0, 25, 55, 0])
 
 
+@pytest.mark.parametrize(("lost", "regrown"), [(50, 20), (8, 8)])
+def test_it_rebuilds_a_lost_trunk_before_it_adds_roots(lost, regrown):
+    patch = watered(40.0, coarse_roots=100, stems=70)
+    patch.plant.lost_trunk = lost
+    assert production(patch) == approx([0, 20 - regrown, regrown, 25, 55, 0])
+    assert patch.plant.lost_trunk == approx(lost - regrown)
+
+
 def test_seed_is_set_once_a_season_and_only_at_a_third_of_potential():
     assert production(watered(0.4 * 65), month=6)[SEEDS] == 0
     patch = watered(0.4 * 67)
