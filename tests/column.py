@@ -11,6 +11,7 @@ from edysgrid.edys.forcing import MonthWeather
 from edysgrid.edys.parameters.loading import load_parameters
 from edysgrid.edys.parameters.plots import Plot
 from edysgrid.edys.parameters.species import species_records
+from edysgrid.edys.plants.cover import Canopy, measure_canopy
 from edysgrid.edys.soil.profile import Profile, measure_profile
 from edysgrid.edys.variables import Column, Plant
 
@@ -54,6 +55,12 @@ class Patch:
         profile = Profile.zeros(1)[0]
         measure_profile(profile, self.column, self.plot)
         return profile
+
+    @property
+    def canopy(self):
+        canopy = Canopy.zeros(1)[0]
+        measure_canopy(canopy, self.plants, self.species)
+        return canopy
 
     def grow(self, index=0, nitrogen_g_g=0.01, root_layers=4, **masses):
         """Give a species this year's tissue, with its roots spread evenly through the top layers."""

@@ -88,14 +88,14 @@ def test_stepping_past_the_end_is_refused(model):
     [("soil_water", "water", 1e-6), ("humus", "biomass", np.nan), ("mineral_nitrogen", "nitrogen", -1e-6)],
 )
 def test_a_broken_budget_stops_the_run_and_names_month_and_cell(model, monkeypatch, pool, budget, error):
-    growth = EdysProcesses.growth
+    all_steps = EdysProcesses.all_steps
 
     def leaky(self, tile, month):
-        growth(self, tile, month)
+        all_steps(self, tile, month)
         if month.number == 3 and tile.block.chunk == (1, 1):
             tile.columns[pool][1, -1] += error
 
-    monkeypatch.setattr(EdysProcesses, "growth", leaky)
+    monkeypatch.setattr(EdysProcesses, "all_steps", leaky)
     with pytest.raises(
         edysgrid.BudgetError, match=rf"{budget} budget .* 2000-03 in the cell at row 5, column 6 \(x = 400065"
     ):

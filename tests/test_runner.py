@@ -95,15 +95,15 @@ def test_a_landscape_with_no_plants_runs(tmp_path):
 
 @pytest.mark.parametrize("stop", ["2000-05", "2001-09"])
 def test_a_stopped_run_resumes_to_the_same_results(hillside, hillside_run, tmp_path, monkeypatch, stop):
-    growth = EdysProcesses.growth
+    all_steps = EdysProcesses.all_steps
 
     def failing(self, tile, month):
         if str(month) == stop:
             raise MemoryError
-        growth(self, tile, month)
+        all_steps(self, tile, month)
 
     with monkeypatch.context() as patched, pytest.raises(MemoryError):
-        patched.setattr(EdysProcesses, "growth", failing)
+        patched.setattr(EdysProcesses, "all_steps", failing)
         run(hillside, tmp_path)
     if stop > "2001":
         assert edysgrid.open_results(tmp_path).sizes["time"] == 1

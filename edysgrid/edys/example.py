@@ -43,7 +43,7 @@ plots = "plots.tif"              # a plot number in each cell, 0 outside; leave 
 elevation = "elevation.tif"      # metres
 plot_table = "plots.csv"         # plot, soil
 biomass = "biomass.csv"          # plot, species, biomass_g_m2 (clippable; for trees, all above ground)
-# management_units = "units.tif" # a unit number in each cell; without it, the plot table's `unit` serves
+# only_units = [1, 2]            # units come from the plot table's `unit`, or a raster `management_units`
 # pits = "keep"                  # let runoff stop and soak in at the bottom of hollows
 
 [weather]

@@ -1,8 +1,8 @@
-"""The order of a month (section 2.7). Each step loops over a tile's columns, which never look at each other.
+"""The order of a month (section 2.7) in one column, and the loop over a tile's columns, which never look at each other.
 
 Herbivory, management and fire follow, in the order of `EdysProcesses.receive` and `closing_steps`.
 
-`profile`, `fringe`, `wicking`, `decay`, `zone` and `stands` are scratch space, refilled for each column.
+`profile`, `fringe`, `wicking`, `decay`, `canopy`, `zone` and `stands` are scratch space, refilled for each column.
 """
 
 from edysgrid.edys.components import ADULTS, MAX_DAYS, SEEDLINGS
@@ -11,7 +11,13 @@ from edysgrid.edys.fire.fuel import burnability, dryness, fuel_load
 from edysgrid.edys.forcing import MonthWeather
 from edysgrid.edys.herbivory.utilization import outgrow_utilization
 from edysgrid.edys.parameters.plots import Plot
-from edysgrid.edys.plants.cover import canopy_cover, ground_between_trunks, interception_capacity
+from edysgrid.edys.plants.cover import (
+    Canopy,
+    canopy_cover,
+    ground_between_trunks,
+    interception_capacity,
+    measure_canopy,
+)
 from edysgrid.edys.plants.crowding import crowd, remember_precipitation
 from edysgrid.edys.plants.germination import soak_seed, sprout
 from edysgrid.edys.plants.growth import clear_remnants, grow_adults, grow_seedlings
@@ -27,133 +33,155 @@ from edysgrid.edys.soil.decomposition import (
     decompose_standing_dead,
     fix_nitrogen,
     measure_decay,
+    thin_standing_dead,
 )
 from edysgrid.edys.soil.evaporation import Wicking, evaporate, measure_wicking
 from edysgrid.edys.soil.infiltration import wet_ground
 from edysgrid.edys.soil.precipitation import bare_ground, fall_and_melt
 from edysgrid.edys.soil.profile import Profile, measure_profile
 from edysgrid.edys.soil.water_table import Fringe, measure_fringe, move_water_table, rise_by_capillarity
+from edysgrid.edys.variables import Column
 from edysgrid.engine.compiled import kernel
+from edysgrid.engine.prefetch import prefetch
 from edysgrid.engine.records import Floats, Integers, Records
+
+FEWEST_DAYS = 28
 
 
 @kernel
 def start_month(
-    columns: Records,
-    all_plants: Records,
-    first_plant: Integers,
-    plots: Records,
+    column: Column,
+    plants: Records,
     species: Records,
     constants: Constants,
-    gauges: Records,
+    month: int,
     profile: Profile,
     shading: Floats,
-    depth_to_water_m: Floats,
 ) -> None:
-    for cell in range(len(columns)):
-        column, plants = columns[cell], all_plants[first_plant[cell] : first_plant[cell + 1]]
-        weather: MonthWeather = gauges[column.gauge_index]
-        for day in range(MAX_DAYS):
-            column.daily_runoff[day] = column.daily_bare_ground[day] = 0.0
-        move_water_table(column, plots[column.plot_index], profile, depth_to_water_m[cell])
-        season_turn = turn_season(column, constants)
-        for index in range(len(plants)):
-            plant, traits = plants[index], species[plants[index].species]
-            plant.cover_per_gram = 1.0 / traits.biomass_per_cover_g_m2
-            drown_roots(column, plant, traits, profile, constants)
-            follow_calendar(column, plant, traits, constants, weather.month, season_turn)
-        for index in range(len(plants)):
-            plant, traits = plants[index], species[plants[index].species]
-            estimate_production(column, plant, traits, constants, weather.month, shade_cast(plants, index, shading))
-            estimate_water_demand(plant, traits, constants, weather.month)
-            crowd(column, plant, traits, constants)
+    for day in range(MAX_DAYS):
+        column.daily_runoff[day] = column.daily_bare_ground[day] = 0.0
+    season_turn = turn_season(column, constants)
+    for index in range(len(plants)):
+        plant, traits = plants[index], species[plants[index].species]
+        plant.cover_per_gram = 1.0 / traits.biomass_per_cover_g_m2
+        drown_roots(column, plant, traits, profile, constants)
+        follow_calendar(column, plant, traits, constants, month, season_turn)
+    for index in range(len(plants)):
+        plant, traits = plants[index], species[plants[index].species]
+        estimate_production(column, plant, traits, constants, month, shade_cast(plants, index, shading))
+        estimate_water_demand(plant, traits, constants, month)
+        crowd(column, plant, traits, constants)
 
 
 @kernel
 def run_days(
-    columns: Records,
-    all_plants: Records,
-    first_plant: Integers,
-    plots: Records,
+    column: Column,
+    plants: Records,
+    plot: Plot,
     species: Records,
     constants: Constants,
-    gauges: Records,
+    weather: MonthWeather,
     profile: Profile,
-    fringe: Fringe,
-    wicking: Wicking,
-    decay: Decay,
-    zone: RootZone,
+    scratch: tuple[Fringe, Wicking, Decay, Canopy, RootZone],
     stands: Records,
     irrigation_mm: Floats,
-    first_day: int,
-    end_day: int,
+    days: tuple[int, int],
+    next_cell: tuple[Records, Records],
 ) -> None:
     """Days count from 0. Interception, then plants, then the ground share each day's potential evaporation."""
-    for cell in range(len(columns)):
-        column, plants = columns[cell], all_plants[first_plant[cell] : first_plant[cell + 1]]
-        plot: Plot = plots[column.plot_index]
-        weather: MonthWeather = gauges[column.gauge_index]
-        measure_profile(profile, column, plot)
-        measure_fringe(fringe, column, profile, constants)
-        measure_wicking(wicking, plot, profile, constants)
-        measure_decay(decay, column, profile, constants)
-        map_roots(zone, stands, plants, species, profile, constants, weather.month)
-        canopy_mm = interception_capacity(plants, species)
-        between_trunks = ground_between_trunks(plants, species, constants)
-        for day in range(first_day, end_day):
-            precipitation = weather.precipitation_mm[day] * plot.precipitation_factor
-            potential = weather.potential_evaporation_mm[day] * plot.evaporation_factor
-            column.potential_evaporation += potential
-            bare = column.daily_bare_ground[day] = bare_ground(column, between_trunks, constants)
-            water, intercepted = fall_and_melt(column, weather, precipitation, min(canopy_mm, potential))
-            applied = irrigation_mm[column.zone_index, day]
-            if water + applied > 0.0:
-                column.daily_runoff[day] = wet_ground(column, plot, profile, constants, water, applied, bare)
-            rise_by_capillarity(column, fringe)
+    fringe, wicking, decay, canopy, zone = scratch
+    measure_fringe(fringe, column, profile, constants)
+    measure_wicking(wicking, plot, profile, constants)
+    measure_decay(decay, column, profile, constants)
+    measure_canopy(canopy, plants, species)
+    map_roots(zone, stands, plants, species, profile, constants, weather.month)
+    canopy_mm = interception_capacity(plants, species)
+    between_trunks = ground_between_trunks(plants, species, constants)
+    for day in range(days[0], days[1]):
+        prefetch(next_cell[0], day, FEWEST_DAYS)
+        prefetch(next_cell[1], day, FEWEST_DAYS)
+        precipitation = weather.precipitation_mm[day] * plot.precipitation_factor
+        potential = weather.potential_evaporation_mm[day] * plot.evaporation_factor
+        column.potential_evaporation += potential
+        bare = column.daily_bare_ground[day] = bare_ground(column, between_trunks, constants)
+        water, intercepted = fall_and_melt(column, weather, precipitation, min(canopy_mm, potential))
+        if water + irrigation_mm[day] > 0.0:
+            column.daily_runoff[day] = wet_ground(column, plot, profile, constants, water, irrigation_mm[day], bare)
+        rise_by_capillarity(column, fringe)
 
-            sprouting, absorbed = soak_seed(column, plants, profile, constants, potential - intercepted)
-            if sprouting > 0.0:
-                for index in range(len(plants)):
-                    sprout(plants[index], species[plants[index].species], profile, constants, weather, day, sprouting)
-                map_roots(zone, stands, plants, species, profile, constants, weather.month)
-            unmet = max(potential - intercepted - absorbed, 0.0)
-            unmet = max(unmet - transpire(column, plants, zone, stands, profile, unmet), 0.0)
-            if precipitation == 0.0:
-                unshaded = potential * (1.0 - canopy_cover(plants, species, constants))
-                evaporate(column, profile, wicking, min(unmet, unshaded))
-
-            decompose_litter(column, constants)
+        sprouting, absorbed = soak_seed(column, plants, profile, constants, potential - intercepted)
+        if sprouting > 0.0:
+            thin_standing_dead(plants, canopy)
             for index in range(len(plants)):
-                decompose_standing_dead(column, plants[index], constants)
-            fix_nitrogen(column, profile, constants)
-            decompose_soil(column, profile, decay, constants)
+                sprout(plants[index], species[plants[index].species], profile, constants, weather, day, sprouting)
+            measure_canopy(canopy, plants, species)
+            map_roots(zone, stands, plants, species, profile, constants, weather.month)
+        unmet = max(potential - intercepted - absorbed, 0.0)
+        unmet = max(unmet - transpire(column, plants, zone, stands, profile, unmet), 0.0)
+        if precipitation == 0.0:
+            evaporate(column, profile, wicking, min(unmet, potential * (1.0 - canopy_cover(canopy, constants))))
+
+        decompose_litter(column, constants)
+        decompose_standing_dead(column, canopy, constants)
+        fix_nitrogen(column, profile, constants)
+        decompose_soil(column, profile, decay, constants)
+    thin_standing_dead(plants, canopy)
 
 
 @kernel
 def end_month(
+    column: Column,
+    plants: Records,
+    plot: Plot,
+    species: Records,
+    constants: Constants,
+    weather: MonthWeather,
+    profile: Profile,
+) -> None:
+    remember_precipitation(column, constants)
+    for index in range(len(plants)):
+        plant, traits = plants[index], species[plants[index].species]
+        grown = grow_adults(column, plant, traits, constants, weather.month)
+        extend_roots(plant, traits, profile, constants, weather.days, ADULTS, grown)
+        grown = grow_seedlings(column, plant, traits, weather.month)
+        extend_roots(plant, traits, profile, constants, weather.days, SEEDLINGS, grown)
+        shed_excess_nitrogen(column, plant, traits, constants)
+        clear_remnants(column, plant, constants)
+        outgrow_utilization(plant)
+    column.fuel_load = fuel_load(column, plants, species)
+    column.burnability = burnability(column, plants, species, constants, dryness(column, profile, plot, constants))
+
+
+@kernel
+def step_columns(
     columns: Records,
     all_plants: Records,
     first_plant: Integers,
     plots: Records,
     species: Records,
+    shading: Floats,
     constants: Constants,
     gauges: Records,
+    depth_to_water_m: Floats,
+    irrigation_mm: Floats,
     profile: Profile,
+    scratch: tuple[Fringe, Wicking, Decay, Canopy, RootZone],
+    stands: Records,
+    starts: bool,
+    days: tuple[int, int],
+    ends: bool,
 ) -> None:
+    """Any of the three parts. Taken together, they read each column from main memory only once."""
     for cell in range(len(columns)):
         column, plants = columns[cell], all_plants[first_plant[cell] : first_plant[cell + 1]]
-        plot: Plot = plots[column.plot_index]
-        weather: MonthWeather = gauges[column.gauge_index]
-        remember_precipitation(column, constants)
+        plot, weather = plots[column.plot_index], gauges[column.gauge_index]
         measure_profile(profile, column, plot)
-        for index in range(len(plants)):
-            plant, traits = plants[index], species[plants[index].species]
-            grown = grow_adults(column, plant, traits, constants, weather.month)
-            extend_roots(plant, traits, profile, constants, weather.days, ADULTS, grown)
-            grown = grow_seedlings(column, plant, traits, weather.month)
-            extend_roots(plant, traits, profile, constants, weather.days, SEEDLINGS, grown)
-            shed_excess_nitrogen(column, plant, traits, constants)
-            clear_remnants(column, plant, constants)
-            outgrow_utilization(plant)
-        column.fuel_load = fuel_load(column, plants, species)
-        column.burnability = burnability(column, plants, species, constants, dryness(column, profile, plot, constants))
+        if starts:
+            move_water_table(column, plot, profile, depth_to_water_m[cell])
+            start_month(column, plants, species, constants, weather.month, profile, shading)
+        if days[0] < days[1]:
+            applied, end = irrigation_mm[column.zone_index], min(cell + 2, len(columns))
+            ahead = (columns[cell + 1 : end], all_plants[first_plant[cell + 1] : first_plant[end]])
+            run_days(column, plants, plot, species, constants, weather, profile, scratch, stands, applied, days, ahead)
+        if ends:
+            end_month(column, plants, plot, species, constants, weather, profile)

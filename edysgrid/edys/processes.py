@@ -28,8 +28,9 @@ from edysgrid.edys.management.activities import (
 from edysgrid.edys.management.additions import fertilize, introduce, irrigation_mm
 from edysgrid.edys.management.clearing import clear
 from edysgrid.edys.management.schedule import Schedule
-from edysgrid.edys.month import end_month, run_days, start_month
+from edysgrid.edys.month import step_columns
 from edysgrid.edys.parameters.species import shading_matrix, species_records
+from edysgrid.edys.plants.cover import Canopy
 from edysgrid.edys.plants.uptake import RootZone, Stand
 from edysgrid.edys.site.survey import Site
 from edysgrid.edys.soil.decomposition import Decay
@@ -43,6 +44,8 @@ from edysgrid.engine.tiles import Tile
 
 # Every tile asks the same question, twice a month.
 _feeders = functools.lru_cache(maxsize=8)(Feeders.due)
+
+_NO_DAYS = range(0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,16 +88,16 @@ class EdysProcesses:
         return {name: step for name, (step, needed) in steps.items() if needed}
 
     def month_start(self, tile: Tile, month: Month) -> None:
-        start_month(*self._arguments(tile, month, self.shading, self.forcing.depth_to_water_in(month, tile.columns)))
+        self._step(tile, month, starts=True)
 
     def days(self, tile: Tile, month: Month, days: range | None = None) -> None:
-        days = range(month.days) if days is None else days
-        scratch = [layout.zeros(1)[0] for layout in (Fringe, Wicking, Decay, RootZone)]
-        stands, water = Stand.zeros(2 * len(self.species)), irrigation_mm(self.schedule, month)
-        run_days(*self._arguments(tile, month, *scratch, stands, water, days.start, days.stop))
+        self._step(tile, month, days=range(month.days) if days is None else days)
 
     def growth(self, tile: Tile, month: Month) -> None:
-        end_month(*self._arguments(tile, month))
+        self._step(tile, month, ends=True)
+
+    def all_steps(self, tile: Tile, month: Month) -> None:
+        self._step(tile, month, starts=True, days=range(month.days), ends=True)
 
     def departures(self, tile: Tile, month: Month) -> Departures:
         feeders, columns = self.feeders(month), tile.columns
@@ -150,7 +153,11 @@ class EdysProcesses:
         counts = (len(self.plots), self.forcing.weather.shape[1], self.schedule.zone_count)
         check_state(tile, dict(zip(("plot_index", "gauge_index", "zone_index"), counts, strict=True)))
 
-    def _arguments(self, tile: Tile, month: Month, *more: Any) -> tuple[Any, ...]:
+    def _step(self, tile: Tile, month: Month, starts: bool = False, days: range = _NO_DAYS, ends: bool = False) -> None:
         state = (tile.columns, tile.plants, tile.first_plant)
-        given = (self.plots, self.species, self.constants[0], self.forcing.weather_in(month))
-        return (*state, *given, Profile.zeros(1)[0], *more)
+        parameters = (self.plots, self.species, self.shading, self.constants[0])
+        depth = self.forcing.depth_to_water_in(month, tile.columns)
+        forcing = (self.forcing.weather_in(month), depth, irrigation_mm(self.schedule, month))
+        profile, *others = (layout.zeros(1)[0] for layout in (Profile, Fringe, Wicking, Decay, Canopy, RootZone))
+        scratch: tuple[Any, Any, Any] = (profile, tuple(others), Stand.zeros(2 * len(self.species)))
+        step_columns(*state, *parameters, *forcing, *scratch, starts, (days.start, days.stop), ends)

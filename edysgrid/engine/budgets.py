@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edysgrid.engine.compiled import kernel, vector_kernel
+from edysgrid.engine.compiled import kernel
+from edysgrid.engine.lanes import alike, bands, total
 from edysgrid.engine.records import Floats, Integers, as_matrix, positions
 from edysgrid.engine.registry import Registry, Role, Variable
 from edysgrid.engine.tiles import Tile
@@ -14,6 +15,8 @@ from edysgrid.engine.tiles import Tile
 # channel passes on the load of a whole catchment.
 ABSOLUTE_TOLERANCE = 5e-8
 RELATIVE_TOLERANCE = 1e-13
+
+_PARTS = ("stock_of", "into", "out_of")
 
 
 @dataclass(frozen=True)
@@ -35,13 +38,12 @@ def combine(balances: list[Balance]) -> Balance:
 class Budgets:
     def __init__(self, registry: Registry) -> None:
         self.names = registry.budgets
-        self._stocks = _Sums(registry, [_of("stock_of", name) for name in self.names])
-        self._fluxes = _Sums(registry, [_of(way, name) for name in self.names for way in ("into", "out_of")])
+        self._sums = _Sums(registry, [_of(part, name) for name in self.names for part in _PARTS])
         self._counters = _Sums(registry, [lambda variable: variable.role is Role.FLUX])
 
     def take_stock(self, tile: Tile) -> None:
         """Accept the pools as they stand as the opening balance."""
-        for name, stock in zip(self.names, self._stocks.of(tile).T, strict=True):
+        for name, (stock, _, _) in self._by_budget(tile).items():
             tile.columns[f"{name}_stock"] = stock
 
     def open(self, tile: Tile) -> None:
@@ -49,10 +51,8 @@ class Budgets:
         _clear(as_matrix(tile.plants), self._counters.in_plants)
 
     def close(self, tile: Tile) -> dict[str, Balance]:
-        stocks, fluxes = self._stocks.of(tile), self._fluxes.of(tile)
         balances = {}
-        for index, name in enumerate(self.names):
-            stock, inflow, outflow = stocks[:, index], fluxes[:, 2 * index], fluxes[:, 2 * index + 1]
+        for name, (stock, inflow, outflow) in self._by_budget(tile).items():
             residual = (stock - tile.columns[f"{name}_stock"]) - (inflow - outflow)
             tile.columns[f"{name}_stock"] = stock
             tile.columns[f"{name}_residual"] = residual
@@ -61,6 +61,9 @@ class Budgets:
             first = (tile.first_cell(broken[0]), float(residual[broken[0]])) if len(broken) else (None, 0.0)
             balances[name] = Balance(float(np.abs(residual).max()), *first)
         return balances
+
+    def _by_budget(self, tile: Tile) -> dict[str, Floats]:
+        return dict(zip(self.names, self._sums.of(tile).T.reshape(len(self.names), len(_PARTS), -1), strict=True))
 
 
 def _of(part: str, budget: str) -> Callable[[Variable], bool]:
@@ -96,20 +99,22 @@ class _Sums:
         return sums
 
 
-@vector_kernel
+@kernel
 def _add(sums: Floats, rows: Floats, first_row: Integers, spans: Integers) -> None:
     for column in range(len(sums)):
-        for row in range(first_row[column], first_row[column + 1]):
-            for span in range(len(spans)):
-                total = 0.0
-                for position in range(np.uint64(spans[span, 1]), np.uint64(spans[span, 2])):
-                    total += rows[row, position]
-                sums[column, spans[span, 0]] += total
+        for span in range(len(spans)):
+            group, start, stop, added = spans[span, 0], spans[span, 1], spans[span, 2], alike(0.0)
+            for row in range(first_row[column], first_row[column + 1]):
+                values = rows[row][start:stop]
+                for band in bands(len(values)):
+                    added += values[band]
+            sums[column, group] += total(added)
 
 
 @kernel
 def _clear(rows: Floats, spans: Integers) -> None:
     for row in range(len(rows)):
         for span in range(len(spans)):
-            for position in range(np.uint64(spans[span, 1]), np.uint64(spans[span, 2])):
-                rows[row, position] = 0.0
+            values = rows[row][spans[span, 1] : spans[span, 2]]
+            for band in bands(len(values)):
+                values[band] = alike(0.0)

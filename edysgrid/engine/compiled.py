@@ -13,6 +13,8 @@ import numba
 import platformdirs
 from numba.extending import overload
 
+import edysgrid.engine.lane_code  # noqa: F401
+
 P = ParamSpec("P")
 R = TypeVar("R")
 
@@ -22,16 +24,7 @@ _CONFIG_LOCK = threading.Lock()
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """Compile a function, with arithmetic done exactly as written."""
-    return _compile(function, fastmath=False)
-
-
-def vector_kernel(function: Callable[P, R]) -> Callable[P, R]:
-    """Compile a function whose sums along layers may be reordered, so that they vectorise."""
-    return _compile(function, fastmath={"contract", "reassoc"})
-
-
-def _compile(function: Callable[P, R], fastmath: bool | set[str]) -> Callable[P, R]:
-    options = {"error_model": "numpy", "fastmath": fastmath, "forceinline": True}
+    options = {"error_model": "numpy", "forceinline": True}
 
     @functools.cache
     def dispatcher() -> Any:

@@ -49,14 +49,17 @@ class Record:
 
 
 class Scratch(Record):
-    """Working space whose records start on cache lines. Declare its arrays first, in multiples of eight values."""
+    """Working space in which each record, and each array in it, starts on a cache line."""
 
     @classmethod
     @functools.cache
     def _padded(cls) -> np.dtype[Any]:
-        packed = cls.dtype()
-        size = -(-packed.itemsize // CACHE_LINE) * CACHE_LINE
-        layout = {"names": packed.names, "formats": [packed[name] for name in packed.names or ()], "itemsize": size}
+        packed, offsets, size = cls.dtype(), [], 0
+        formats = [packed[name] for name in packed.names or ()]
+        for field in formats:
+            offsets.append(size + (-size % CACHE_LINE if field.shape else 0))
+            size = offsets[-1] + field.itemsize
+        layout = {"names": packed.names, "formats": formats, "offsets": offsets, "itemsize": size + -size % CACHE_LINE}
         return np.dtype((np.record, cast(Any, layout)), align=True)
 
     @classmethod

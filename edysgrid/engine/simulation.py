@@ -22,6 +22,9 @@ class Processes(Protocol):
     def steps(self) -> dict[str, Step]:
         """The steps of a month, in order, up to the exchange between cells. Each changes the tile in place."""
 
+    def all_steps(self, tile: Tile, month: Month) -> None:
+        """The same as those steps in turn, and faster."""
+
     def departures(self, tile: Tile, month: Month) -> Any:
         """The few fields that the landscape needs once those steps are done."""
 

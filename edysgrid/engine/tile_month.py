@@ -22,8 +22,7 @@ class TileMonth:
 
     def open(self, tile: Tile, month: Month) -> None:
         self.budgets.open(tile)
-        for step in self.processes.steps().values():
-            step(tile, month)
+        self.processes.all_steps(tile, month)
 
     def close(self, tile: Tile, month: Month, arrivals: Any = None) -> tuple[dict[str, Balance], Any]:
         """Returns the budgets' balances, and the receipt for the arrivals."""

@@ -7,7 +7,9 @@ from edysgrid.edys.components import GRAMS_PER_MM
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.landscape.terrain import NEIGHBOURS
 from edysgrid.engine.compiled import kernel
-from edysgrid.engine.records import Floats, Integers, Record, Records, shaped
+from edysgrid.engine.lanes import ALL, WIDTH, Lanes, alike, least, most, picked, total
+from edysgrid.engine.prefetch import prefetch_item
+from edysgrid.engine.records import Floats, Integers, Record, Records, Scratch, shaped
 
 # The variables that move, each led by those that are mass and not nitrogen.
 LITTER_MASS = ("litter", "litter_organic_matter")
@@ -20,13 +22,15 @@ LITTER_POOLS = (
 )
 SOIL_MASS = ("humus", "active_organic_matter", "microbial_biomass")
 SOIL_POOLS = (*SOIL_MASS, "humus_nitrogen", "active_organic_nitrogen", "microbial_nitrogen", "mineral_nitrogen")
-IN_LITTER, IN_SOIL = len(LITTER_POOLS), len(SOIL_POOLS)
+# Litter and soil each move as one band of values. After the soil's pools comes its thickness (mm).
+THICKNESS = len(SOIL_POOLS)
 
 ERODIBLE_LAYERS = 2
 # One event may move at most this share of the drop to a neighbour, so that it cannot reverse the slope.
 MAX_LEVELLING = 0.25
 # Water that has split many times on its way carries so little that the reciprocal could overflow.
 LEAST_LOAD = 1e-100
+LOOK_AHEAD = 6
 
 
 class Surface(Record):
@@ -34,9 +38,8 @@ class Surface(Record):
 
     litter_mobility: float
     soil_mobility: float
-    thickness_mm: Floats = shaped(ERODIBLE_LAYERS)
-    litter: Floats = shaped(IN_LITTER)
-    soil: Floats = shaped(ERODIBLE_LAYERS, IN_SOIL)
+    litter: Floats = shaped(WIDTH)
+    soil: Floats = shaped(ERODIBLE_LAYERS, WIDTH)
 
 
 class Loss(Record):
@@ -46,12 +49,16 @@ class Loss(Record):
     soil_mm: Floats = shaped(ERODIBLE_LAYERS)
 
 
-class Load(Record):
-    """What lies loose on a node (g/m2), or is on its way off it."""
+class Load(Scratch):
+    """What lies loose on a node (g/m2)."""
 
-    sediment_mm: float
-    litter: Floats = shaped(IN_LITTER)
-    soil: Floats = shaped(IN_SOIL)
+    litter: Floats = shaped(WIDTH)
+    soil: Floats = shaped(WIDTH)
+
+
+def thickness_mm(records: Records) -> Floats:
+    """Of the layers of surfaces, or of the sediment in loads."""
+    return records["soil"][..., THICKNESS]
 
 
 @kernel
@@ -83,91 +90,94 @@ def route_event(
     water: Floats,
     losses: Records,
     loads: Records,
-    moving: Load,
     constants: Constants,
 ) -> None:
     """Step 4: as `route_water`, with each flow carrying all that it can. Still water in a pit carries nothing.
 
     `bare_ground` and `surfaces` are by column.
     """
-    below, per_metre = np.empty(NEIGHBOURS, np.uint32), 1.0 / distances
-    drops, gradients, litter, sediment = np.empty((4, NEIGHBOURS))
-    for cell in order:
-        if water[cell] == 0.0:
+    per_metre, by_way, last = 1.0 / distances, np.empty((3, NEIGHBOURS)), len(order) - 1
+    water_to, litter_to, soil_to = by_way[0], by_way[1], by_way[2]
+    for step in range(len(order)):
+        # The order wanders over the grid, and the processor cannot guess it.
+        cell, soon, later = order[step], order[min(step + LOOK_AHEAD, last)], order[min(step + 2 * LOOK_AHEAD, last)]
+        prefetch_item(neighbours, later)
+        prefetch_item(column_of_cell, later)
+        _prefetch_cell(soon, column_of_cell[soon], elevation, losses, bare_ground, surfaces)
+        _prefetch_nodes(neighbours[soon], level, water, loads)
+
+        flowing = water[cell]
+        if flowing == 0.0:
             continue
-        ways, total_drop = 0, 0.0
-        for way in range(NEIGHBOURS):
-            node = np.uint32(neighbours[cell, way])
-            drop = level[cell] - level[node]
-            if drop > 0.0:
-                below[ways], drops[ways], gradients[ways] = node, drop, drop * per_metre[way]
-                ways, total_drop = ways + 1, total_drop + drop
-        if ways == 0:
+        drops = most(level[cell] - picked(level, neighbours[cell]), 0.0)
+        total_drop = total(drops)
+        if total_drop == 0.0:
             continue
-        surface, flowing, water[cell] = surfaces[column_of_cell[cell]], water[cell], 0.0
+        surface, water[cell] = surfaces[column_of_cell[cell]], 0.0
         exposed = bare_ground[column_of_cell[cell]] if level[cell] == elevation[cell] else 0.0
         litter_load = flowing * exposed * surface.litter_mobility * constants.litter_load_factor * GRAMS_PER_MM
         sediment_load = flowing * exposed * surface.soil_mobility * constants.sediment_load_factor
-        per_drop, all_litter, all_sediment = 1.0 / total_drop, 0.0, 0.0
-        for way in range(ways):
-            share, gradient = drops[way] * per_drop, gradients[way]
-            water[below[way]] += flowing * share
-            litter[way] = litter_load * gradient * share
-            sediment[way] = min(sediment_load * gradient, MAX_LEVELLING * 1000.0 * drops[way]) * share
-            all_litter += litter[way]
-            all_sediment += sediment[way]
-        if all_litter > LEAST_LOAD:
-            _lift_litter(moving, loads[cell], surface, losses[cell], all_litter)
-            for way in range(ways):
-                _drop_litter(moving, loads[below[way]], litter[way] * (1.0 / all_litter))
-        if all_sediment > LEAST_LOAD:
-            _lift_soil(moving, loads[cell], surface, losses[cell], all_sediment)
-            for way in range(ways):
-                _drop_soil(moving, loads[below[way]], sediment[way] * (1.0 / all_sediment))
+        shares, gradients = drops * (1.0 / total_drop), drops * per_metre[ALL]
+        litter = litter_load * gradients * shares
+        sediment = least(sediment_load * gradients, MAX_LEVELLING * 1000.0 * drops) * shares
+        water_to[ALL], litter_to[ALL], soil_to[ALL] = flowing * shares, litter, sediment
+        litter_per_gram = _lift_litter(loads[cell], surface, losses[cell], total(litter))
+        soil_per_mm = _lift_soil(loads[cell], surface, losses[cell], total(sediment))
+        for way in range(NEIGHBOURS):
+            node = np.uint32(neighbours[cell, way])
+            water[node] += water_to[way]
+            loads[node].litter[ALL] += litter_per_gram * litter_to[way]
+            loads[node].soil[ALL] += soil_per_mm * soil_to[way]
 
 
 @kernel
-def _lift_litter(moving: Load, loose: Load, surface: Surface, lost: Loss, capacity: float) -> None:
-    """Step 4D. What was washed in moves on first, and then the cell's own."""
+def _lift_litter(loose: Load, surface: Surface, lost: Loss, capacity: float) -> Lanes:
+    """Step 4D. What was washed in moves on first, and then the cell's own. Returns it for each unit of capacity."""
+    if capacity <= LEAST_LOAD:
+        return alike(0.0)
     of_loose = capacity / max(loose.litter[0], capacity)
     unfilled = max(capacity - loose.litter[0], 0.0)
     of_own = min(unfilled / surface.litter[0], 1.0 - lost.litter_share) if surface.litter[0] > 0.0 else 0.0
     lost.litter_share = min(lost.litter_share + of_own, 1.0)
-    for pool in range(IN_LITTER):
-        moving.litter[pool] = loose.litter[pool] * of_loose + surface.litter[pool] * of_own
-        loose.litter[pool] *= 1.0 - of_loose
+    moving = loose.litter[ALL] * of_loose + surface.litter[ALL] * of_own
+    loose.litter[ALL] *= 1.0 - of_loose
+    return moving * (1.0 / capacity)
 
 
 @kernel
-def _lift_soil(moving: Load, loose: Load, surface: Surface, lost: Loss, capacity: float) -> None:
-    """Steps 4E and 4H, in the same order."""
-    of_loose = capacity / max(loose.sediment_mm, capacity)
-    unfilled = max(capacity - loose.sediment_mm, 0.0)
-    moving.sediment_mm = loose.sediment_mm * of_loose
-    loose.sediment_mm *= 1.0 - of_loose
-    for pool in range(IN_SOIL):
-        moving.soil[pool] = loose.soil[pool] * of_loose
-        loose.soil[pool] *= 1.0 - of_loose
+def _lift_soil(loose: Load, surface: Surface, lost: Loss, capacity: float) -> Lanes:
+    """Steps 4E and 4H, in the same way."""
+    if capacity <= LEAST_LOAD:
+        return alike(0.0)
+    of_loose = capacity / max(loose.soil[THICKNESS], capacity)
+    unfilled = max(capacity - loose.soil[THICKNESS], 0.0)
+    moving = loose.soil[ALL] * of_loose
+    loose.soil[ALL] *= 1.0 - of_loose
     for layer in range(ERODIBLE_LAYERS):
-        left = surface.thickness_mm[layer] - lost.soil_mm[layer]
+        thickness = surface.soil[layer, THICKNESS]
+        left = thickness - lost.soil_mm[layer]
         cut = min(unfilled, left)
         if cut > 0.0:
             unfilled -= cut
-            lost.soil_mm[layer] = surface.thickness_mm[layer] if cut == left else lost.soil_mm[layer] + cut
-            moving.sediment_mm += cut
-            of_own = cut / surface.thickness_mm[layer]
-            for pool in range(IN_SOIL):
-                moving.soil[pool] += surface.soil[layer, pool] * of_own
+            lost.soil_mm[layer] = thickness if cut == left else lost.soil_mm[layer] + cut
+            moving += surface.soil[layer][ALL] * (cut / thickness)
+    return moving * (1.0 / capacity)
 
 
 @kernel
-def _drop_litter(moving: Load, below: Load, share: float) -> None:
-    for pool in range(IN_LITTER):
-        below.litter[pool] += moving.litter[pool] * share
+def _prefetch_cell(
+    cell: int, column: int, elevation: Floats, losses: Records, bare_ground: Floats, surfaces: Records
+) -> None:
+    prefetch_item(elevation, cell)
+    prefetch_item(losses, cell)
+    prefetch_item(bare_ground, column)
+    prefetch_item(surfaces, column)
 
 
 @kernel
-def _drop_soil(moving: Load, below: Load, share: float) -> None:
-    below.sediment_mm += moving.sediment_mm * share
-    for pool in range(IN_SOIL):
-        below.soil[pool] += moving.soil[pool] * share
+def _prefetch_nodes(nodes: NDArray[np.int32], level: Floats, water: Floats, loads: Records) -> None:
+    for way in range(NEIGHBOURS):
+        prefetch_item(loads, nodes[way])
+    for north_or_south in range(2):
+        prefetch_item(level, nodes[north_or_south])
+        prefetch_item(water, nodes[north_or_south])

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from edysgrid.edys.landscape.daily_fields import DailyField
 from edysgrid.edys.landscape.ledger import Ledger
-from edysgrid.edys.landscape.routing import Load, Loss, Surface, route_event, route_water
+from edysgrid.edys.landscape.routing import Load, Loss, Surface, route_event, route_water, thickness_mm
 from edysgrid.edys.landscape.terrain import Drainage, Terrain
 from edysgrid.engine.layout import Layout
 from edysgrid.engine.records import Floats, Records
@@ -20,13 +21,12 @@ class Shedding:
     elevation_m: Floats
     surface_shift_mm: Floats
     surfaces: Records
-    daily_runoff_mm: Floats
-    daily_bare_ground: Floats
+    runoff_mm: DailyField
+    bare_ground: DailyField
 
 
 @dataclass(frozen=True, eq=False)
 class Reshaping:
-    surfaces: Records
     losses: Records
     deposits: Records
     elevation_change_mm: Floats
@@ -47,7 +47,7 @@ class Runoff:
 
     def route(self, tiles: Sequence[Shedding]) -> tuple[list[Inflow | None], list[Transport]]:
         gather, scatter, cells = self.layout.gather, self.layout.scatter, self.layout.size
-        peaks = np.max([tile.daily_runoff_mm.max(axis=0) for tile in tiles], axis=0)
+        peaks = np.max([tile.runoff_mm.peaks() for tile in tiles], axis=0)
         if not peaks.any():
             return [None] * len(tiles), []
         first_elevation = elevation = gather([tile.elevation_m for tile in tiles])
@@ -57,15 +57,15 @@ class Runoff:
         loads = Load.zeros(cells + len(self.terrain.outlet_elevation_m) if eroding.any() else 0)
         shed, slight, at_rest = np.zeros(cells), np.zeros(cells), self.terrain.with_outlets(elevation) * 0.0
         change = np.zeros(cells)
-        for day in np.flatnonzero(peaks):
-            runoff = gather([tile.daily_runoff_mm[:, day] for tile in tiles])
+        for day in np.flatnonzero(peaks).tolist():
+            runoff = gather([tile.runoff_mm.on(day) for tile in tiles])
             shed += runoff
             if not eroding[day]:
                 slight += runoff
                 continue
-            bare_ground = gather([tile.daily_bare_ground[:, day] for tile in tiles])
+            bare_ground = gather([tile.bare_ground.on(day) for tile in tiles])
             at_rest += self._erode(elevation, runoff, bare_ground, surfaces, losses, loads)
-            change = loads["sediment_mm"][:cells] - losses["soil_mm"].sum(axis=1)
+            change = thickness_mm(loads[:cells]) - losses["soil_mm"].sum(axis=1)
             elevation = first_elevation + change / 1000
         if slight.any():
             drainage, water = self._drainage(elevation), np.pad(slight, (0, len(at_rest) - cells))
@@ -77,7 +77,7 @@ class Runoff:
         reshapings: Sequence[Reshaping | None] = [None] * len(tiles)
         if eroding.any():
             transport += ledger.solids(surfaces, losses, loads[:cells], loads[cells:])
-            fields = (surfaces, losses, loads[:cells], change, self.terrain.slope_degrees(elevation))
+            fields = (losses, loads[:cells], change, self.terrain.slope_degrees(elevation))
             reshapings = [Reshaping(*parts) for parts in zip(*map(scatter, fields), strict=True)]
         return [Inflow(*parts) for parts in zip(scatter(at_rest[:cells]), reshapings, strict=True)], transport
 
@@ -93,5 +93,5 @@ class Runoff:
         terrain, drainage = self.terrain, self._drainage(elevation)
         water, own_column = np.pad(runoff, (0, len(terrain.outlet_elevation_m))), np.arange(len(runoff))
         graph = (terrain.neighbours, terrain.distances_m, drainage.elevation_m, drainage.level_m, drainage.order)
-        route_event(*graph, own_column, bare, surfaces, water, losses, loads, Load.zeros(1)[0], self.constants[0])
+        route_event(*graph, own_column, bare, surfaces, water, losses, loads, self.constants[0])
         return water

@@ -4,56 +4,64 @@ import numpy as np
 
 from edysgrid.edys.components import LAYERS
 from edysgrid.edys.constants import Constants
-from edysgrid.edys.landscape.ledger import eroded_share
+from edysgrid.edys.landscape.daily_fields import DailyField
 from edysgrid.edys.landscape.routing import (
     ERODIBLE_LAYERS,
     LITTER_MASS,
     LITTER_POOLS,
     SOIL_MASS,
     SOIL_POOLS,
+    THICKNESS,
+    Load,
+    Loss,
     Surface,
 )
 from edysgrid.edys.landscape.runoff import Inflow, Reshaping, Shedding
 from edysgrid.edys.plants.roots import LEAST_ROOT_DEPTH_MM
 from edysgrid.edys.soil.infiltration import infiltrate, percolate
-from edysgrid.edys.soil.profile import Profile, measure_profile
+from edysgrid.edys.soil.profile import Profile, measure_profile, top_layer
 from edysgrid.edys.variables import Column, Plant
 from edysgrid.engine.compiled import kernel
-from edysgrid.engine.records import Floats, Integers, Records
+from edysgrid.engine.records import Floats, Integers, Records, as_matrix, positions
 from edysgrid.engine.tiles import Tile
 
 # The lowest layers never erode, so that a profile always keeps a seedbed.
 LASTING_LAYERS = 2
 
-
-def _top_layers(columns: Records) -> tuple[Integers, Integers]:
-    """Indexes that pick each column's highest layers."""
-    top = np.argmax(columns["layer_thickness"] > 0, axis=1)
-    return np.arange(len(columns))[:, None], top[:, None] + np.arange(ERODIBLE_LAYERS)
+# Where each pool starts in a column's row of values.
+_LITTER_AT, _SOIL_AT = (
+    tuple(positions(Column.dtype(), name).start for name in pools) for pools in (LITTER_POOLS, SOIL_POOLS)
+)
+_LITTER_MASSES, _SOIL_MASSES = len(LITTER_MASS), len(SOIL_MASS)
 
 
 def describe_surface(tile: Tile, plots: Records) -> Shedding:
-    columns, plot = tile.columns, tile.columns["plot_index"]
-    cells, layers = _top_layers(columns)
-    not_rock = plots["field_capacity"][plot[:, None], layers] > 0
-    erodible = np.logical_and.accumulate(not_rock & (layers < LAYERS - LASTING_LAYERS), axis=1)
-    surfaces = Surface.zeros(len(columns))
-    surfaces["litter_mobility"] = plots["litter_mobility"][plot]
-    surfaces["soil_mobility"] = plots["soil_mobility"][plot]
-    surfaces["thickness_mm"] = columns["layer_thickness"][cells, layers] * erodible
-    for pool, name in enumerate(LITTER_POOLS):
-        surfaces["litter"][:, pool] = columns[name]
-    for pool, name in enumerate(SOIL_POOLS):
-        surfaces["soil"][:, :, pool] = columns[name][cells, layers]
-    daily = (columns["daily_runoff"].copy(), columns["daily_bare_ground"].copy())
+    columns, surfaces = tile.columns, Surface.zeros(len(tile.columns))
+    _describe(columns, as_matrix(columns), plots, surfaces)
+    daily = (DailyField.of(columns[name]) for name in ("daily_runoff", "daily_bare_ground"))
     return Shedding(columns["elevation"].copy(), columns["surface_shift"].copy(), surfaces, *daily)
+
+
+@kernel
+def _describe(columns: Records, rows: Floats, plots: Records, surfaces: Records) -> None:
+    for cell in range(len(columns)):
+        column, plot, surface = columns[cell], plots[columns[cell].plot_index], surfaces[cell]
+        surface.litter_mobility, surface.soil_mobility = plot.litter_mobility, plot.soil_mobility
+        for pool in range(len(_LITTER_AT)):
+            surface.litter[pool] = rows[cell, _LITTER_AT[pool]]
+        top = top_layer(column)
+        for layer in range(top, min(top + ERODIBLE_LAYERS, LAYERS - LASTING_LAYERS)):
+            if plot.field_capacity[layer] == 0.0:
+                break
+            surface.soil[layer - top, THICKNESS] = column.layer_thickness[layer]
+            for pool in range(len(_SOIL_AT)):
+                surface.soil[layer - top, pool] = rows[cell, _SOIL_AT[pool] + layer]
 
 
 def receive_runoff(tile: Tile, inflow: Inflow, plots: Records, constants: Records) -> None:
     change = np.zeros(len(tile.columns))
     if inflow.reshaping:
-        _move_litter(tile.columns, inflow.reshaping)
-        _move_soil(tile.columns, inflow.reshaping)
+        _reshape(tile.columns, inflow.reshaping)
         change = inflow.reshaping.elevation_change_mm
     elif not inflow.ponded_mm.any():
         return
@@ -61,34 +69,63 @@ def receive_runoff(tile: Tile, inflow: Inflow, plots: Records, constants: Record
     _settle(tile.columns, tile.plants, tile.first_plant, plots, constants[0], profile, change, inflow.ponded_mm)
 
 
-def _move_litter(columns: Records, reshaping: Reshaping) -> None:
-    for pool, name in enumerate(LITTER_POOLS):
-        lost, gained = columns[name] * reshaping.losses["litter_share"], reshaping.deposits["litter"][:, pool]
-        columns[name] = columns[name] - lost + gained
-        material = "litter" if name in LITTER_MASS else "nitrogen"
-        columns[f"{material}_eroded"] += lost
-        columns[f"{material}_deposited"] += gained
-
-
-def _move_soil(columns: Records, reshaping: Reshaping) -> None:
-    surfaces, losses, deposits = reshaping.surfaces, reshaping.losses, reshaping.deposits
-    before, share = _top_layers(columns), eroded_share(surfaces, losses)
-    thickness = columns["layer_thickness"]
-    thickness[before] -= losses["soil_mm"]
-    top = np.arange(len(columns)), np.argmax(thickness > 0, axis=1)
-    thickness[top] += deposits["sediment_mm"]
-    for pool, name in enumerate(SOIL_POOLS):
-        lost, gained = columns[name][before] * share, deposits["soil"][:, pool]
-        columns[name][before] -= lost
-        columns[name][top] += gained
-        material = "organic_matter" if name in SOIL_MASS else "nitrogen"
-        columns[f"{material}_eroded"] += lost.sum(axis=1)
-        columns[f"{material}_deposited"] += gained
+def _reshape(columns: Records, reshaping: Reshaping) -> None:
+    _move_pools(columns, as_matrix(columns), reshaping.losses, reshaping.deposits)
     columns["elevation_change"] += reshaping.elevation_change_mm
     columns["elevation"] += reshaping.elevation_change_mm / 1000
     columns["surface_shift"] += reshaping.elevation_change_mm
     if reshaping.slope_degrees is not None:
         columns["slope"] = reshaping.slope_degrees
+
+
+@kernel
+def _move_pools(columns: Records, rows: Floats, losses: Records, deposits: Records) -> None:
+    for cell in range(len(columns)):
+        _move_litter(columns[cell], rows[cell], losses[cell], deposits[cell])
+        _erode(columns[cell], rows[cell], losses[cell])
+        _deposit(columns[cell], rows[cell], deposits[cell])
+
+
+@kernel
+def _move_litter(column: Column, row: Floats, loss: Loss, deposit: Load) -> None:
+    for pool in range(len(_LITTER_AT)):
+        lost, gained = row[_LITTER_AT[pool]] * loss.litter_share, deposit.litter[pool]
+        row[_LITTER_AT[pool]] = row[_LITTER_AT[pool]] - lost + gained
+        if pool < _LITTER_MASSES:
+            column.litter_eroded += lost
+            column.litter_deposited += gained
+        else:
+            column.nitrogen_eroded += lost
+            column.nitrogen_deposited += gained
+
+
+@kernel
+def _erode(column: Column, row: Floats, loss: Loss) -> None:
+    top = top_layer(column)
+    for layer in range(top, top + ERODIBLE_LAYERS):
+        cut = loss.soil_mm[layer - top]
+        if cut > 0.0:
+            share = cut / column.layer_thickness[layer]
+            column.layer_thickness[layer] -= cut
+            for pool in range(len(_SOIL_AT)):
+                lost = row[_SOIL_AT[pool] + layer] * share
+                row[_SOIL_AT[pool] + layer] -= lost
+                if pool < _SOIL_MASSES:
+                    column.organic_matter_eroded += lost
+                else:
+                    column.nitrogen_eroded += lost
+
+
+@kernel
+def _deposit(column: Column, row: Floats, deposit: Load) -> None:
+    top = top_layer(column)
+    column.layer_thickness[top] += deposit.soil[THICKNESS]
+    for pool in range(len(_SOIL_AT)):
+        row[_SOIL_AT[pool] + top] += deposit.soil[pool]
+        if pool < _SOIL_MASSES:
+            column.organic_matter_deposited += deposit.soil[pool]
+        else:
+            column.nitrogen_deposited += deposit.soil[pool]
 
 
 @kernel

@@ -68,22 +68,18 @@ class Drainage:
     level_m: Floats
     """The surface that water follows: the ground, or the top of a filled pit."""
     order: Integers
-    """The sorted elevation vector: the domain's cells from highest level to lowest."""
+    """The domain's cells, sorted so that each comes after all higher ones beside it, and near them in memory."""
 
     @classmethod
     def over(cls, terrain: Terrain, elevation_m: Floats, fill_pits: bool) -> "Drainage":
         nodes = terrain.with_outlets(elevation_m)
-        if fill_pits:
-            return cls(nodes, *_flood(terrain.neighbours, nodes))
-        return cls(nodes, nodes, np.argsort(-elevation_m, kind="stable"))
+        level = _flood(terrain.neighbours, nodes) if fill_pits else nodes
+        return cls(nodes, level, _follow_slopes(terrain.neighbours, level))
 
 
 @dataclass(frozen=True, eq=False)
 class Downhill:
-    """The graph with its cells renumbered so that each comes after all that drain into it, and near them.
-
-    An event then reads memory almost in order, which on a large grid is twice as fast as going by level.
-    """
+    """The graph with its cells renumbered in that order. For a terrain that lasts, it repays the time that it takes."""
 
     cells: Integers
     neighbours: NDArray[np.int32]
@@ -93,7 +89,7 @@ class Downhill:
     @classmethod
     def over(cls, terrain: Terrain, elevation_m: Floats, fill_pits: bool) -> "Downhill":
         drainage = Drainage.over(terrain, elevation_m, fill_pits)
-        cells = _follow_slopes(terrain.neighbours, drainage.level_m)
+        cells = drainage.order
         nodes = np.concatenate([cells, np.arange(len(cells), len(drainage.level_m))])
         number = np.empty(len(nodes), np.int32)
         number[nodes] = np.arange(len(nodes))
@@ -104,49 +100,59 @@ class Downhill:
 def _follow_slopes(neighbours: NDArray[np.int32], level: Floats) -> Integers:
     """From each summit, go down as far as no cell waits for one above it."""
     cells, done = len(neighbours), 0
-    order, stack, waiting = np.empty(cells, np.int64), np.empty(cells, np.int64), np.zeros(cells, np.int64)
+    order, stack = np.empty(cells, np.int64), np.empty(cells + 1, np.uint32)
+    waiting = np.full(len(level), NEIGHBOURS + 1, np.int8)
     for cell in range(cells):
-        for node in neighbours[cell]:
-            waiting[cell] += node < cells and level[node] > level[cell]
+        above = 0
+        for way in range(NEIGHBOURS):
+            node: Any = np.uint32(neighbours[cell, way])
+            above += (node < cells) & (level[node] > level[cell])
+        waiting[cell] = above
     for summit in range(cells):
         height, stack[0] = int(waiting[summit] == 0), summit
         while height:
             height, cell = height - 1, stack[height - 1]
             order[done], waiting[cell], done = cell, -1, done + 1
-            for node in neighbours[cell]:
-                if node < cells and level[node] < level[cell]:
-                    waiting[node] -= 1
-                    if waiting[node] == 0:
-                        stack[height], height = node, height + 1
+            # Without a branch, for none could be predicted.
+            for way in range(NEIGHBOURS):
+                node = stack[height] = np.uint32(neighbours[cell, way])
+                is_below = level[node] < level[cell]
+                waiting[node] -= is_below
+                height += is_below & (waiting[node] == 0)
     return order
 
 
 @kernel
-def _flood(neighbours: NDArray[np.int32], elevation: Floats) -> tuple[Floats, Integers]:
-    """Priority flood: raise a flood inward from the outlets, always at its lowest point."""
+def _flood(neighbours: NDArray[np.int32], elevation: Floats) -> Floats:
+    """Priority flood: raise a flood inward from the outlets, always at its lowest point.
+
+    Ground above a cell that drains must drain too, so slopes are climbed at once, and only their edges are queued.
+    """
     cells = len(neighbours)
-    level, order, reached = elevation.copy(), np.empty(cells, np.int64), np.zeros(cells, np.bool_)
-    # A cell on the edge may be offered a lower way out from inside, so it can be queued twice.
-    queue = [(0.0, 0)][:0]
+    level, drains = elevation.copy(), np.zeros(len(elevation), np.bool_)
+    level[:cells], drains[cells:] = np.inf, True
+    climbed, queue = np.empty(cells + 1, np.uint32), [(0.0, 0)][:0]
     for cell in range(cells):
-        level[cell] = np.inf
         for outlet in neighbours[cell]:
             if outlet >= cells:
                 level[cell] = min(level[cell], max(elevation[cell], elevation[outlet] + LEAST_DROP_M))
         if level[cell] < np.inf:
-            queue.append((level[cell], cell))
-    heapq.heapify(queue)
-    remaining = cells
-    while remaining:
-        height, cell = heapq.heappop(queue)
-        if reached[cell]:
+            heapq.heappush(queue, (level[cell], cell))
+    while queue:
+        _, start = heapq.heappop(queue)
+        if drains[start]:
             continue
-        reached[cell] = True
-        remaining -= 1
-        order[remaining] = cell
-        for way in range(NEIGHBOURS):
-            node: Any = np.int64(neighbours[cell, way])
-            if node < cells and max(elevation[node], height + LEAST_DROP_M) < level[node]:
-                level[node] = max(elevation[node], height + LEAST_DROP_M)
-                heapq.heappush(queue, (level[node], node))
-    return level, order
+        climbed[0], drains[start], count, done = start, True, 1, 0
+        while done < count:
+            cell, done = climbed[done], done + 1
+            for way in range(NEIGHBOURS):
+                node: Any = np.uint32(neighbours[cell, way])
+                if not drains[node] and elevation[node] >= level[cell] + LEAST_DROP_M:
+                    climbed[count], drains[node], level[node], count = node, True, elevation[node], count + 1
+        for cell in climbed[:count]:
+            for way in range(NEIGHBOURS):
+                node = np.uint32(neighbours[cell, way])
+                if not drains[node] and level[cell] + LEAST_DROP_M < level[node]:
+                    level[node] = level[cell] + LEAST_DROP_M
+                    heapq.heappush(queue, (level[node], int(np.int64(node))))
+    return level

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edysgrid.edys.landscape.ledger import Ledger
-from edysgrid.edys.landscape.routing import Load, Loss, route_event, route_water
+from edysgrid.edys.landscape.routing import Load, Loss, route_event, route_water, thickness_mm
 from edysgrid.edys.landscape.runoff import Inflow, Reshaping, Shedding
 from edysgrid.edys.landscape.terrain import Downhill, Terrain
 from edysgrid.engine.compiled import kernel
@@ -64,7 +64,7 @@ class TypeRunoff:
 
     def route(self, shed: Shedding, sharing: Sharing) -> tuple[Sharing, Inflow | None, list[Transport]]:
         """The inflow is for each type of the sharing returned, which is finer if erosion has split any."""
-        daily = shed.daily_runoff_mm
+        daily = shed.runoff_mm.by_column_and_day()
         if not daily.any():
             return sharing, None, []
         work, slope_degrees = self._workspace(shed, sharing), None
@@ -85,10 +85,10 @@ class TypeRunoff:
             surfaces, losses = shed.surfaces[parents], work.drain(as_matrix(work.losses))[0].ravel().view(Loss.dtype())
             # A mean can pass its greatest term by rounding.
             losses["litter_share"] = np.minimum(losses["litter_share"], 1.0)
-            losses["soil_mm"] = np.minimum(losses["soil_mm"], surfaces["thickness_mm"])
+            losses["soil_mm"] = np.minimum(losses["soil_mm"], thickness_mm(surfaces))
             deposits, carried_off = (part.ravel().view(Load.dtype()) for part in work.drain(as_matrix(work.loads)))
-            change = deposits["sediment_mm"] - losses["soil_mm"].sum(axis=1)
-            reshaping = Reshaping(surfaces, losses, deposits, change, slope_degrees)
+            change = thickness_mm(deposits) - losses["soil_mm"].sum(axis=1)
+            reshaping = Reshaping(losses, deposits, change, slope_degrees)
             transport += ledger.solids(surfaces, losses, deposits, carried_off)
         self._idle.append(work)
         return finer, Inflow(ponded[:, 0], reshaping), transport
@@ -105,20 +105,20 @@ class TypeRunoff:
         return work
 
     def _erode(self, work: _Workspace, shed: Shedding, days: NDArray[np.bool_]) -> None:
-        runoff, downhill = shed.daily_runoff_mm[:, days], work.downhill
+        runoff, downhill = shed.runoff_mm.by_column_and_day()[:, days], work.downhill
         total = runoff.sum(axis=1, keepdims=True)
         # A type that shed nothing itself may still lie in the path of others' water.
         weights = np.where(total > 0, runoff / np.maximum(total, 1e-300), 1 / runoff.shape[1])
-        bare = (weights * shed.daily_bare_ground[:, days]).sum(axis=1)
+        bare = (weights * shed.bare_ground.by_column_and_day()[:, days]).sum(axis=1)
         _pour(work.columns, total.ravel(), work.water)
         graph = (downhill.neighbours, self.terrain.distances_m, downhill.elevation_m, downhill.level_m, work.order)
-        moved = (work.water, work.losses, work.loads, Load.zeros(1)[0])
+        moved = (work.water, work.losses, work.loads)
         route_event(*graph, work.columns, bare, shed.surfaces, *moved, self.constants[0])
 
     def _split(self, work: _Workspace) -> Floats:
         """Step 7: cells whose changes differ by the threshold cannot stay in one type. Returns the types' slopes."""
         sharing, change_mm = work.sharing, np.empty(len(work.order))
-        change_mm[work.downhill.cells] = work.loads["sediment_mm"][work.order] - work.losses["soil_mm"].sum(axis=1)
+        change_mm[work.downhill.cells] = thickness_mm(work.loads)[work.order] - work.losses["soil_mm"].sum(axis=1)
         least = np.full(len(sharing.cell_counts), np.inf)
         np.minimum.at(least, sharing.column_of_cell, change_mm)
         steps = (change_mm - least[sharing.column_of_cell]) // self.constants["new_plot_threshold_mm"][0]

@@ -1,13 +1,24 @@
 """How much of the ground the plants of a column cover (sections 4.16 and 4.19)."""
 
-from edysgrid.edys.components import LEAVES, SEEDLING_SHOOTS, SEEDS, TRUNK
+from edysgrid.edys.components import DEAD_LEAVES, DEAD_STEMS, LEAVES, SEEDLING_SHOOTS, SEEDS, TRUNK
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.plants.tissue import adult_shoots, standing_dead
 from edysgrid.engine.compiled import kernel
-from edysgrid.engine.records import Records
+from edysgrid.engine.records import Records, Scratch
 
 BASAL_AREA_AT_C50 = 0.25 / 1000
 CROWN_AREA_PER_BASAL_AREA = 378.81
+
+
+class Canopy(Scratch):
+    """Sums over a column's plants, which spare each day a visit to every one."""
+
+    living_shade: float
+    dead_shade: float
+    dead_mass: float
+    dead_nitrogen: float
+    dead_left: float
+    """The share of the standing dead that has not decayed since it was measured."""
 
 
 @kernel
@@ -35,11 +46,19 @@ def ground_between_trunks(plants: Records, species: Records, constants: Constant
 
 
 @kernel
-def canopy_cover(plants: Records, species: Records, constants: Constants) -> float:
-    """4.19 step 3: the share of the ground that is shaded from evaporation."""
-    cover = 0.0
+def measure_canopy(canopy: Canopy, plants: Records, species: Records) -> None:
+    canopy.living_shade = canopy.dead_shade = canopy.dead_mass = canopy.dead_nitrogen = 0.0
+    canopy.dead_left = 1.0
     for index in range(len(plants)):
-        plant = plants[index]
-        mass = adult_shoots(plant) + standing_dead(plant) + plant.biomass[SEEDS] + plant.biomass[SEEDLING_SHOOTS]
-        cover += mass * species[plant.species].canopy_factor_m2_g
-    return min(cover, constants.canopy_max_cover)
+        plant, shade_per_gram = plants[index], species[plants[index].species].canopy_factor_m2_g
+        living = adult_shoots(plant) + plant.biomass[SEEDS] + plant.biomass[SEEDLING_SHOOTS]
+        canopy.living_shade += living * shade_per_gram
+        canopy.dead_shade += standing_dead(plant) * shade_per_gram
+        canopy.dead_mass += standing_dead(plant)
+        canopy.dead_nitrogen += plant.tissue_nitrogen[DEAD_STEMS] + plant.tissue_nitrogen[DEAD_LEAVES]
+
+
+@kernel
+def canopy_cover(canopy: Canopy, constants: Constants) -> float:
+    """4.19 step 3: the share of the ground that is shaded from evaporation."""
+    return min(canopy.living_shade + canopy.dead_shade * canopy.dead_left, constants.canopy_max_cover)

@@ -4,9 +4,10 @@ from edysgrid.edys.components import ADULTS, COARSE_ROOTS, FINE_ROOTS, LAYERS, S
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.parameters.species import Species
 from edysgrid.edys.plants.tissue import profile_of, remove
-from edysgrid.edys.soil.profile import Profile, overlap
+from edysgrid.edys.soil.profile import Profile, overlap, overlaps
 from edysgrid.edys.variables import Column, Plant
 from edysgrid.engine.compiled import kernel
+from edysgrid.engine.lanes import bands
 
 LEAST_ROOT_DEPTH_MM = 1.0
 
@@ -75,12 +76,12 @@ def place_new_roots(
     """Spread roots already added to `biomass`: a share between the two depths, and the rest evenly above."""
     if grown == 0.0:
         return
-    row, added = profile_of(roots), min(grown / plant.biomass[roots], 1.0)
+    spread, added = plant.root_profile[profile_of(roots)], min(grown / plant.biomass[roots], 1.0)
     above = added * (1.0 - downward) / old_depth
     below = added * downward / (new_depth - old_depth) if downward > 0.0 else 0.0
-    for layer in range(LAYERS):
-        new = above * overlap(profile, layer, 0.0, old_depth) + below * overlap(profile, layer, old_depth, new_depth)
-        plant.root_profile[row, layer] = plant.root_profile[row, layer] * (1.0 - added) + new
+    for band in bands(LAYERS):
+        new = above * overlaps(profile, band, 0.0, old_depth) + below * overlaps(profile, band, old_depth, new_depth)
+        spread[band] = spread[band] * (1.0 - added) + new
 
 
 @kernel

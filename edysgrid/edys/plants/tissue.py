@@ -17,6 +17,7 @@ from edysgrid.edys.components import (
 )
 from edysgrid.edys.variables import Column, Plant
 from edysgrid.engine.compiled import kernel
+from edysgrid.engine.lanes import bands
 
 
 @kernel
@@ -81,10 +82,10 @@ def transfer(plant: Plant, source: int, destination: int, share: float) -> None:
     """Move a share of one component into another, each keeping its own spread through the soil."""
     mass, nitrogen = remove(plant, source, share)
     if destination <= FINE_ROOTS and mass > 0.0:
-        added, row = mass / (plant.biomass[destination] + mass), profile_of(source)
-        for layer in range(LAYERS):
-            kept = plant.root_profile[destination, layer] * (1.0 - added)
-            plant.root_profile[destination, layer] = kept + plant.root_profile[row, layer] * added
+        added = mass / (plant.biomass[destination] + mass)
+        moving, spread = plant.root_profile[profile_of(source)], plant.root_profile[destination]
+        for band in bands(LAYERS):
+            spread[band] = spread[band] * (1.0 - added) + moving[band] * added
     plant.biomass[destination] += mass
     plant.tissue_nitrogen[destination] += nitrogen
 
@@ -94,10 +95,10 @@ def kill(column: Column, plant: Plant, component: int, share: float) -> None:
     """Dead roots join the organic matter of their layers; all else joins the litter."""
     mass, nitrogen = remove(plant, component, share)
     if component <= FINE_ROOTS or component == SEEDLING_ROOTS:
-        row = profile_of(component)
-        for layer in range(LAYERS):
-            column.active_organic_matter[layer] += mass * plant.root_profile[row, layer]
-            column.active_organic_nitrogen[layer] += nitrogen * plant.root_profile[row, layer]
+        spread = plant.root_profile[profile_of(component)]
+        for band in bands(LAYERS):
+            column.active_organic_matter[band] += mass * spread[band]
+            column.active_organic_nitrogen[band] += nitrogen * spread[band]
     else:
         column.litter += mass
         column.litter_nitrogen += nitrogen

@@ -17,15 +17,15 @@ from edysgrid.edys.parameters.species import Species
 from edysgrid.edys.plants.growth import may_set_seed, seedling_root_share, vegetative_allocation
 from edysgrid.edys.plants.nitrogen import nitrogen_shortfall
 from edysgrid.edys.plants.roots import share_below
-from edysgrid.edys.plants.tissue import adult_roots, clamp
+from edysgrid.edys.plants.tissue import adult_roots
 from edysgrid.edys.soil.profile import Profile
 from edysgrid.edys.variables import Column, Plant
-from edysgrid.engine.compiled import kernel, vector_kernel
+from edysgrid.engine.compiled import kernel
+from edysgrid.engine.lanes import WIDTH, alike, bands, if_above, least, most, total
 from edysgrid.engine.records import Floats, Records, Scratch, shaped
 
-# The daily loops run on into empty layers, so that they are whole vectors with no remainder.
-VECTOR = 8
-PADDED = 40
+# Whole bands are written faster than part of one.
+PADDED = LAYERS + -LAYERS % WIDTH
 
 
 class Stand(Scratch):
@@ -43,9 +43,8 @@ class Stand(Scratch):
     """The share of its roots in the layer that is in groundwater."""
     taken: Floats = shaped(PADDED)
     """Today, from each layer."""
-    total: float
+    water: float
     from_groundwater: float
-    nitrogen_offered: float
     plant: int
     stage: int
     layers: int
@@ -57,13 +56,14 @@ class Stand(Scratch):
 
 class RootZone(Scratch):
     competing_roots: Floats = shaped(PADDED)
-    per_competing_gram: Floats = shaped(PADDED)
     available: Floats = shaped(PADDED)
     nitrogen_per_mm: Floats = shaped(PADDED)
     from_soil: Floats = shaped(PADDED)
     stripped: Floats = shaped(PADDED)
     """The water whose nitrogen was taken with it."""
     stands: int
+    layers: int
+    """Those that the thirsty stands reach."""
 
 
 @kernel
@@ -77,9 +77,9 @@ def map_roots(
     month: int,
 ) -> None:
     """Steps 3, 4B, 4C and 4H. Roots with no demand this month still hold their share of the water."""
-    zone.stands = 0
-    for layer in range(LAYERS):
-        zone.competing_roots[layer] = 0.0
+    zone.stands = zone.layers = 0
+    for band in bands(LAYERS):
+        zone.competing_roots[band] = alike(0.0)
     for index in range(len(plants)):
         plant, traits = plants[index], species[plants[index].species]
         for stage in range(2):
@@ -87,14 +87,13 @@ def map_roots(
                 stand = stands[zone.stands]
                 stand.plant, stand.stage = index, stage
                 _spread_roots(zone, stand, plant, traits, profile, constants)
-                _set_needs(stand, plant, traits, month)
-                zone.stands += 1 if stand.daily_demand > 0.0 else 0
-    for layer in range(PADDED):
-        zone.per_competing_gram[layer] = 1.0 / max(zone.competing_roots[layer], 1e-300)
-    for index in range(zone.stands):
-        stand = stands[index]
-        for layer in range(PADDED):
-            stand.wins[layer] *= zone.per_competing_gram[layer]
+                if traits.daily_uptake_share * plant.water_demand[stage] > 0.0:
+                    _set_needs(stand, plant, traits, month)
+                    zone.stands, zone.layers = zone.stands + 1, max(zone.layers, stand.layers)
+    for band in bands(min(zone.layers, LAYERS)):
+        per_competing_gram = 1.0 / most(zone.competing_roots[band], 1e-300)
+        for index in range(zone.stands):
+            stands[index].wins[band] *= per_competing_gram
 
 
 @kernel
@@ -110,20 +109,20 @@ def _spread_roots(
     tax_per_mm = 1.0 / (constants.depth_tax_end_mm[form] - tax_start)
     coarse_limit = constants.coarse_root_uptake_g_g / GRAMS_PER_MM
     fine_limit = constants.fine_root_uptake_g_g / GRAMS_PER_MM
-    for layer in range(LAYERS):
-        coarse = all_coarse * plant.root_profile[COARSE_ROOTS, layer]
-        fine = all_fine * plant.root_profile[row, layer]
-        competing = (coarse * constants.coarse_root_efficiency + fine) * species.root_competitiveness
-        tax = 1.0 - most_tax * clamp((profile.depth[layer + 1] - tax_start) * tax_per_mm)
-        zone.competing_roots[layer] += competing
-        stand.asks[layer] = tax * (coarse + fine) * per_gram
-        stand.limit[layer] = tax * (coarse * coarse_limit + fine * fine_limit)
-        stand.wins[layer] = tax * competing
-        stand.submerged[layer] = 0.0
-    depth = plant.root_depth[stand.stage]
-    stand.layers = VECTOR
+    depth, stand.layers = plant.root_depth[stand.stage], WIDTH
     while stand.layers < LAYERS and profile.depth[stand.layers] <= depth:
-        stand.layers += VECTOR
+        stand.layers += WIDTH
+    for band in bands(LAYERS):
+        stand.wins[band] = stand.submerged[band] = alike(0.0)
+    for band in bands(min(stand.layers, LAYERS)):
+        coarse = all_coarse * plant.root_profile[COARSE_ROOTS][band]
+        fine = all_fine * plant.root_profile[row][band]
+        competing = (coarse * constants.coarse_root_efficiency + fine) * species.root_competitiveness
+        tax = 1.0 - most_tax * least(most((profile.depth[1:][band] - tax_start) * tax_per_mm, 0.0), 1.0)
+        zone.competing_roots[band] += competing
+        stand.asks[band] = tax * (coarse + fine) * per_gram
+        stand.limit[band] = tax * (coarse * coarse_limit + fine * fine_limit)
+        stand.wins[band] = tax * competing
     for layer in range(profile.table_layer, LAYERS):
         if profile.depth[layer] >= depth:
             break
@@ -149,70 +148,88 @@ def _set_needs(stand: Stand, plant: Plant, species: Species, month: int) -> None
         stand.nitrogen_shortfall = nitrogen_shortfall(plant, species, 0, ADULT_COMPONENTS)
 
 
-@vector_kernel
+@kernel
 def transpire(
     column: Column, plants: Records, zone: RootZone, stands: Records, profile: Profile, limit: float
 ) -> float:
     """One day's uptake, scaled down for all if it would exceed `limit`. Returns the water taken."""
-    for layer in range(LAYERS):
-        water = column.soil_water[layer]
-        zone.available[layer] = max(water - profile.wilting_point[layer], 0.0)
-        # More groundwater may pass through a thin layer in a day than it holds.
-        passing = limit if profile.dry[layer] > 0.0 else 0.0
-        zone.nitrogen_per_mm[layer] = column.mineral_nitrogen[layer] / max(water, passing, 1e-9)
-    for layer in range(PADDED):
-        zone.from_soil[layer] = zone.stripped[layer] = 0.0
-    total = 0.0
+    layers, drawn = min(zone.layers, LAYERS), 0.0
+    for band in bands(layers):
+        zone.available[band] = most(column.soil_water[band] - profile.wilting_point[band], 0.0)
+        zone.from_soil[band] = alike(0.0)
     for index in range(zone.stands):
         stand = stands[index]
         plant = plants[stand.plant]
         unmet = plant.water_demand[stand.stage] - plant.water_uptake[stand.stage]
-        stand.total = 0.0
+        stand.water = 0.0
         if unmet > 1e-12 * stand.daily_demand:
             _draw(zone, stand, min(stand.daily_demand, unmet))
-            total += stand.total
-    if total == 0.0 or limit == 0.0:
+            drawn += stand.water
+    if drawn == 0.0 or limit == 0.0:
         return 0.0
-    scale = min(limit / total, 1.0)
+    scale, from_groundwater, takes_nitrogen = min(limit / drawn, 1.0), 0.0, False
     for index in range(zone.stands):
         stand = stands[index]
-        if stand.total > 0.0:
+        if stand.water > 0.0:
             plant = plants[stand.plant]
-            plant.water_uptake[stand.stage] += scale * stand.total
+            plant.water_uptake[stand.stage] += scale * stand.water
             plant.saturated_uptake[stand.stage] += scale * stand.from_groundwater
-            column.groundwater_uptake += scale * stand.from_groundwater
-            _take_nitrogen(plant, zone, stand, scale)
-    for layer in range(LAYERS):
-        nitrogen = zone.stripped[layer] * zone.nitrogen_per_mm[layer]
-        column.mineral_nitrogen[layer] = max(column.mineral_nitrogen[layer] - nitrogen, 0.0)
-        column.soil_water[layer] = max(column.soil_water[layer] - scale * zone.from_soil[layer], 0.0)
-    column.transpiration += scale * total
-    return scale * total
+            from_groundwater += stand.from_groundwater
+            wanted = _nitrogen_wanted(plant, stand)
+            if wanted > 1e-15:
+                if not takes_nitrogen:
+                    _dissolve_nitrogen(zone, column, profile, limit)
+                    takes_nitrogen = True
+                plant.nitrogen_uptake[stand.stage] += _take_nitrogen(zone, stand, wanted, scale)
+    for band in bands(layers):
+        column.soil_water[band] = most(column.soil_water[band] - scale * zone.from_soil[band], 0.0)
+        if takes_nitrogen:
+            nitrogen = zone.stripped[band] * zone.nitrogen_per_mm[band]
+            column.mineral_nitrogen[band] = most(column.mineral_nitrogen[band] - nitrogen, 0.0)
+    column.groundwater_uptake += scale * from_groundwater
+    column.transpiration += scale * drawn
+    return scale * drawn
 
 
-@vector_kernel
+@kernel
 def _draw(zone: RootZone, stand: Stand, demand: float) -> None:
     """Steps 4E to 4I. Groundwater is never short, so submerged roots get all that they ask."""
-    total = from_groundwater = nitrogen = 0.0
-    for layer in range(stand.layers):
-        asked = min(demand * stand.asks[layer], stand.limit[layer])
-        direct = asked * stand.submerged[layer]
-        from_soil = min(asked * (1.0 - stand.submerged[layer]), stand.wins[layer] * zone.available[layer])
-        taken = stand.taken[layer] = from_soil + direct
-        zone.from_soil[layer] += from_soil
-        total += taken
+    water = from_groundwater = alike(0.0)
+    for band in bands(min(stand.layers, LAYERS)):
+        asked = least(demand * stand.asks[band], stand.limit[band])
+        direct = asked * stand.submerged[band]
+        from_soil = least(asked - direct, stand.wins[band] * zone.available[band])
+        taken = stand.taken[band] = from_soil + direct
+        zone.from_soil[band] += from_soil
+        water += taken
         from_groundwater += direct
-        nitrogen += taken * zone.nitrogen_per_mm[layer]
-    stand.total, stand.from_groundwater, stand.nitrogen_offered = total, from_groundwater, nitrogen
+    stand.water, stand.from_groundwater = total(water), total(from_groundwater)
 
 
-@vector_kernel
-def _take_nitrogen(plant: Plant, zone: RootZone, stand: Stand, scale: float) -> None:
-    """Step 4J, stopping at what brings the tissue, with the growth paid for so far, to PlantNConc."""
+@kernel
+def _nitrogen_wanted(plant: Plant, stand: Stand) -> float:
+    """What would bring the tissue, with the growth paid for so far, to PlantNConc."""
     for_growth = max(plant.water_uptake[stand.stage] - plant.upkeep[stand.stage], 0.0) * stand.nitrogen_per_mm
-    wanted = stand.nitrogen_shortfall + for_growth - plant.nitrogen_uptake[stand.stage]
-    if wanted > 1e-15 and stand.nitrogen_offered > 0.0:
-        share = min(wanted / stand.nitrogen_offered, scale)
-        plant.nitrogen_uptake[stand.stage] += share * stand.nitrogen_offered
-        for layer in range(stand.layers):
-            zone.stripped[layer] += share * stand.taken[layer]
+    return stand.nitrogen_shortfall + for_growth - plant.nitrogen_uptake[stand.stage]
+
+
+@kernel
+def _dissolve_nitrogen(zone: RootZone, column: Column, profile: Profile, limit: float) -> None:
+    for band in bands(min(zone.layers, LAYERS)):
+        # More groundwater may pass through a thin layer in a day than it holds.
+        passing = if_above(profile.dry[band], 0.0, max(limit, 1e-9), 1e-9)
+        zone.nitrogen_per_mm[band] = column.mineral_nitrogen[band] / most(column.soil_water[band], passing)
+        zone.stripped[band] = alike(0.0)
+
+
+@kernel
+def _take_nitrogen(zone: RootZone, stand: Stand, wanted: float, scale: float) -> float:
+    """Step 4J. Returns what was taken, which is no more than is wanted."""
+    layers, in_water = min(stand.layers, LAYERS), alike(0.0)
+    for band in bands(layers):
+        in_water += stand.taken[band] * zone.nitrogen_per_mm[band]
+    offered = total(in_water)
+    share = wanted / offered if wanted < scale * offered else scale
+    for band in bands(layers):
+        zone.stripped[band] += share * stand.taken[band]
+    return share * offered

@@ -2,20 +2,24 @@
 
 from edysgrid.edys.components import DEAD_LEAVES, DEAD_STEMS, LAYERS
 from edysgrid.edys.constants import Constants
+from edysgrid.edys.plants.cover import Canopy
 from edysgrid.edys.soil.profile import Profile
-from edysgrid.edys.variables import Column, Plant
-from edysgrid.engine.compiled import kernel, vector_kernel
-from edysgrid.engine.records import Floats, Record, shaped
+from edysgrid.edys.variables import Column
+from edysgrid.engine.compiled import kernel
+from edysgrid.engine.lanes import alike, bands, if_above, least, most, total
+from edysgrid.engine.records import Floats, Records, Scratch, shaped
 
 # A pool left to dwindle would become a subnormal number, on which arithmetic is many times slower.
 TRACE = 1e-30
 
 
-class Decay(Record):
+class Decay(Scratch):
     """Each layer's daily rate for each mm above wilting point, and for each mm below saturation."""
 
     when_dry: Floats = shaped(LAYERS)
     when_wet: Floats = shaped(LAYERS)
+    layers: int
+    """Nothing decays below these."""
 
 
 @kernel
@@ -51,15 +55,22 @@ def decompose_litter(column: Column, constants: Constants) -> None:
 
 
 @kernel
-def decompose_standing_dead(column: Column, plant: Plant, constants: Constants) -> None:
-    """Step 2: the mass is respired, and its nitrogen falls to the litter."""
-    for component in range(DEAD_STEMS, DEAD_LEAVES + 1):
-        mass = _loss(plant.biomass[component], constants.standing_dead_decay_rate)
-        nitrogen = _loss(plant.tissue_nitrogen[component], constants.standing_dead_decay_rate)
-        plant.biomass[component] -= mass
-        plant.tissue_nitrogen[component] -= nitrogen
-        column.decomposition += mass
-        column.litter_nitrogen += nitrogen
+def decompose_standing_dead(column: Column, canopy: Canopy, constants: Constants) -> None:
+    """Step 2: the mass is respired, and its nitrogen falls to the litter. All plants lose the same share."""
+    lost = canopy.dead_left * constants.standing_dead_decay_rate
+    canopy.dead_left -= lost
+    column.decomposition += canopy.dead_mass * lost
+    column.litter_nitrogen += canopy.dead_nitrogen * lost
+
+
+@kernel
+def thin_standing_dead(plants: Records, canopy: Canopy) -> None:
+    """Take from each plant what has decayed since the canopy was measured."""
+    for index in range(len(plants)):
+        plant = plants[index]
+        for component in range(DEAD_STEMS, DEAD_LEAVES + 1):
+            plant.biomass[component] *= canopy.dead_left if plant.biomass[component] > TRACE else 0.0
+            plant.tissue_nitrogen[component] *= canopy.dead_left if plant.tissue_nitrogen[component] > TRACE else 0.0
 
 
 @kernel
@@ -77,35 +88,47 @@ def fix_nitrogen(column: Column, profile: Profile, constants: Constants) -> None
 @kernel
 def measure_decay(decay: Decay, column: Column, profile: Profile, constants: Constants) -> None:
     """Step 3B. The rate peaks at field capacity, and is nil in the submerged part of a layer."""
-    for layer in range(LAYERS):
-        available = profile.field_capacity[layer] - profile.wilting_point[layer]
-        drainable = profile.saturation[layer] - profile.field_capacity[layer]
-        decay.when_dry[layer] = decay.when_wet[layer] = 0.0
-        if available > 1e-6 and drainable > 1e-6:
-            peak = constants.soil_decay_rate[layer] * profile.exposed[layer] / column.layer_thickness[layer]
-            decay.when_dry[layer] = peak / available
-            decay.when_wet[layer] = peak / drainable
+    decay.layers = min(max(profile.table_layer + 1, profile.top_layer + 3), LAYERS)
+    for band in bands(LAYERS):
+        available = profile.field_capacity[band] - profile.wilting_point[band]
+        drainable = profile.saturation[band] - profile.field_capacity[band]
+        peak = constants.soil_decay_rate[band] * profile.exposed[band] / column.layer_thickness[band]
+        decay.when_dry[band] = if_above(least(available, drainable), 1e-6, peak / available, 0.0)
+        decay.when_wet[band] = if_above(least(available, drainable), 1e-6, peak / drainable, 0.0)
+    _drop_traces(column.active_organic_matter)
+    _drop_traces(column.active_organic_nitrogen)
+    _drop_traces(column.microbial_biomass)
+    _drop_traces(column.microbial_nitrogen)
+    for layer in range(decay.layers, LAYERS):
+        if column.microbial_biomass[layer] + column.microbial_nitrogen[layer] > 0.0:
+            decay.layers = layer + 1
 
 
-@vector_kernel
+@kernel
+def _drop_traces(pool: Floats) -> None:
+    for band in bands(LAYERS):
+        pool[band] = if_above(pool[band], TRACE, pool[band], 0.0)
+
+
+@kernel
 def decompose_soil(column: Column, profile: Profile, decay: Decay, constants: Constants) -> None:
     """Steps 3C and 3D, on the active pool alone."""
     to_microbes, to_mineral = constants.organic_matter_to_microbes, constants.organic_nitrogen_to_mineral
-    turnover, respired = constants.microbial_turnover_rate, 0.0
-    for layer in range(LAYERS):
-        water = column.soil_water[layer]
-        when_dry = decay.when_dry[layer] * (water - profile.wilting_point[layer])
-        when_wet = decay.when_wet[layer] * (profile.saturation[layer] - water)
-        rate = min(max(min(when_dry, when_wet), 0.0), 1.0)
-        matter = _loss(column.active_organic_matter[layer], rate)
-        nitrogen = _loss(column.active_organic_nitrogen[layer], rate)
-        microbes = column.microbial_biomass[layer] + matter * to_microbes
-        microbial_nitrogen = column.microbial_nitrogen[layer] + nitrogen * (1.0 - to_mineral)
-        dying, freed = _loss(microbes, turnover), _loss(microbial_nitrogen, turnover)
-        column.active_organic_matter[layer] -= matter
-        column.active_organic_nitrogen[layer] -= nitrogen
-        column.microbial_biomass[layer] = max(microbes - dying, 0.0)
-        column.microbial_nitrogen[layer] = max(microbial_nitrogen - freed, 0.0)
-        column.mineral_nitrogen[layer] += nitrogen * to_mineral + freed
+    turnover, respired = constants.microbial_turnover_rate, alike(0.0)
+    for band in bands(min(decay.layers, LAYERS)):
+        water = column.soil_water[band]
+        when_dry = decay.when_dry[band] * (water - profile.wilting_point[band])
+        when_wet = decay.when_wet[band] * (profile.saturation[band] - water)
+        rate = least(most(least(when_dry, when_wet), 0.0), 1.0)
+        active, active_nitrogen = column.active_organic_matter[band], column.active_organic_nitrogen[band]
+        matter, nitrogen = active * rate, active_nitrogen * rate
+        microbes = column.microbial_biomass[band] + matter * to_microbes
+        microbial_nitrogen = column.microbial_nitrogen[band] + nitrogen * (1.0 - to_mineral)
+        dying, freed = microbes * turnover, microbial_nitrogen * turnover
+        column.mineral_nitrogen[band] += nitrogen * to_mineral + freed
+        column.active_organic_matter[band] = active - matter
+        column.active_organic_nitrogen[band] = active_nitrogen - nitrogen
+        column.microbial_biomass[band] = microbes - dying
+        column.microbial_nitrogen[band] = microbial_nitrogen - freed
         respired += matter * (1.0 - to_microbes) + dying
-    column.decomposition += respired
+    column.decomposition += total(respired)

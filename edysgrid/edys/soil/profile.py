@@ -4,10 +4,11 @@ from edysgrid.edys.components import LAYERS
 from edysgrid.edys.parameters.plots import Plot
 from edysgrid.edys.variables import Column
 from edysgrid.engine.compiled import kernel
-from edysgrid.engine.records import Floats, Record, shaped
+from edysgrid.engine.lanes import Lanes, bands, least, most
+from edysgrid.engine.records import Floats, Scratch, shaped
 
 
-class Profile(Record):
+class Profile(Scratch):
     """All in mm. The part of a layer below the water table is always saturated.
 
     Each threshold is the water that the whole layer holds when the part above the table is at that point.
@@ -41,21 +42,22 @@ def top_layer(column: Column) -> int:
 @kernel
 def measure_profile(profile: Profile, column: Column, plot: Plot) -> None:
     profile.top_layer = top_layer(column)
-    profile.table_layer = LAYERS
-    profile.water_table = 1000.0 * column.water_table_depth
-    profile.depth[0] = 0.0
+    profile.water_table = water_table = 1000.0 * column.water_table_depth
+    profile.depth[0] = depth = 0.0
+    table_layer = LAYERS
     for layer in range(LAYERS):
         thickness = column.layer_thickness[layer]
-        exposed = min(max(profile.water_table - profile.depth[layer], 0.0), thickness)
-        groundwater = plot.saturation[layer] * (thickness - exposed)
-        profile.depth[layer + 1] = profile.depth[layer] + thickness
-        profile.exposed[layer] = exposed
-        profile.dry[layer] = groundwater
-        profile.wilting_point[layer] = groundwater + plot.wilting_point[layer] * exposed
-        profile.field_capacity[layer] = groundwater + plot.field_capacity[layer] * exposed
-        profile.saturation[layer] = groundwater + plot.saturation[layer] * exposed
-        if exposed < thickness:
-            profile.table_layer = min(profile.table_layer, layer)
+        if table_layer == LAYERS and max(water_table - depth, 0.0) < thickness:
+            table_layer = layer
+        profile.depth[layer + 1] = depth = depth + thickness
+    profile.table_layer = table_layer
+    for band in bands(LAYERS):
+        thicknesses = column.layer_thickness[band]
+        exposed = profile.exposed[band] = least(most(water_table - profile.depth[band], 0.0), thicknesses)
+        groundwater = profile.dry[band] = plot.saturation[band] * (thicknesses - exposed)
+        profile.wilting_point[band] = groundwater + plot.wilting_point[band] * exposed
+        profile.field_capacity[band] = groundwater + plot.field_capacity[band] * exposed
+        profile.saturation[band] = groundwater + plot.saturation[band] * exposed
     layer = profile.top_layer
     while layer < LAYERS and plot.field_capacity[layer] > 0.0:
         layer += 1
@@ -66,3 +68,9 @@ def measure_profile(profile: Profile, column: Column, plot: Plot) -> None:
 def overlap(profile: Profile, layer: int, upper: float, lower: float) -> float:
     """How much of the layer (mm) lies between two depths."""
     return max(min(profile.depth[layer + 1], lower) - max(profile.depth[layer], upper), 0.0)
+
+
+@kernel
+def overlaps(profile: Profile, band: slice, upper: float, lower: float) -> Lanes:
+    """The same, for a band of layers."""
+    return most(least(profile.depth[1:][band], lower) - most(profile.depth[band], upper), 0.0)

@@ -7,11 +7,14 @@ from edysgrid.edys.constants import Constants
 from edysgrid.edys.parameters.plots import Plot
 from edysgrid.edys.soil.profile import Profile, measure_profile
 from edysgrid.edys.variables import Column
-from edysgrid.engine.compiled import kernel, vector_kernel
-from edysgrid.engine.records import Floats, Record, shaped
+from edysgrid.engine.compiled import kernel
+from edysgrid.engine.lanes import alike, bands, least, most, total
+from edysgrid.engine.records import Floats, Scratch, shaped
 
 
-class Fringe(Record):
+class Fringe(Scratch):
+    layers: int
+    """None below these draws any water."""
     supply: Floats = shaped(LAYERS)
     """The most that can rise into each layer (mm a day)."""
     balance: Floats = shaped(LAYERS)
@@ -21,7 +24,6 @@ class Fringe(Record):
 @kernel
 def move_water_table(column: Column, plot: Plot, profile: Profile, depth_m: float) -> None:
     """Saturate the soil that goes under, and leave at field capacity the soil that comes out."""
-    measure_profile(profile, column, plot)
     if depth_m == column.water_table_depth:
         return
     for layer in range(LAYERS):
@@ -42,13 +44,14 @@ def move_water_table(column: Column, plot: Plot, profile: Profile, depth_m: floa
 
 
 @kernel
-def _reach(height_mm: float, constants: Constants) -> float:
+def _reach(height_mm: float, at_limit: float, constants: Constants) -> float:
     """The water table's influence: 1 at its surface, falling exponentially to 0 at the greatest reach."""
-    height, scale = 0.001 * max(height_mm, 0.0), constants.capillary_height_m
-    if height >= constants.capillary_reach_m:
+    height = 0.001 * height_mm
+    if height <= 0.0 < constants.capillary_reach_m:
+        return 1.0
+    if max(height, 0.0) >= constants.capillary_reach_m:
         return 0.0
-    at_limit = math.exp(-constants.capillary_reach_m / scale)
-    return (math.exp(-height / scale) - at_limit) / (1.0 - at_limit)
+    return (math.exp(-height / constants.capillary_height_m) - at_limit) / (1.0 - at_limit)
 
 
 @kernel
@@ -56,23 +59,25 @@ def measure_fringe(fringe: Fringe, column: Column, profile: Profile, constants: 
     """The whole flow falls with the table's depth, and each layer's part of it with its height above the table."""
     under_rock = profile.bedrock < min(profile.water_table, profile.depth[LAYERS])
     table = math.inf if under_rock else profile.water_table
-    above = _reach(table, constants)
+    at_limit = math.exp(-constants.capillary_reach_m / constants.capillary_height_m)
+    above = _reach(table, at_limit, constants)
     flow = column.capillary_factor * constants.capillary_rise_mm_day * above / max(1.0 - above, 1e-12)
+    fringe.layers = min(profile.table_layer + 1, LAYERS) if flow > 0.0 else 0
     for layer in range(LAYERS):
-        below = _reach(table - profile.depth[layer + 1], constants)
+        below = _reach(table - profile.depth[layer + 1], at_limit, constants)
         available = profile.field_capacity[layer] - profile.wilting_point[layer]
         fringe.supply[layer] = flow * (below - above)
         fringe.balance[layer] = profile.wilting_point[layer] + available * 0.5 * (above + below)
         above = below
 
 
-@vector_kernel
+@kernel
 def rise_by_capillarity(column: Column, fringe: Fringe) -> None:
     """One day's rise (mm). The guide has none: see docs/processes.md."""
-    total = 0.0
-    for layer in range(LAYERS):
-        rise = min(max(fringe.balance[layer] - column.soil_water[layer], 0.0), fringe.supply[layer])
-        column.soil_water[layer] += rise
-        total += rise
-    column.capillary_rise += total
-    column.groundwater_uptake += total
+    risen = alike(0.0)
+    for band in bands(min(fringe.layers, LAYERS)):
+        rise = least(most(fringe.balance[band] - column.soil_water[band], 0.0), fringe.supply[band])
+        column.soil_water[band] += rise
+        risen += rise
+    column.capillary_rise += total(risen)
+    column.groundwater_uptake += total(risen)

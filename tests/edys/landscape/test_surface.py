@@ -4,7 +4,7 @@ import numpy as np
 from pytest import approx
 
 from edysgrid.edys.components import FINE_ROOTS
-from edysgrid.edys.landscape.routing import Load, Loss
+from edysgrid.edys.landscape.routing import Load, Loss, thickness_mm
 from edysgrid.edys.landscape.runoff import Inflow, Reshaping
 from edysgrid.edys.landscape.surface import describe_surface, receive_runoff
 from edysgrid.engine.tiles import Tile
@@ -20,11 +20,10 @@ def reshaped(cut=(0, 0), sediment=0.0, litter_left=1.0):
     patch.grow(fine_roots=40)
     patch.column.humus, patch.column.humus_nitrogen, patch.column.litter = 1000, 80, 200
     tile, plots = as_tile(patch)
-    surfaces, deposits = describe_surface(tile, plots).surfaces, Load.zeros(1)
-    losses = Loss.zeros(1)
+    losses, deposits = Loss.zeros(1), Load.zeros(1)
     losses["soil_mm"], losses["litter_share"] = cut, 1 - litter_left
-    deposits["sediment_mm"], deposits["soil"] = sediment, sediment * np.array([3, 0, 0, 0.2, 0, 0, 0])
-    reshaping = Reshaping(surfaces, losses, deposits, np.array([sediment - sum(cut)], float), np.zeros(1))
+    deposits["soil"] = sediment * np.array([3, 0, 0, 0.2, 0, 0, 0, 1])
+    reshaping = Reshaping(losses, deposits, np.array([sediment - sum(cut)], float), np.zeros(1))
     receive_runoff(tile, Inflow(np.zeros(1), reshaping), plots, np.array([patch.constants]))
     return tile.columns[0], patch.plant
 
@@ -49,7 +48,7 @@ def test_deposition_adds_what_arrived_to_the_top_layer():
 def test_rock_does_not_erode():
     patch = Patch()
     patch.plot.field_capacity[1:] = 0
-    assert describe_surface(*as_tile(patch)).surfaces["thickness_mm"].tolist() == [[100, 0]]
+    assert thickness_mm(describe_surface(*as_tile(patch)).surfaces).tolist() == [[100, 0]]
 
 
 def test_a_pond_soaks_in():

@@ -21,13 +21,13 @@ def test_interception_by_herbs_and_woody_crowns():
 
 def test_canopy_cover_counts_all_above_ground():
     patch = scrub()
-    assert canopy_cover(patch.plants, patch.species, patch.constants) == approx((27 + 65) * 0.0085)
+    assert canopy_cover(patch.canopy, patch.constants) == approx((27 + 65) * 0.0085)
 
 
 def test_cover_has_a_limit():
     patch = scrub(grass_leaves=500)
     assert interception_capacity(patch.plants, patch.species) == 1
-    assert canopy_cover(patch.plants, patch.species, patch.constants) == 0.9
+    assert canopy_cover(patch.canopy, patch.constants) == 0.9
 
 
 def test_bare_ground_lies_between_litter_and_trunks():

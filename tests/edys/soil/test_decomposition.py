@@ -11,6 +11,7 @@ from edysgrid.edys.soil.decomposition import (
     decompose_standing_dead,
     fix_nitrogen,
     measure_decay,
+    thin_standing_dead,
 )
 from tests.column import Patch, layers
 
@@ -35,9 +36,14 @@ def test_litter_decays_only_when_wet():
 def test_standing_dead_is_respired_and_its_nitrogen_falls():
     patch = Patch()
     plant = patch.grow(leaves=10, dead_stems=100, dead_leaves=200)
-    decompose_standing_dead(patch.column, plant, patch.constants)
-    assert plant.biomass[[LEAVES, DEAD_STEMS, DEAD_LEAVES]] == approx([10, 98.5, 197])
-    assert (patch.column.decomposition, patch.column.litter, patch.column.litter_nitrogen) == approx((4.5, 0, 0.045))
+    canopy, left = patch.canopy, 0.985**2
+    for _ in range(2):
+        decompose_standing_dead(patch.column, canopy, patch.constants)
+    thin_standing_dead(patch.plants, canopy)
+    assert plant.biomass[[LEAVES, DEAD_STEMS, DEAD_LEAVES]] == approx([10, 100 * left, 200 * left])
+    assert plant.tissue_nitrogen == approx(0.01 * plant.biomass)
+    assert (patch.column.decomposition, patch.column.litter_nitrogen) == approx((300 * (1 - left), 3 * (1 - left)))
+    assert patch.column.litter == 0
 
 
 def test_microbes_fix_nitrogen_in_the_top_three_layers_that_are_left():

@@ -1,0 +1,50 @@
+"""A value for each column on each day of a month, kept only for the days on which it changes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edysgrid.engine.compiled import kernel
+from edysgrid.engine.records import Floats, Integers
+
+
+@dataclass(frozen=True, eq=False)
+class DailyField:
+    row_of_day: Integers
+    rows: Floats
+
+    @classmethod
+    def of(cls, by_column_and_day: Floats) -> "DailyField":
+        changes = _changes(by_column_and_day)
+        return cls(np.cumsum(changes) - 1, _on_days(by_column_and_day, np.flatnonzero(changes)))
+
+    def on(self, day: int) -> Floats:
+        return self.rows[self.row_of_day[day]]
+
+    def peaks(self) -> Floats:
+        """For each day."""
+        return self.rows.max(axis=1)[self.row_of_day]
+
+    def by_column_and_day(self) -> Floats:
+        return np.ascontiguousarray(self.rows[self.row_of_day].T)
+
+
+@kernel
+def _changes(values: Floats) -> NDArray[np.bool_]:
+    changes = np.zeros(values.shape[1], np.bool_)
+    changes[0] = True
+    for column in range(len(values)):
+        for day in range(1, values.shape[1]):
+            if values[column, day] != values[column, day - 1]:
+                changes[day] = True
+    return changes
+
+
+@kernel
+def _on_days(values: Floats, days: Integers) -> Floats:
+    rows = np.empty((len(days), len(values)))
+    for column in range(len(values)):
+        for row in range(len(days)):
+            rows[row, column] = values[column, days[row]]
+    return rows
