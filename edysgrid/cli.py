@@ -1,6 +1,9 @@
 """The `edysgrid` command. Each subcommand imports what it needs, so that `--help` answers at once."""
 
 import contextlib
+import shlex
+import signal
+import threading
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -55,7 +58,8 @@ def demo(out: Path, overwrite: bool) -> None:
         "The demo's landscape and weather are synthetic: a fan running down to a meadow over shallow groundwater."
     )
     scenario = write_example(out / "inputs")
-    _run(_load(scenario, ()), out, overwrite=overwrite)
+    with _stoppable(scenario, str(out)):
+        _run(_load(scenario, ()), str(out), overwrite=overwrite)
     picture = out / "live_clippable_biomass.tif"
     if overwrite or not picture.exists():
         export_geotiff(open_results(out), "live_clippable_biomass", None, picture)
@@ -77,22 +81,28 @@ def init(folder: Path, model: str, tables: bool) -> None:
 @main.command()
 @click.argument("scenario", type=_PATH)
 @_set_option
-def check(scenario: Path, assignments: tuple[str, ...]) -> None:
-    """Read and validate every input, and say what was understood."""
-    click.echo(f"{_load(scenario, assignments)}\nNo faults found.")
+@_threads_option
+def check(scenario: Path, assignments: tuple[str, ...], threads: int | None) -> None:
+    """Read and validate every input, and say what was understood and the memory needed."""
+    from edysgrid.engine.memory import in_units
+
+    loaded = _load(scenario, assignments)
+    plan = loaded._memory.here(threads)
+    on_disk = f", with {in_units(plan.on_disk_bytes)} of the state kept on disk" if plan.on_disk_bytes else ""
+    click.echo(f"{loaded}\nMemory needed: about {in_units(plan.peak_bytes)}{on_disk}\nNo faults found.")
 
 
 @main.command()
 @click.argument("scenario", type=_PATH)
-@click.option("--out", type=_PATH, required=True, metavar="DIR", help="The run folder.")
+@click.option("--out", required=True, metavar="DIR", help="The run folder: a path or an fsspec URL.")
 @_set_option
-@click.option("--resume", is_flag=True, help="Continue the run in that folder from its last checkpoint.")
+@click.option("--resume", is_flag=True, help="Continue the run in that folder from its last checkpoint, or extend it.")
 @click.option("--overwrite", is_flag=True, help="Replace the run in that folder. Other files are left alone.")
 @_threads_option
 @_scheduler_option
 def run(
     scenario: Path,
-    out: Path,
+    out: str,
     assignments: tuple[str, ...],
     resume: bool,
     overwrite: bool,
@@ -100,9 +110,14 @@ def run(
     scheduler: str | None,
 ) -> None:
     """Run a scenario."""
-    loaded = _load(scenario, assignments)
-    with _client(scheduler) as client:
-        _run(loaded, out, client=client, overwrite=overwrite, resume=resume, threads=threads)
+    options = [("--set", assignment) for assignment in assignments] + [
+        ("--threads", threads),
+        ("--scheduler", scheduler),
+    ]
+    with _stoppable(scenario, out, *(str(word) for option in options if option[1] for word in option)):
+        loaded = _load(scenario, assignments)
+        with _client(scheduler) as client:
+            _run(loaded, out, client=client, overwrite=overwrite, resume=resume, threads=threads)
 
 
 @main.command()
@@ -134,12 +149,12 @@ def calibrate(
 
 
 @main.command()
-@click.argument("folder", metavar="DIR", type=_PATH)
+@click.argument("folder", metavar="DIR")
 @click.argument("variable")
 @click.option("--time", metavar="YYYY[-MM]", help="The year or month.  [default: the last]")
 @click.option("--out", type=_PATH, required=True, metavar="FILE.tif", help="The GeoTIFF to write.")
 @click.option("--overwrite", is_flag=True, help="Replace that file if it exists.")
-def export(folder: Path, variable: str, time: str | None, out: Path, overwrite: bool) -> None:
+def export(folder: str, variable: str, time: str | None, out: Path, overwrite: bool) -> None:
     """Write one variable of a run as a cloud-optimised GeoTIFF."""
     from edysgrid.outputs.geotiff import export_geotiff
     from edysgrid.outputs.results import open_results
@@ -157,17 +172,27 @@ def _load(path: Path, assignments: tuple[str, ...]) -> "Scenario":
     return load_with(path, dict(map(parse_assignment, assignments)))
 
 
-def _run(scenario: "Scenario", out: Path, **options: Any) -> None:
+def _run(scenario: "Scenario", out: str, **options: Any) -> None:
     from edysgrid import runner
 
+    runner.run(scenario, out, **options)
+    click.echo(f"Every budget closed. The results are in {out.rstrip('/')}/results.zarr")
+
+
+@contextlib.contextmanager
+def _stoppable(scenario: Path, out: str, *options: str) -> Iterator[None]:
+    """By Ctrl-C, or by the SIGTERM with which a batch system ends a job."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler) if in_main_thread else None
     try:
-        runner.run(scenario, out, **options)
+        yield
     except KeyboardInterrupt:
-        click.echo(
-            f"Stopped. To go on from the last whole year, run this scenario with --out {out} --resume.", err=True
-        )
+        command = shlex.join(["edysgrid", "run", str(scenario), "--out", out, *options, "--resume"])
+        click.echo(f"Stopped. Every finished year is safe. To go on:\n{command}", err=True)
         raise SystemExit(130) from None
-    click.echo(f"Every budget closed. The results are in {out / 'results.zarr'}")
+    finally:
+        if before is not None:
+            signal.signal(signal.SIGTERM, before)
 
 
 @contextlib.contextmanager

@@ -4,21 +4,25 @@ import functools
 import itertools
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import CancelledError
 from dataclasses import dataclass
 from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import xarray as xr
+from dask.system import CPU_COUNT
 from tqdm import tqdm
 
 from edysgrid.engine.ensemble_folder import EnsembleFolder
+from edysgrid.engine.locks import LOCK, locked
 from edysgrid.engine.months import Month
 from edysgrid.engine.run_folder import RunFolder
 from edysgrid.engine.scheduling import Scheduler, task
+from edysgrid.engine.storage import writing_to
 from edysgrid.errors import InputError
 from edysgrid.outputs.results import open_results
-from edysgrid.runner import check_options, run_into
+from edysgrid.runner import Run, check_options
 from edysgrid.scenario import Scenario, as_scenario
 
 if TYPE_CHECKING:
@@ -67,30 +71,41 @@ def run_ensemble(
     base, folder, scheduler = as_scenario(scenario), EnsembleFolder(out), Scheduler(client, threads)
     members = _members(base, plans, settings, seeds)
     listed = [{"member": member.name, **member.labels} for member in members]
-    folder.check_free(listed, overwrite, resume)
-    months = _check_members(members, folder, base)
-    folder.create(listed, clear=not resume)
+    check = functools.partial(folder.check_free, listed, overwrite, resume)
+    with writing_to(folder.path):
+        if not (folder.path / LOCK).exists():
+            check()
+        at_once = 1 if client else min(threads or CPU_COUNT, len(members))
+        months = _check_members(members, folder, base, None if client else at_once)
+        with locked(folder.path, check):
+            folder.create(listed, clear=not resume)
+            _run_members(members, folder, scheduler, at_once, months if progress and not client else 0)
+    return open_results(folder.path)
+
+
+def _run_members(
+    members: list[_Member], folder: EnsembleFolder, scheduler: Scheduler, at_once: int, months_shown: int
+) -> None:
     stop = threading.Event()
-    with tqdm(total=months, unit="month", disable=not progress or client is not None) as bar:
-        report = None if client else functools.partial(_count_month, bar, stop)
-        runs = [functools.partial(_run, member, folder.member(n), report) for n, member in enumerate(members)]
+    with tqdm(total=months_shown, unit="month", disable=not months_shown) as bar:
+        report = None if scheduler.client else functools.partial(_count_month, bar, stop)
+        runs = [functools.partial(_run, member, folder.member(n), at_once, report) for n, member in enumerate(members)]
         try:
             scheduler.fetch([task(run) for run in runs])
         finally:
             stop.set()
-    return open_results(folder.path)
 
 
 def _count_month(bar: "tqdm[Any]", stop: threading.Event, month: Month) -> None:
     """Threads cannot be interrupted, so each member looks up once a month."""
     if stop.is_set():
-        raise InterruptedError(f"the ensemble was stopped in {month}")
+        raise CancelledError(f"the ensemble was stopped in {month}")
     bar.update()
 
 
-def _run(member: _Member, out: Path, report: Callable[[Month], None] | None) -> None:
+def _run(member: _Member, out: Path, at_once: int, report: Callable[[Month], None] | None) -> None:
     # Always resuming, a member that a cluster starts twice goes on from its checkpoint.
-    run_into(member.load(), out, Scheduler(threads=1), overwrite=False, resume=True, progress=False, on_month=report)
+    Run(member.load(), out, Scheduler(threads=1), at_once).complete(resume=True, on_month=report)
 
 
 def _members(base: Scenario, plans: Any, settings: Any, seeds: Any) -> list[_Member]:
@@ -136,13 +151,15 @@ def _spelled_out(keys: Keys, prefix: str = "") -> str:
     return " ".join(parts) or "unchanged"
 
 
-def _check_members(members: list[_Member], folder: EnsembleFolder, base: Scenario) -> int:
+def _check_members(members: list[_Member], folder: EnsembleFolder, base: Scenario, at_once: int | None) -> int:
     """Returns how many months they have between them."""
     months, first = 0, None
     for number, member in enumerate(members):
         scenario = member.load()
         simulation = scenario._simulation
         folder.check_apart(simulation.files)
+        if at_once:
+            scenario._memory.here(1, at_once)
         RunFolder(folder.member(number), simulation.tables).check_free(overwrite=True)
         shape = (simulation.legend["grid"], scenario.output)
         first = first or shape

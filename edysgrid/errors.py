@@ -12,6 +12,10 @@ class BudgetError(RuntimeError):
     """Mass was lost or made. The message names the month and the cell."""
 
 
+class WorkerLostError(RuntimeError):
+    """A worker has gone, and its tiles with it. A run recovers by itself, so users do not meet this."""
+
+
 def suggest(name: str, choices: Iterable[str]) -> str:
     """The sentence that points from a wrong name to the nearest right one."""
     known = {choice.lower(): choice for choice in choices}

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import xarray as xr
 
+from edysgrid.engine.hosts import SnapshotHost
 from edysgrid.engine.scheduling import Scheduler
-from edysgrid.engine.stepping import Stepper
+from edysgrid.engine.stepping import Stepper, TileWork
 from edysgrid.engine.ufuncs import Ufunc, month_ufuncs
 from edysgrid.engine.views import as_dataset, as_tiles
 from edysgrid.errors import InputError
@@ -25,7 +26,13 @@ class Model:
     ) -> None:
         self.scenario = as_scenario(scenario)
         self._simulation = self.scenario._simulation
-        self._stepper = Stepper(self._simulation, Scheduler(client, threads))
+        simulation, footprint = self._simulation, self._simulation.footprint
+        if client is None:
+            held = footprint.landscape_bytes + 3 * sum(footprint.tile_bytes)
+            self.scenario._memory.require(held, mend="use `run`, which can keep tiles on disk")
+        self._host = SnapshotHost(TileWork.of(simulation), Scheduler(client, threads))
+        self._host.fill([simulation.initial_tile(block) for block in simulation.layout.blocks])
+        self._stepper = Stepper(simulation, self._host)
 
     @property
     def months_done(self) -> int:
@@ -37,17 +44,19 @@ class Model:
 
         It is a snapshot: later steps do not change it. Assign an edited copy to change the model's pools.
         """
-        return as_dataset(self._simulation, self._stepper.tiles)
+        return as_dataset(self._simulation, self._host.tiles)
 
     @state.setter
     def state(self, dataset: xr.Dataset) -> None:
-        self._stepper.replace_tiles(as_tiles(self._simulation, dataset))
+        with self._host.all_or_nothing():
+            self._host.tiles = as_tiles(self._simulation, dataset)
+            self._host.change([TileWork.take_stock] * len(self._host.tiles))
 
     def step(self, months: int = 1) -> None:
         """Advance, checking every budget. If that fails, the model stays as it was."""
         self._require_months(months)
-        for _ in self._stepper.advance(months):
-            pass
+        with self._host.all_or_nothing():
+            list(self._stepper.advance(months))
 
     def ufuncs(self) -> dict[str, Ufunc]:
         """The steps of the next month, in order, as lazy `Dataset -> Dataset` functions.

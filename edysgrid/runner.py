@@ -1,6 +1,8 @@
 """A whole run: from a scenario to a run folder, a year at a time."""
 
+import contextlib
 import functools
+import shutil
 import sys
 import time
 from collections.abc import Callable
@@ -12,19 +14,28 @@ import xarray as xr
 from tqdm import tqdm
 
 from edysgrid import __version__
-from edysgrid.engine.checkpoints import checkpoints_in, open_checkpoint, save_checkpoint
+from edysgrid.engine.checkpoints import seal_checkpoint, tile_loaders, tile_savers
+from edysgrid.engine.hosts import ThreadHost
+from edysgrid.engine.locks import locked
+from edysgrid.engine.memory import in_units
 from edysgrid.engine.months import Month
 from edysgrid.engine.results import ResultWriter
 from edysgrid.engine.run_folder import RunFolder
 from edysgrid.engine.scheduling import Scheduler
 from edysgrid.engine.shared_results import SharedResultWriter
-from edysgrid.engine.stepping import Stepper
-from edysgrid.errors import InputError
+from edysgrid.engine.stepping import MonthReport, Stepper, TileWork
+from edysgrid.engine.storage import is_local, replace_file, writing_to
+from edysgrid.errors import InputError, WorkerLostError
 from edysgrid.outputs.results import open_results
+from edysgrid.resuming import check_resumable, describe_inputs
 from edysgrid.scenario import Scenario, as_scenario
 
 if TYPE_CHECKING:
     from distributed import Client
+
+    from edysgrid.engine.cluster_host import ClusterHost
+
+MOST_LOSSES_IN_A_YEAR = 3
 
 
 def run(
@@ -37,13 +48,14 @@ def run(
     threads: int | None = None,
     progress: bool = True,
 ) -> xr.Dataset:
-    """Run a scenario into the folder `out`, and return its results, lazily.
+    """Run a scenario into the folder or fsspec URL `out`, and return its results, lazily.
 
     A folder that already holds a run is refused, unless you `overwrite` it or `resume` it from its last
-    checkpoint. The work is done by a dask `client`, or else by `threads` here (by default, one for each core).
+    checkpoint, perhaps for more years. The work is done by a dask `client`, or else by `threads` here (by default,
+    one for each core).
     """
     check_options(overwrite, resume)
-    run_into(as_scenario(scenario), out, Scheduler(client, threads), overwrite, resume, progress)
+    Run(as_scenario(scenario), out, Scheduler(client, threads)).complete(overwrite, resume, progress)
     return open_results(out)
 
 
@@ -52,103 +64,163 @@ def check_options(overwrite: bool, resume: bool) -> None:
         raise InputError("Choose one of overwrite and resume: the first discards the run that the second continues.")
 
 
-def run_into(
-    scenario: Scenario,
-    out: str | Path,
-    scheduler: Scheduler,
-    overwrite: bool,
-    resume: bool,
-    progress: bool,
-    on_month: Callable[[Month], None] | None = None,
-) -> None:
-    simulation, output = scenario._simulation, scenario.output
-    folder = RunFolder(out, simulation.tables)
-    folder.check_apart(simulation.files)
-    stock_month = output.month if output.every == "year" else None
-    kind = SharedResultWriter if simulation.layout.shared else ResultWriter
-    writer = kind(folder.results, scenario._outputs, len(simulation.species), scenario.start, stock_month)
-    checkpoint = _checkpoint_to_resume(scenario, folder) if resume and folder.manifest.exists() else None
-    if checkpoint:
-        year, path = checkpoint
-        months_done = 12 * (year - scenario.start + 1)
-        tiles = open_checkpoint(path, simulation)
-        stepper = Stepper(simulation, scheduler, tiles, months_done, writer, keep_history=False)
+class Run:
+    """`run.json` is the one record of what is finished. All else is written before it, or can be made again from it."""
+
+    def __init__(self, scenario: Scenario, out: str | Path, scheduler: Scheduler, runs_at_once: int = 1) -> None:
+        self.scenario, self.simulation, self.client = scenario, scenario._simulation, scheduler.client
+        self.folder, self.progress = RunFolder(out, self.simulation.tables), False
+        footprint = self.simulation.footprint
+        if self.client:
+            scenario._memory.require(max(footprint.reading_bytes, footprint.landscape_bytes))
+        self.plan = None if self.client else scenario._memory.here(scheduler.threads, runs_at_once)
+
+    def complete(
+        self,
+        overwrite: bool = False,
+        resume: bool = False,
+        progress: bool = False,
+        on_month: Callable[[Month], None] | None = None,
+    ) -> None:
+        folder, self.progress = self.folder, progress
+        with writing_to(folder.path), locked(folder.path, functools.partial(self._check_folder, overwrite or resume)):
+            if resume and folder.manifest.exists():
+                for note in check_resumable(self.scenario, folder):
+                    self._tell(note)
+            if not (resume and folder.manifest.exists() and folder.complete_checkpoints()):
+                self._start()
+                if resume:
+                    self._tell(f"{folder.path} has no checkpoint, so this run starts from the beginning.")
+            try:
+                with tqdm(total=len(self.simulation.months), unit="month", disable=not progress) as bar:
+                    self._outlast_workers(on_month or functools.partial(self._show, bar))
+            except BaseException as error:
+                with contextlib.suppress(OSError, InputError):
+                    folder.drop_other_checkpoints()
+                folder.log(f"Stopped: {error!r}")
+                raise
+            folder.log("Finished")
+
+    def _check_folder(self, may_replace: bool) -> None:
+        self.folder.check_apart(self.simulation.files)
+        self.folder.check_free(may_replace)
+        if self.plan and self.plan.on_disk_bytes and is_local(self.folder.path):
+            free = shutil.disk_usage(
+                next(path for path in (self.folder.path, *self.folder.path.parents) if path.exists())
+            ).free
+            if free < self.plan.on_disk_bytes:
+                raise InputError(
+                    f"{self.folder.path}: {in_units(self.plan.on_disk_bytes)} of tiles do not fit in memory, and this "
+                    f'disk has {in_units(free)} free. Choose another, use a cluster, or set resolution = "plot".'
+                )
+
+    def _tell(self, message: str) -> None:
+        self.folder.log(message)
+        if self.progress:
+            tqdm.write(message, file=sys.stderr)
+
+    def _show(self, bar: "tqdm[Any]", month: Month) -> None:
+        bar.set_description(str(month), refresh=False)
+        before = 12 * (month.year - self.scenario.start) + month.number - 1
+        if bar.n != before:
+            bar.n = bar.last_print_n = bar.initial = before
+        bar.update()
+
+    def _writer(self, names: list[str]) -> ResultWriter:
+        simulation, output = self.simulation, self.scenario.output
+        kind = SharedResultWriter if simulation.layout.shared else ResultWriter
+        variables = tuple(simulation.registry.variables[name] for name in names)
+        timing = (self.scenario.start, output.month if output.every == "year" else None)
+        return kind(self.folder.results, variables, len(simulation.species), *timing, simulation.layout.chunk_shape)
+
+    def _start(self) -> None:
+        names = [variable.name for variable in self.scenario._outputs]
+        self.folder.create({"edysgrid_version": __version__, "variables": names} | describe_inputs(self.scenario))
+        self._writer(names).create(self.simulation, {"title": self.scenario.title, "source": f"edysgrid {__version__}"})
+        self.folder.log(f"Started by edysgrid {__version__}\n{self.scenario}")
+
+    def _outlast_workers(self, on_month: Callable[[Month], None]) -> None:
+        writer, losses = self._writer(self.folder.read_manifest()["variables"]), []
+        while True:
+            try:
+                with contextlib.closing(self._host(writer)) as host:
+                    if self._go_on(host, writer, on_month):
+                        return
+                self._tell("Workers have joined, so the tiles are dealt again.")
+            except WorkerLostError as error:
+                losses.append(self.folder.read_manifest()["times_complete"])
+                if losses.count(losses[-1]) > MOST_LOSSES_IN_A_YEAR:
+                    raise InputError(
+                        f"{self.folder.path}: the cluster keeps losing workers before a year is done. See their logs, "
+                        "give them more memory or time, and then pass --resume."
+                    ) from error
+                self._tell(f"Lost the worker {error}. Going back to the last checkpoint.")
+
+    def _host(self, writer: ResultWriter) -> "ThreadHost | ClusterHost":
+        work, folder = TileWork.of(self.simulation, writer), self.folder
+        if self.plan:
+            spill, tile_bytes = folder.path if is_local(folder.path) else None, self.simulation.footprint.tile_bytes
+            return ThreadHost(work, tile_bytes, self.plan.threads, self.plan.allowance_bytes, spill)
+        from edysgrid.engine.cluster_host import ClusterHost
+
+        assert self.client
+        if not self.client.nthreads():
+            self._tell("Waiting for the cluster's first worker.")
+        check = functools.partial(_check_worker, folder, folder.read_manifest(), __version__)
+        return ClusterHost(self.client, work, self.scenario._memory, check)
+
+    def _go_on(self, host: "ThreadHost | ClusterHost", writer: ResultWriter, on_month: Callable[[Month], None]) -> bool:
+        """From the last checkpoint, or else the beginning. Returns False if it stops to take on more workers."""
+        folder, simulation, start = self.folder, self.simulation, self.scenario.start
+        year = max(folder.complete_checkpoints(), default=start - 1)
+        if year < start:
+            host.fill([simulation.initial_tile(block) for block in simulation.layout.blocks])
+        else:
+            host.fill(tile_loaders(folder.checkpoint(year), simulation))
+            folder.log(f"Resumed from the end of {year} by edysgrid {__version__}")
+        stepper = Stepper(simulation, host, 12 * (year - start + 1))
+        self._go_back_to(year, writer, stepper.months_done)
+        while stepper.months_done < len(simulation.months):
+            began, year, reports = time.perf_counter(), year + 1, []
+            for report in stepper.advance(12, tile_savers(folder.checkpoint(year), simulation)):
+                reports.append(report)
+                on_month(report.month)
+            self._commit(year, reports, writer, stepper.months_done, began)
+            if stepper.months_done < len(simulation.months) and host.could_grow():
+                return False
+        return True
+
+    def _go_back_to(self, year: int, writer: ResultWriter, months_done: int) -> None:
+        """Only once the checkpoint has been read, so that a damaged one changes nothing."""
+        folder, inputs, times = self.folder, describe_inputs(self.scenario), writer.times_in(months_done)
+        writer.publish(times, folder.read_manifest().get("columns"))
+        folder.update_manifest(times_complete=times, checkpoints=list(folder.complete_checkpoints()), **inputs)
+        folder.drop_other_checkpoints()
         folder.drop_reports_after(year)
-        folder.mark_complete(writer.times_in(months_done))
-        folder.log(f"Resumed from the end of {year} by edysgrid {__version__}")
-    else:
-        _start(scenario, folder, writer, overwrite or resume)
-        if resume and progress:
-            tqdm.write(f"{folder.path} has no checkpoint, so this run starts from the beginning.", file=sys.stderr)
-        stepper = Stepper(simulation, scheduler, record=writer, keep_history=False)
-    try:
-        with tqdm(total=len(simulation.months), initial=stepper.months_done, unit="month", disable=not progress) as bar:
-            _run_years(scenario, folder, writer, stepper, on_month or functools.partial(_show, bar))
-    except BaseException as error:
-        folder.log(f"Stopped: {error!r}")
-        raise
+        hashes = (f"# {digest}  {key}\n" for key, digest in inputs["input_sha256"].items())
+        header = f"# Resolved by edysgrid {__version__}. SHA-256 of the inputs:\n{''.join(hashes)}"
+        replace_file(folder.scenario, header + tomli_w.dumps(inputs["scenario"]))
 
-
-def _show(bar: "tqdm[Any]", month: Month) -> None:
-    bar.set_description(str(month), refresh=False)
-    bar.update()
-
-
-def _start(scenario: Scenario, folder: RunFolder, writer: ResultWriter, overwrite: bool) -> None:
-    keys, hashes = scenario._resolved(), scenario._hashes
-    manifest = {"edysgrid_version": __version__, "times_complete": 0, "scenario": keys, "input_sha256": hashes}
-    folder.create(manifest, overwrite)
-    header = [f"Resolved by edysgrid {__version__}. SHA-256 of the inputs:", *(f"{h}  {k}" for k, h in hashes.items())]
-    folder.scenario.write_text("".join(f"# {line}\n" for line in header) + tomli_w.dumps(keys), encoding="utf-8")
-    writer.create(scenario._simulation, {"title": scenario.title, "source": f"edysgrid {__version__}"})
-    folder.log(f"Started by edysgrid {__version__}\n{scenario}")
-
-
-def _flat(keys: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
-    for key, value in keys.items():
-        if isinstance(value, list) and value and isinstance(value[0], dict):
-            value = {str(number): section for number, section in enumerate(value, start=1)}
-        flat |= _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
-    return flat
-
-
-def _checkpoint_to_resume(scenario: Scenario, folder: RunFolder) -> tuple[int, Path] | None:
-    """Files are compared by content, so the inputs may have moved."""
-    manifest = folder.read_manifest()
-    mend = "Resume with the same scenario, or pass --overwrite to start again."
-    for key, digest in manifest["input_sha256"].items():
-        if scenario._hashes.get(key) != digest:
-            raise InputError(f"{folder.path}: the file for {key} has changed since this run began. {mend}")
-    then, now = (_flat(keys | {"calibration": None}) for keys in (manifest["scenario"], scenario._resolved()))
-    free = {"title", "parameters", "engine.checkpoints_kept", *manifest["input_sha256"]}
-    for key in sorted((then.keys() | now.keys()) - free):
-        if then.get(key) != now.get(key):
-            raise InputError(
-                f"{folder.path}: {key} was {then.get(key)!r} in this run, and is now {now.get(key)!r}. {mend}"
-            )
-    checkpoints = checkpoints_in(folder.checkpoints)
-    if not checkpoints and manifest["times_complete"]:
-        raise InputError(f"{folder.checkpoints}: the run's checkpoints are gone. Pass --overwrite to start again.")
-    return checkpoints[-1] if checkpoints else None
-
-
-def _run_years(
-    scenario: Scenario, folder: RunFolder, writer: ResultWriter, stepper: Stepper, on_month: Callable[[Month], None]
-) -> None:
-    simulation = scenario._simulation
-    units = {name: simulation.registry.variables[f"{name}_residual"].unit for name in simulation.registry.budgets}
-    while stepper.months_done < len(simulation.months):
-        began, reports = time.perf_counter(), []
-        for report in stepper.advance(12):
-            reports.append(report)
-            on_month(report.month)
-        year = reports[-1].month.year
+    def _commit(
+        self, year: int, reports: list[MonthReport], writer: ResultWriter, months_done: int, began: float
+    ) -> None:
+        folder, registry, times = self.folder, self.simulation.registry, writer.times_in(months_done)
+        units = {name: registry.variables[f"{name}_residual"].unit for name in registry.budgets}
+        seal_checkpoint(folder.checkpoint(year), year, self.simulation)
         folder.save_reports(reports, units)
-        kept = scenario.engine.checkpoints_kept
-        save_checkpoint(folder.checkpoints, year, simulation, stepper.tiles, stepper.scheduler, kept)
-        folder.mark_complete(writer.times_in(stepper.months_done))
+        kept = [*folder.complete_checkpoints(), year][-self.scenario.engine.checkpoints_kept :]
+        folder.update_manifest(times_complete=times, checkpoints=kept, columns=reports[-1].columns)
+        writer.publish(times, reports[-1].columns)
+        folder.drop_other_checkpoints()
         worst = {name: max(report.balances[name].largest_residual for report in reports) for name in units}
         residuals = ", ".join(f"{name} {worst[name]:.1e} {unit}" for name, unit in units.items())
         folder.log(f"{year} done in {time.perf_counter() - began:.1f} s; largest monthly residuals: {residuals}")
-    folder.log("Finished")
+
+
+def _check_worker(folder: RunFolder, manifest: dict[str, Any], version: str) -> None:
+    if version != __version__:
+        raise InputError(f"A worker has edysgrid {__version__}, and this is {version}. Install the same on all.")
+    if not folder.manifest.exists() or folder.read_manifest()["scenario"] != manifest["scenario"]:
+        raise InputError(
+            f"{folder.path}: a worker cannot see this folder. Choose one that all machines share, or a URL."
+        )

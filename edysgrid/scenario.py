@@ -4,6 +4,7 @@ import copy
 import hashlib
 import html
 import json
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 from edysgrid.edys.settings import EdysSettings
 from edysgrid.edys.simulation import prepare
 from edysgrid.edys.site.survey import read_survey
+from edysgrid.engine.memory import MemoryNeeds, in_units
 from edysgrid.engine.registry import Variable
 from edysgrid.errors import InputError, suggest
 from edysgrid.inputs.scenario_file import read_settings
@@ -50,7 +52,7 @@ class Scenario:
                 f"Parameters: {settings.parameters}{', with overrides' if settings.overrides else ''}",
                 *simulation.summary,
                 f"Saved every {settings.output.every}: {', '.join(variable.name for variable in self._outputs)}",
-                f"Memory: {simulation.state_bytes / 1e6:,.1f} MB of state, in {tiles:,} tile{'s' * (tiles > 1)}",
+                f"State: {in_units(sum(simulation.footprint.tile_bytes))}, in {tiles:,} tile{'s' * (tiles > 1)}",
             ]
         )
 
@@ -60,9 +62,18 @@ class Scenario:
     def _repr_html_(self) -> str:
         return f"<pre style='white-space: pre-wrap'>{html.escape(str(self))}</pre>"
 
-    def _resolved(self) -> dict[str, Any]:
+    @property
+    def _memory(self) -> MemoryNeeds:
+        simulation = self._simulation
+        cells = math.prod(simulation.layout.chunk_shape)
+        if simulation.layout.shared:
+            cells = simulation.footprint.tile_bytes[0] // simulation.registry.column.dtype().itemsize
+        values = max(math.prod(v.shape) * (len(simulation.species) if v.by_species else 1) for v in self._outputs)
+        return MemoryNeeds(simulation.footprint, 8 * cells * values, self.engine.memory_limit)
+
+    def _resolved(self, defaults: bool = True) -> dict[str, Any]:
         """Every key with its value, as JSON and TOML hold them."""
-        keys = self._settings.model_dump(exclude_none=True)
+        keys = self._settings.model_dump(exclude_none=True, exclude_defaults=not defaults)
         return json.loads(
             json.dumps(keys, default=lambda found: found.item() if hasattr(found, "item") else str(found))
         )

@@ -155,7 +155,7 @@ class EdysProcesses:
 
     def _step(self, tile: Tile, month: Month, starts: bool = False, days: range = _NO_DAYS, ends: bool = False) -> None:
         state = (tile.columns, tile.plants, tile.first_plant)
-        parameters = (self.plots, self.species, self.shading, self.constants[0])
+        parameters: tuple[Any, Any, Any, Any] = (self.plots, self.species, self.shading, self.constants[0])
         depth = self.forcing.depth_to_water_in(month, tile.columns)
         forcing = (self.forcing.weather_in(month), depth, irrigation_mm(self.schedule, month))
         profile, *others = (layout.zeros(1)[0] for layout in (Profile, Fringe, Wicking, Decay, Canopy, RootZone))

@@ -7,15 +7,17 @@ from typing import Any
 
 from edysgrid.edys.between_cells import CellLandscape, TypeLandscape
 from edysgrid.edys.fire.wildfire import FIRE_COLUMNS
+from edysgrid.edys.footprint import estimate_footprint
 from edysgrid.edys.herbivory.accounts import GRAZING_COLUMNS, HERBIVORY_COLUMNS
 from edysgrid.edys.management.activities import Grazing, Herbivory, NaturalFire
+from edysgrid.edys.parameters.loading import BUNDLED_SETS
 from edysgrid.edys.placement import FirstColumns
 from edysgrid.edys.settings import EdysSettings
 from edysgrid.edys.site.groundwater import DepthMaps
 from edysgrid.edys.site.inheritance import legend_of
 from edysgrid.edys.site.survey import Survey
 from edysgrid.edys.summary import summarize
-from edysgrid.edys.variables import DEFAULT_OUTPUTS, REGISTRY, Column, Plant
+from edysgrid.edys.variables import DEFAULT_OUTPUTS, REGISTRY
 from edysgrid.engine.layout import Layout
 from edysgrid.engine.months import Month
 from edysgrid.engine.records import Floats
@@ -47,10 +49,10 @@ def prepare(settings: EdysSettings, survey: Survey) -> Simulation:
         maps=functools.partial(_maps, survey.depth_maps) if survey.depth_maps else None,
         tables={name: columns for name, columns, kinds in _TABLES if site.schedule.has(*kinds)},
         legend=legend_of(grid.cells, site.species),
-        state_bytes=len(first.placement.plot_index) * Column.dtype().itemsize
-        + first.plant_count * Plant.dtype().itemsize,
+        footprint=estimate_footprint(survey, first, layout),
         default_outputs=DEFAULT_OUTPUTS,
         files=files | ({"initial_state": survey.earlier.path} if survey.earlier else {}),
+        bundled=tuple(key for key, path in files.items() if path.parent in BUNDLED_SETS.values()),
         summary=summarize(settings, survey, first),
     )
 

@@ -32,7 +32,7 @@ class EarlierState:
     @classmethod
     def at(cls, path: Path) -> "EarlierState":
         """`path` is a finished run's folder, or one of any run's checkpoints."""
-        if path not in (found for _, found in checkpoints_in(path.parent)):
+        if path not in checkpoints_in(path.parent).values():
             path = _last_checkpoint(RunFolder(path))
         with reading(path) as group:
             names = group.attrs["tiles"]
@@ -77,7 +77,7 @@ def _last_checkpoint(folder: RunFolder) -> Path:
         raise InputError(f"{folder.path} holds an ensemble. Start from one of the run folders in its `members`.")
     keys = folder.read_manifest()["scenario"]
     year = keys["start"] + keys["years"] - 1
-    path = dict(checkpoints_in(folder.checkpoints)).get(year)
+    path = folder.complete_checkpoints().get(year)
     if path is None:
         raise InputError(
             f"{folder.path}: this run has no checkpoint for its last year, {year}. Finish it with --resume, or name "

@@ -4,8 +4,10 @@ import contextlib
 from pathlib import Path
 from typing import Any
 
+from edysgrid.engine.locks import LOCK, locked
 from edysgrid.engine.manifests import read_manifest, write_manifest
 from edysgrid.engine.run_folder import ENSEMBLE_MANIFEST, RunFolder
+from edysgrid.engine.storage import Location, locate, remove
 from edysgrid.errors import InputError
 
 FORMAT, FORMAT_VERSION = "edysgrid-ensemble", 1
@@ -16,10 +18,10 @@ Members = list[dict[str, Any]]
 
 class EnsembleFolder:
     def __init__(self, path: str | Path) -> None:
-        self.path = Path(path).expanduser().absolute()
+        self.path = locate(path)
         self.manifest = self.path / ENSEMBLE_MANIFEST
 
-    def member(self, index: int) -> Path:
+    def member(self, index: int) -> Location:
         return self.path / "members" / str(index + 1)
 
     def members(self) -> Members:
@@ -49,15 +51,15 @@ class EnsembleFolder:
             folder.check_apart(inputs)
 
     def create(self, members: Members, clear: bool) -> None:
-        try:
-            for folder in self._runs() if clear else []:
+        for folder in self._runs() if clear else []:
+            with locked(folder.path):
                 folder.clear()
                 folder.manifest.unlink()
-                # Whatever else the user has put there stays.
-                for path in (folder.checkpoints, folder.tables, folder.path):
-                    with contextlib.suppress(OSError):
+            if (folder.path / LOCK).exists():
+                remove(folder.path / LOCK)
+            # Whatever else the user has put there stays.
+            for path in (folder.checkpoints, folder.tables, folder.path):
+                with contextlib.suppress(OSError):
+                    if not any(path.iterdir()):
                         path.rmdir()
-            self.path.mkdir(parents=True, exist_ok=True)
-            write_manifest(self.manifest, {"format": FORMAT, "format_version": FORMAT_VERSION, "members": members})
-        except OSError as error:
-            raise InputError(f"{self.path}: cannot write here ({error.strerror}). Choose another folder.") from error
+        write_manifest(self.manifest, {"format": FORMAT, "format_version": FORMAT_VERSION, "members": members})

@@ -46,6 +46,7 @@ class Layout:
         side = tile if domain.ndim == 2 else tile * tile
         self._spans = [[slice(at, min(at + side, size)) for at in range(0, size, side)] for size in domain.shape]
         self.chunks = tuple(tuple(span.stop - span.start for span in axis) for axis in self._spans)
+        self.chunk_shape = tuple(axis[0] for axis in self.chunks)
         self._flat = np.flatnonzero(domain.to_numpy())
         self.size = len(self._flat)
 

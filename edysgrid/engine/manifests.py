@@ -1,15 +1,15 @@
 """The JSON file that says what a folder holds, and in which version of its format."""
 
 import json
-from pathlib import Path
 from typing import Any
 
+from edysgrid.engine.storage import Location, read_text, replace_file
 from edysgrid.errors import InputError
 
 
-def read_manifest(path: Path, kind: str, latest_version: int) -> dict[str, Any]:
+def read_manifest(path: Location, kind: str, latest_version: int) -> dict[str, Any]:
     try:
-        manifest = json.loads(path.read_text(encoding="utf-8"))
+        manifest = json.loads(read_text(path))
     except (OSError, ValueError):
         manifest = None
     if not isinstance(manifest, dict) or manifest.get("format") != kind:
@@ -22,7 +22,5 @@ def read_manifest(path: Path, kind: str, latest_version: int) -> dict[str, Any]:
     return manifest
 
 
-def write_manifest(path: Path, manifest: dict[str, Any]) -> None:
-    partial = path.with_suffix(".json.partial")
-    partial.write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
-    partial.replace(path)
+def write_manifest(path: Location, manifest: dict[str, Any]) -> None:
+    replace_file(path, json.dumps(manifest, indent=2) + "\n")

@@ -4,6 +4,8 @@ import calendar
 import datetime
 from dataclasses import dataclass
 
+MOST_YEARS = 999
+
 
 @dataclass(frozen=True, order=True)
 class Month:

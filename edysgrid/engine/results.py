@@ -1,60 +1,95 @@
-"""The Zarr store of results. It is laid out whole at the start; each tile then fills in its own chunks."""
+"""The Zarr store of results. Tiles write their chunks beyond its end, and it is lengthened once a year is complete.
 
+The chunks are encoded here, for zarr's own writing costs more than a month's ecology and holds the GIL.
+"""
+
+import json
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import dask.array as da
 import numpy as np
-import zarr
+from numcodecs import Blosc
+from numpy.typing import NDArray
+from zarr.storage import MemoryStore
 
 from edysgrid.engine.layout import Layout
-from edysgrid.engine.months import Month
+from edysgrid.engine.months import MOST_YEARS, Month
 from edysgrid.engine.records import Floats
 from edysgrid.engine.registry import Role, Variable
 from edysgrid.engine.simulation import Simulation
+from edysgrid.engine.storage import Location, read_text, replace_file, write_file
 from edysgrid.engine.tiles import Tile, unpack
 from edysgrid.engine.views import georeferenced, labels
+from edysgrid.errors import InputError
 
 Axes = dict[str, tuple[int, int]]
 """The size and the chunk size of each dimension after time."""
 ArrayPlan = tuple[Axes, dict[str, str], dict[str, Any]]
 """Axes, attributes and encoding."""
 
+COMPRESSOR = Blosc("lz4", clevel=5, shuffle=Blosc.SHUFFLE)
+
 
 @dataclass(frozen=True)
 class ResultWriter:
-    path: Path
+    path: Location
     variables: tuple[Variable, ...]
     species_count: int
     start_year: int
     stock_month: int | None
     """The month in which a yearly run saves its stocks; None in a monthly run."""
+    chunk_shape: tuple[int, ...]
 
     def times_in(self, months: int) -> int:
         """How many time steps are complete after so many months."""
         return months // 12 if self.stock_month else months
 
     def create(self, simulation: Simulation, attrs: dict[str, str]) -> None:
-        ends = [month.last_day for month in simulation.months if self.stock_month in (None, month.number)]
-        coords = labels(simulation, self.variables) | {"time": np.array(ends, "datetime64[s]")}
-        arrays, encoding = {}, {}
+        """With no times yet. The dates of the longest run are stored, so that any run can be extended."""
+        months = np.datetime64(f"{self.start_year:04d}-01") + np.arange(12 * MOST_YEARS)
+        ends = (months + 1).astype("datetime64[D]") - 1
+        ends = ends[self.stock_month - 1 :: 12] if self.stock_month else ends
+        calendar = {"units": f"days since {ends[0]} 00:00:00", "calendar": "proleptic_gregorian"}
+        coords = labels(simulation, self.variables) | {"time": ("time", (ends - ends[0]).astype(np.int64), calendar)}
+        arrays, encoding = {}, {"time": {"chunks": ends.shape}}
         for name, (axes, described, stored) in self._arrays(simulation, coords).items():
             # One dask chunk: the array only lends its shape, and is never computed.
             empty = da.empty((len(ends), *(size for size, _ in axes.values())), chunks=-1)
             arrays[name] = (("time", *axes), empty, described)
-            encoding[name] = {"chunks": (1, *(max(chunk, 1) for _, chunk in axes.values()))} | stored
+            chunks = (1, *(max(chunk, 1) for _, chunk in axes.values()))
+            encoding[name] = {"chunks": chunks, "compressors": (COMPRESSOR,)} | stored
         dataset = georeferenced(simulation, arrays, coords).assign_attrs(attrs)
+        files: dict[str, Any] = {}
         # Format 2, because its consolidated metadata and strings are standard and most GIS software reads it.
-        dataset.to_zarr(
-            self.path, mode="w-", compute=False, zarr_format=2, consolidated=True, encoding=encoding, safe_chunks=False
-        )
+        options: dict[str, Any] = {"zarr_format": 2, "consolidated": True, "safe_chunks": False}
+        dataset.to_zarr(MemoryStore(files), compute=False, encoding=encoding, **options)
+        listing = json.loads(files.pop(".zmetadata").to_bytes())
+        for name, content in files.items():
+            if not name.endswith(".zarray") or name.removesuffix("/.zarray") not in (*arrays, "time"):
+                write_file(self.path / name, content.to_bytes())
+        self._resize(listing, {"time": 0})
+
+    def publish(self, times: int, columns: int | None) -> None:
+        """Let readers see so many times, and no more."""
+        try:
+            listing = json.loads(read_text(self.path / ".zmetadata"))
+        except (FileNotFoundError, ValueError) as error:
+            raise InputError(f"{self.path}: it is missing or damaged ({error}). Run again with --overwrite.") from error
+        self._resize(listing, {"time": times, "column": columns or 1})
+
+    def _resize(self, listing: dict[str, Any], sizes: dict[str, int]) -> None:
+        entries = listing["metadata"]
+        for name in entries:
+            dims = entries.get(name.replace(".zarray", ".zattrs"), {}).get("_ARRAY_DIMENSIONS", [])
+            if name.endswith(".zarray") and "time" in dims:
+                shape = zip(dims, entries[name]["shape"], strict=True)
+                entries[name]["shape"] = [sizes.get(dim, size) for dim, size in shape]
+                replace_file(self.path / name, json.dumps(entries[name]))
+        replace_file(self.path / ".zmetadata", json.dumps(listing))
 
     def _space(self, layout: Layout) -> Axes:
-        return {
-            dim: (size, axis[0])
-            for dim, size, axis in zip(layout.dims, layout.domain.shape, layout.chunks, strict=True)
-        }
+        return dict(zip(layout.dims, zip(layout.domain.shape, self.chunk_shape, strict=True), strict=True))
 
     def _arrays(self, simulation: Simulation, coords: dict[str, Any]) -> dict[str, ArrayPlan]:
         return {
@@ -85,8 +120,17 @@ class ResultWriter:
         """Called before the last values of an interval are written."""
 
     def _write(self, tile: Tile, variable: Variable, time: int, values: Floats) -> None:
-        self._open(variable.name)[(time, *tile.block.region)] = unpack(tile, variable, values, self.species_count)
+        dense = unpack(tile, variable, values, self.species_count)
+        self._write_chunk(variable.name, (time, *tile.block.chunk), dense, self.chunk_shape, np.nan)
 
-    def _open(self, name: str, write_empty_chunks: bool = True) -> Any:
-        config: Any = {"write_empty_chunks": write_empty_chunks}
-        return zarr.open_array(self.path / name, mode="r+", zarr_format=2, config=config)
+    def _write_chunk(
+        self, name: str, chunk: tuple[int, ...], values: NDArray[Any], shape: tuple[int, ...], fill: float
+    ) -> None:
+        """`shape` is that of a whole chunk, in the dimensions that have more than one."""
+        lacking = [(0, whole - size) for whole, size in zip(shape, values.shape, strict=False)]
+        further = values.ndim - len(shape)
+        if any(after for _, after in lacking):
+            values = np.pad(values, lacking + [(0, 0)] * further, constant_values=fill)
+        if values.size:
+            key = ".".join(map(str, (*chunk, *[0] * further)))
+            write_file(self.path / name / key, COMPRESSOR.encode(np.ascontiguousarray(values)))

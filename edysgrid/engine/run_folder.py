@@ -1,8 +1,9 @@
 """The folder that a run writes, and the rules that keep it and its neighbours from harm."""
 
+import contextlib
 import csv
 import datetime
-import shutil
+import io
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from edysgrid.engine.checkpoints import checkpoints_in
 from edysgrid.engine.manifests import read_manifest, write_manifest
 from edysgrid.engine.spreadsheets import as_text
 from edysgrid.engine.stepping import MonthReport
+from edysgrid.engine.storage import Location, is_local, locate, read_text, remove, replace_file
 from edysgrid.errors import InputError
 
 FORMAT, FORMAT_VERSION = "edysgrid-run", 1
@@ -21,7 +23,7 @@ class RunFolder:
     def __init__(self, path: str | Path, model_tables: dict[str, list[str]] | None = None) -> None:
         """`model_tables` has the columns of each table that the model will add."""
         self.model_tables = model_tables or {}
-        self.path = Path(path).expanduser().absolute()
+        self.path = locate(path)
         self.manifest = self.path / "run.json"
         self.results = self.path / "results.zarr"
         self.checkpoints = self.path / "checkpoints"
@@ -35,15 +37,15 @@ class RunFolder:
         """The model's tables in the run that is in the folder."""
         return self.read_manifest().get("tables", []) if self.manifest.exists() else []
 
-    def _monthly_tables(self) -> list[Path]:
+    def _monthly_tables(self) -> list[Location]:
         return [self.residuals_table, self.transport_table, *map(self._table, self._listed_tables())]
 
-    def _table(self, name: str) -> Path:
+    def _table(self, name: str) -> Location:
         return self.tables / Path(f"{name}.csv").name
 
-    def _written(self) -> list[Path]:
+    def _written(self) -> list[Location]:
         files = [self.results, self.scenario, self.log_file, *self._monthly_tables()]
-        checkpoints = [path for _, path in checkpoints_in(self.checkpoints, complete_only=False)]
+        checkpoints = checkpoints_in(self.checkpoints).values()
         return [path for path in [*files, *checkpoints] if path.exists() or path.is_symlink()]
 
     def check_free(self, overwrite: bool) -> None:
@@ -63,41 +65,56 @@ class RunFolder:
             raise InputError(f"{found[0]} is in the way, and no run wrote it. Choose another folder, or move it.")
 
     def check_apart(self, inputs: dict[str, Path]) -> None:
+        written = [path.resolve() for path in self._written()] if is_local(self.path) else []
         for key, path in inputs.items():
-            if any(path.resolve().is_relative_to(written.resolve()) for written in self._written()):
+            if any(map(path.resolve().is_relative_to, written)):
                 raise InputError(f"{self.path}: a run here would replace its own {key}, {path}. Choose another folder.")
 
-    def create(self, manifest: dict[str, Any], overwrite: bool) -> None:
-        self.check_free(overwrite)
-        try:
-            self.checkpoints.mkdir(parents=True, exist_ok=True)
-            self.tables.mkdir(exist_ok=True)
-            # First, so that a folder left half cleared is still known for a run, with no results.
-            manifest = {"format": FORMAT, "format_version": FORMAT_VERSION, **manifest}
-            write_manifest(self.manifest, manifest | {"tables": self._listed_tables()})
-            self.clear()
-            write_manifest(self.manifest, manifest | {"tables": list(self.model_tables)})
-        except OSError as error:
-            raise InputError(f"{self.path}: cannot write here ({error.strerror}). Choose another folder.") from error
+    def create(self, manifest: dict[str, Any]) -> None:
+        # First, so that a folder left half cleared is still known for a run, with no results.
+        manifest = {
+            "format": FORMAT,
+            "format_version": FORMAT_VERSION,
+            "times_complete": 0,
+            "checkpoints": [],
+        } | manifest
+        write_manifest(self.manifest, manifest | {"tables": self._listed_tables()})
+        self.clear()
+        self.update_manifest(tables=list(self.model_tables))
 
     def clear(self) -> None:
         for path in self._written():
-            if path.is_dir() and not path.is_symlink():
-                shutil.rmtree(path)
-            else:
-                path.unlink()
+            remove(path)
 
     def read_manifest(self) -> dict[str, Any]:
         if not self.manifest.is_file():
             raise InputError(f"{self.path} holds no run: there is no run.json. Give the folder that a run wrote.")
         return read_manifest(self.manifest, FORMAT, FORMAT_VERSION)
 
-    def mark_complete(self, times: int) -> None:
-        write_manifest(self.manifest, self.read_manifest() | {"times_complete": times})
+    def update_manifest(self, **changes: Any) -> None:
+        write_manifest(self.manifest, self.read_manifest() | changes)
+
+    def checkpoint(self, year: int) -> Location:
+        return self.checkpoints / f"{year}.zarr"
+
+    def complete_checkpoints(self) -> dict[int, Location]:
+        """Those that the manifest vouches for, less any that the user has moved away."""
+        listed = self.read_manifest()["checkpoints"]
+        return {year: path for year, path in checkpoints_in(self.checkpoints).items() if year in listed}
+
+    def drop_other_checkpoints(self) -> None:
+        for year in checkpoints_in(self.checkpoints).keys() - self.complete_checkpoints().keys():
+            remove(self.checkpoint(year))
 
     def log(self, message: str) -> None:
-        with self.log_file.open("a", encoding="utf-8") as file:
-            file.write(f"{datetime.datetime.now().astimezone().isoformat(timespec='seconds')} {message}\n")
+        """A log that cannot be written is no reason to stop."""
+        line = f"{datetime.datetime.now().astimezone().isoformat(timespec='seconds')} {message}\n"
+        with contextlib.suppress(OSError):
+            if is_local(self.path):
+                with self.log_file.open("a", encoding="utf-8", errors="replace") as file:
+                    file.write(line)
+            else:
+                replace_file(self.log_file, (read_text(self.log_file) if self.log_file.exists() else "") + line)
 
     def save_reports(self, reports: list[MonthReport], units: dict[str, str]) -> None:
         _append(
@@ -118,15 +135,16 @@ class RunFolder:
     def drop_reports_after(self, year: int) -> None:
         for table in self._monthly_tables():
             if table.exists():
-                lines = table.read_text(encoding="utf-8").splitlines(keepends=True)
-                kept = [line for line in lines[1:] if line.endswith("\n") and int(line[:4]) <= year]
-                table.write_text("".join(lines[:1] + kept), encoding="utf-8")
+                header, *rows = csv.reader(io.StringIO(read_text(table)))
+                replace_file(table, _as_csv([header, *(row for row in rows if int(row[0][:4]) <= year)]))
 
 
-def _append(path: Path, header: list[str], rows: Iterable[list[Any]]) -> None:
-    is_new = not path.exists()
-    with path.open("a", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        if is_new:
-            writer.writerow(header)
-        writer.writerows(map(as_text, row) for row in rows)
+def _append(path: Location, header: list[str], rows: Iterable[list[Any]]) -> None:
+    earlier = read_text(path) if path.exists() else _as_csv([header])
+    replace_file(path, earlier + _as_csv(map(as_text, row) for row in rows))
+
+
+def _as_csv(rows: Iterable[Iterable[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue()

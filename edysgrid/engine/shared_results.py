@@ -1,11 +1,11 @@
 """Results at plot resolution: stored once for each column, with a map, and expanded on to the grid when read."""
 
+import itertools
 from typing import Any
 
 import dask.array as da
 import numpy as np
 import xarray as xr
-import zarr
 
 from edysgrid.engine.layout import Layout
 from edysgrid.engine.records import Floats, Integers
@@ -16,7 +16,7 @@ from edysgrid.engine.tiles import Tile, by_column
 
 COLUMN, MAP = "column", "column_of_cell"
 OUTSIDE = -1
-COLUMNS_IN_A_CHUNK = 4096
+COLUMNS_IN_A_CHUNK = 1024
 CHUNK_SIDE = 512
 
 
@@ -31,19 +31,19 @@ class SharedResultWriter(ResultWriter):
 
     def _prepare(self, tile: Tile, time: int) -> None:
         assert tile.sharing
-        # Judged by the consolidated sizes, which change last, so that a run killed here makes room again.
-        listed: Any = zarr.open_consolidated(self.path, mode="r", zarr_format=2)
-        if listed[self.variables[0].name].shape[1] < len(tile.columns):
-            for variable in self.variables:
-                array = self._open(variable.name)
-                array.resize((array.shape[0], len(tile.columns), *array.shape[2:]))
-            zarr.consolidate_metadata(self.path, zarr_format=2)
         grid = np.full(tile.block.shape, OUTSIDE, np.int32)
         grid.reshape(-1)[tile.block.places] = tile.sharing.column_of_cell
-        self._open(MAP, write_empty_chunks=False)[time] = grid
+        shape = tuple(min(size, CHUNK_SIDE) for size in grid.shape)
+        for row, column in itertools.product(*(range(0, size, CHUNK_SIDE) for size in grid.shape)):
+            part = grid[row : row + CHUNK_SIDE, column : column + CHUNK_SIDE]
+            if part.max() != OUTSIDE:
+                self._write_chunk(MAP, (time, row // CHUNK_SIDE, column // CHUNK_SIDE), part, shape, OUTSIDE)
 
     def _write(self, tile: Tile, variable: Variable, time: int, values: Floats) -> None:
-        self._open(variable.name)[time, : len(tile.columns)] = by_column(tile, variable, values, self.species_count)
+        dense = by_column(tile, variable, values, self.species_count)
+        for chunk, first in enumerate(range(0, len(dense), COLUMNS_IN_A_CHUNK)):
+            part = dense[first : first + COLUMNS_IN_A_CHUNK]
+            self._write_chunk(variable.name, (time, chunk), part, (COLUMNS_IN_A_CHUNK,), np.nan)
 
 
 def expanded(stored: xr.Dataset) -> xr.Dataset:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from edysgrid.engine.layout import Block, Layout
+from edysgrid.engine.memory import Footprint
 from edysgrid.engine.months import Month
 from edysgrid.engine.records import Floats
 from edysgrid.engine.registry import Registry
@@ -88,10 +89,12 @@ class Simulation:
     """The columns of each table that the landscape fills."""
     legend: dict[str, Any]
     """What another scenario must know to start from this one's checkpoints, as JSON holds it."""
-    state_bytes: int
+    footprint: Footprint
     default_outputs: tuple[str, ...]
     files: dict[str, Path]
     """Every file that was read, by the key that named it."""
+    bundled: tuple[str, ...]
+    """The keys of those files that come with edysgrid."""
     summary: list[str]
     """What was understood, in lines for the user."""
 

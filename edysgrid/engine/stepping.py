@@ -1,17 +1,14 @@
 """Advancing every tile through time, with one task for each tile and month."""
 
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from operator import attrgetter
 from typing import Any
 
-from dask.delayed import Delayed
-
 from edysgrid.engine.budgets import Balance, Budgets, combine
+from edysgrid.engine.hosts import Host
 from edysgrid.engine.months import Month
 from edysgrid.engine.records import Floats
-from edysgrid.engine.scheduling import Scheduler, task
 from edysgrid.engine.simulation import Exchange, Landscape, Simulation, Tables, Transport
 from edysgrid.engine.tile_month import TileMonth, lay_maps
 from edysgrid.engine.tiles import Tile
@@ -20,6 +17,7 @@ from edysgrid.errors import BudgetError
 TRANSPORT_TOLERANCE = 1e-9
 
 Recorder = Callable[[Tile, Month], None]
+Saver = Callable[[Tile], None]
 
 
 @dataclass(frozen=True)
@@ -28,6 +26,7 @@ class MonthReport:
     balances: dict[str, Balance]
     transport: list[Transport]
     tables: Tables
+    columns: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,104 +34,84 @@ class _News:
     balances: dict[str, Balance]
     receipt: Any
     departures: Any
+    columns: int
 
 
 @dataclass(frozen=True, eq=False)
-class _Outcome:
-    tile: Tile
-    news: _News
+class TileWork:
+    """What all tiles' tasks have in common."""
 
-
-@dataclass(frozen=True, eq=False)
-class _TileWork:
     month: TileMonth
     record: Recorder | None
-    in_place: bool
 
-    def reopened(self, tile: Tile) -> Tile:
-        tile = tile.copy()
+    @classmethod
+    def of(cls, simulation: Simulation, record: Recorder | None = None) -> "TileWork":
+        return cls(TileMonth(simulation.processes, Budgets(simulation.registry)), record)
+
+    def take_stock(self, tile: Tile) -> None:
         self.month.budgets.take_stock(tile)
-        return tile
 
-    def __call__(
-        self, closing: Month | None, arrivals: Any, opening: Month | None, maps: dict[str, Floats], tile: Tile
-    ) -> _Outcome:
-        """Finish one month, now that the landscape has answered, and take the next as far as it can go."""
-        if not self.in_place:
-            tile = tile.copy()
+
+@dataclass(frozen=True, eq=False)
+class _Turn:
+    """Finish one month, now that the landscape has answered, and take the next as far as it can go."""
+
+    closing: Month | None
+    opening: Month | None
+    arrivals: Any
+    maps: dict[str, Floats]
+    save: Saver | None
+
+    def __call__(self, work: TileWork, tile: Tile) -> _News:
         balances: dict[str, Balance] = {}
         receipt = departures = None
-        if closing:
-            balances, receipt = self.month.close(tile, closing, arrivals)
+        if self.closing:
+            balances, receipt = work.month.close(tile, self.closing, self.arrivals)
             if any(balance.broken_cell is not None for balance in balances.values()):
-                return _Outcome(tile, _News(balances, None, None))
-            if self.record:
-                self.record(tile, closing)
-        if opening:
-            lay_maps(tile, maps)
-            self.month.open(tile, opening)
-            departures = self.month.processes.departures(tile, opening)
-        return _Outcome(tile, _News(balances, receipt, departures))
+                return _News(balances, None, None, 0)
+            if work.record:
+                work.record(tile, self.closing)
+        if self.opening:
+            lay_maps(tile, self.maps)
+            work.month.open(tile, self.opening)
+            departures = work.month.processes.departures(tile, self.opening)
+        elif self.save:
+            self.save(tile)
+        return _News(balances, receipt, departures, len(tile.columns))
 
 
 class Stepper:
-    def __init__(
-        self,
-        simulation: Simulation,
-        scheduler: Scheduler,
-        tiles: list[Delayed] | None = None,
-        months_done: int = 0,
-        record: Recorder | None = None,
-        keep_history: bool = True,
-    ) -> None:
-        """Without `keep_history`, earlier values of `tiles` go stale, which saves a copy on local threads."""
-        self.simulation, self.scheduler, self.months_done = simulation, scheduler, months_done
-        # A cluster may run a task twice, so there a task never changes its input.
-        in_place = not keep_history and scheduler.client is None
-        self._work = _TileWork(TileMonth(simulation.processes, Budgets(simulation.registry)), record, in_place)
-        if tiles is None:
-            tiles = [task(simulation.initial_tile(block)) for block in simulation.layout.blocks]
-        self.tiles = scheduler.persist(tiles)
-        scheduler.wait(self.tiles)
+    def __init__(self, simulation: Simulation, host: Host, months_done: int = 0) -> None:
+        """The host has its tiles, and a `TileWork` as what they have in common."""
+        self.simulation, self.host, self.months_done = simulation, host, months_done
 
     @functools.cached_property
     def landscape(self) -> Landscape | None:
         return self.simulation.landscape() if self.simulation.landscape else None
 
-    def replace_tiles(self, tiles: list[Delayed]) -> None:
-        """Go on from other tiles, taking their pools as the opening balance."""
-        tiles = self.scheduler.persist([task(self._work.reopened, tile) for tile in tiles])
-        self.scheduler.wait(tiles)
-        self.tiles = tiles
-
-    def advance(self, count: int) -> Iterator[MonthReport]:
-        """Run `count` months, reporting each as it closes. `tiles` changes only once all have closed."""
+    def advance(self, count: int, savers: Sequence[Saver] | None = None) -> Iterator[MonthReport]:
+        """Run `count` months, reporting each as it closes. After the last, each tile is given to its saver."""
         months = self.simulation.months[self.months_done : self.months_done + count]
-        tiles = self.tiles
-        exchange = Exchange([None] * len(tiles))
+        nothing: list[Any] = [None] * len(self.simulation.layout.blocks)
+        exchange = Exchange(nothing)
         for closing, opening in zip([None, *months], [*months, None], strict=True):
-            outcomes = self.scheduler.persist(
-                [
-                    task(functools.partial(self._work, closing, arrivals, opening, maps), tile)
-                    for tile, arrivals, maps in zip(
-                        tiles, exchange.arrivals, self.simulation.maps_in(opening), strict=True
-                    )
-                ]
-            )
-            news = self.scheduler.fetch([task(attrgetter("news"), outcome) for outcome in outcomes])
-            tiles = [task(attrgetter("tile"), outcome) for outcome in outcomes]
-            if closing:
-                report = self._report(closing, exchange, news)
-                if not opening:
-                    self.tiles = self.scheduler.persist(tiles)
-                    self.months_done += len(months)
+            by_tile = zip(exchange.arrivals, self.simulation.maps_in(opening), savers or nothing, strict=True)
+            news = self.host.change([_Turn(closing, opening, *own) for own in by_tile])
+            report = self._report(closing, exchange, news) if closing else None
+            # A month's fields are let go before the next month's are made.
+            exchange, by_tile = Exchange(nothing), zip()
+            if not opening:
+                self.months_done += len(months)
+            if report:
                 yield report
             if opening and self.landscape:
                 exchange = self.landscape.exchange(opening, [part.departures for part in news])
+            del news
 
     def _report(self, month: Month, exchange: Exchange, news: list[_News]) -> MonthReport:
         balances = {name: combine([part.balances[name] for part in news]) for name in news[0].balances}
-        report = MonthReport(month, balances, exchange.transport, dict(exchange.tables))
+        columns = sum(part.columns for part in news)
+        report = MonthReport(month, balances, exchange.transport, dict(exchange.tables), columns)
         self._check(report)
         if self.landscape:
             report.tables.update(self.landscape.tabulate(month, [part.receipt for part in news]))

@@ -36,6 +36,15 @@ class Tile:
         )
 
     @property
+    def nbytes(self) -> int:
+        unsaved = (*self.unsaved.values(), *self.unsaved_by_plant.values())
+        return sum(array.nbytes for array in (self.columns, self.plants, self.first_plant, *unsaved))
+
+    def __sizeof__(self) -> int:
+        """dask sends a task to its largest input."""
+        return self.nbytes
+
+    @property
     def column_of_plant(self) -> Integers:
         return np.repeat(np.arange(len(self.columns)), np.diff(self.first_plant))
 

@@ -1,10 +1,12 @@
 """The scenario keys that every model shares."""
 
+import contextlib
 from collections.abc import Callable
 from numbers import Real
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
+from dask.utils import parse_bytes
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
 
@@ -22,6 +24,16 @@ def _no_boolean(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("give a number")
     return value
+
+
+def _in_bytes(value: Any) -> int | None:
+    if value is None:
+        return None
+    with contextlib.suppress(ValueError, TypeError, OverflowError):
+        # A bare 6 is meant as gigabytes, or perhaps as megabytes.
+        if (count := parse_bytes(value)) >= 10**6:
+            return count
+    raise ValueError('give an amount with its unit, such as "6 GB"')
 
 
 def listed(value: Any) -> Any:
@@ -59,6 +71,10 @@ class Engine(Section):
     tile: Whole = Field(default=64, ge=1, description="Cells along each side of a tile. Results do not depend on it.")
     checkpoints_kept: Whole = Field(
         default=2, ge=1, description="How many of the latest yearly checkpoints stay on disk."
+    )
+    memory_limit: Annotated[int | None, BeforeValidator(_in_bytes)] = Field(
+        default=None,
+        description='The most [memory](scale.md#memory) to use, such as `"6 GB"`. Other tiles wait on disk.',
     )
 
 

@@ -12,6 +12,7 @@ import xarray as xr
 from edysgrid.engine.ensemble_folder import EnsembleFolder, Members
 from edysgrid.engine.run_folder import RunFolder
 from edysgrid.engine.shared_results import expanded
+from edysgrid.engine.storage import zarr_store
 from edysgrid.errors import InputError
 
 
@@ -52,14 +53,19 @@ def _with_species(run: xr.Dataset, codes: list[str]) -> xr.Dataset:
 
 def _open_run(folder: RunFolder) -> xr.Dataset:
     times = folder.read_manifest()["times_complete"]
+    unfinished = f"{folder.path}: this run has not finished its first year. Wait for it, or pass --resume."
     if not times:
-        raise InputError(f"{folder.path}: this run has not finished its first year. Wait for it, or pass --resume.")
+        raise InputError(unfinished)
     try:
-        results = xr.open_zarr(folder.results, consolidated=True, decode_coords="all", decode_timedelta=False)
+        results = xr.open_zarr(
+            zarr_store(folder.results), zarr_format=2, consolidated=True, decode_coords="all", decode_timedelta=False
+        )
     except (OSError, ValueError, KeyError) as error:
         raise InputError(
             f"{folder.results}: it is missing or damaged ({error}). Run again with --overwrite."
         ) from error
+    if not results.sizes["time"]:
+        raise InputError(unfinished)
     for name in results.coords:
         results.coords[name].variable.load()
     # numpy's own strings cannot be missing, so xarray could not align two runs by them.

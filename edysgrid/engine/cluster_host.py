@@ -1,0 +1,176 @@
+"""Tiles that stay on a dask cluster's workers, and change in place there.
+
+Were each month's tile a task's result, it would be copied every month, and the scheduler would keep the whole history.
+So each worker has a shelf, and tasks are pinned to it. The price is that a lost worker takes the run back to its last
+checkpoint.
+"""
+
+import asyncio
+import concurrent.futures
+import contextlib
+import functools
+import threading
+import time
+import uuid
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import dask
+from distributed import Client, Future, KilledWorker, get_worker
+from distributed.comm import CommClosedError
+
+from edysgrid.engine.hosts import Job, Maker, largest_first, work_on
+from edysgrid.engine.memory import MemoryNeeds
+from edysgrid.engine.shelf import Shelf
+from edysgrid.errors import InputError, WorkerLostError
+
+POLL_S = 0.5
+# dask starts to spill at 70 % of a worker's limit, and stops giving it tasks at 80 %.
+SHARE_OF_WORKER_MEMORY = 0.65
+
+
+@dataclass(eq=False)
+class _Tenancy:
+    shelf: Shelf
+    common: Any
+    busy: set[int] = field(default_factory=set)
+
+
+_tenancies: dict[str, _Tenancy] = {}
+"""On a worker, by the key of the task that made each."""
+
+
+class ClusterHost:
+    def __init__(self, client: Client, common: Any, needs: MemoryNeeds, check_worker: Callable[[], None]) -> None:
+        self._client, self._common, self._needs, self._check_worker = client, common, needs, check_worker
+        self._waiter = concurrent.futures.ThreadPoolExecutor(1)
+        self._threads: dict[str, int] = {}
+        self._leases: dict[str, Future[None]] = {}
+        self._worker_of: dict[int, str] = {}
+
+    def fill(self, makers: Sequence[Maker]) -> None:
+        # A task that any worker may take waits for the first of them, and wakes an adaptive cluster.
+        while not self._threads:
+            self._gather([self._client.submit(int, pure=False)])
+            self._threads = self._workers()
+        self._worker_of = _deal(self._needs.tile_bytes, self._threads)
+        for worker in set(self._worker_of.values()):
+            move_in = functools.partial(_move_in, self._common, self._needs, self._check_worker)
+            self._leases[worker] = self._submit(worker, move_in)
+        self._gather(list(self._leases.values()))
+        # Makers have much in common, which is pickled once for a batch.
+        batches = []
+        for worker, lease in self._leases.items():
+            own, threads = [index for index, home in self._worker_of.items() if home == worker], self._threads[worker]
+            for thread in range(threads):
+                batch = {index: makers[index] for index in own[thread::threads]}
+                batches.append(self._submit(worker, functools.partial(_make, str(lease.key), batch)))
+        self._gather(batches)
+
+    def change(self, jobs: Sequence[Job]) -> list[Any]:
+        futures = {
+            index: self._submit(worker, functools.partial(_work, str(self._leases[worker].key), index, jobs[index]))
+            for index, worker in self._worker_of.items()
+        }
+        return self._gather([futures[index] for index in range(len(jobs))])
+
+    def could_grow(self) -> bool:
+        """Whether workers have joined that tiles could be dealt to."""
+        return len(self._worker_of) > sum(self._threads.values()) and bool(
+            self._workers().keys() - self._threads.keys()
+        )
+
+    def close(self) -> None:
+        """Waits for the tasks that have begun, so that nothing is written afterwards."""
+        self._waiter.shutdown(wait=False)
+        with contextlib.suppress(InputError, OSError):
+            if alive := list(self._leases.keys() & self._workers().keys()):
+                keys = [str(lease.key) for lease in self._leases.values()]
+                self._client.run(_move_out, keys, workers=alive, on_error="ignore")
+        self._leases.clear()
+
+    def _workers(self) -> dict[str, int]:
+        try:
+            if self._client.status == "running":
+                return dict(self._client.nthreads())
+        except OSError:
+            pass
+        raise InputError("The dask scheduler no longer answers. Start the cluster again, and then pass --resume.")
+
+    def _submit(self, worker: str, function: Callable[[], Any]) -> Future[Any]:
+        with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
+            key = f"edysgrid-{uuid.uuid4().hex}"
+            return self._client.submit(function, key=key, workers=[worker], allow_other_workers=False)
+
+    def _gather(self, futures: list[Future[Any]]) -> list[Any]:
+        """dask would wait for ever for a task that is pinned to a worker that has gone."""
+        results = self._waiter.submit(self._client.gather, futures)
+        try:
+            while not concurrent.futures.wait([results], POLL_S).done:
+                if lost := self._leases.keys() - self._workers().keys():
+                    raise WorkerLostError(min(lost))
+            return results.result()
+        except (KilledWorker, CommClosedError, concurrent.futures.CancelledError) as error:
+            raise WorkerLostError(min(self._leases.keys() - self._workers().keys(), default="")) from error
+        finally:
+            if not results.done() or results.exception():
+                for future in futures:
+                    future.cancel() if self._client.status == "running" else future.release()
+
+
+def _deal(tile_bytes: Sequence[int], threads: dict[str, int]) -> dict[int, str]:
+    load, worker_of = dict.fromkeys(sorted(threads), 0.0), {}
+    for index in largest_first(tile_bytes):
+        worker = worker_of[index] = min(load, key=lambda worker: load[worker] + tile_bytes[index] / threads[worker])
+        load[worker] += tile_bytes[index] / threads[worker]
+    return worker_of
+
+
+def _move_in(common: Any, needs: MemoryNeeds, check: Callable[[], None]) -> None:
+    check()
+    worker = get_worker()
+    key, limit = str(worker.get_current_task()), worker.memory_manager.memory_limit
+    allowance = needs.on_worker(int(limit * SHARE_OF_WORKER_MEMORY) if limit else None, worker.state.nthreads)
+    _tenancies[key] = _Tenancy(Shelf(allowance, Path(worker.local_directory)), common)
+
+    def watch() -> None:
+        """dask forgets this task when the client has gone, even if that was killed."""
+        while key in worker.state.tasks and key in _tenancies:
+            time.sleep(POLL_S)
+        asyncio.run(_move_out([key]))
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+async def _move_out(keys: list[str]) -> None:
+    for tenancy in filter(None, [_tenancies.pop(key, None) for key in keys]):
+        while tenancy.busy:
+            await asyncio.sleep(0.02)
+        tenancy.shelf.close()
+
+
+@contextlib.contextmanager
+def _visit(key: str) -> Iterator[_Tenancy]:
+    tenancy = _tenancies.get(key)
+    if tenancy:
+        tenancy.busy.add(threading.get_ident())
+    try:
+        if tenancy is None or key not in _tenancies:
+            raise WorkerLostError(get_worker().address)
+        yield tenancy
+    finally:
+        if tenancy:
+            tenancy.busy.discard(threading.get_ident())
+
+
+def _make(key: str, makers: dict[int, Maker]) -> None:
+    for index, maker in makers.items():
+        with _visit(key) as tenancy:
+            tenancy.shelf.put(index, maker())
+
+
+def _work(key: str, index: int, job: Job) -> Any:
+    with _visit(key) as tenancy:
+        return work_on(tenancy.shelf, tenancy.common, index, job)

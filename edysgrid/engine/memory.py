@@ -1,0 +1,107 @@
+"""How much memory a run will take, and how it keeps within a limit."""
+
+import contextlib
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+from dask.system import CPU_COUNT
+
+from edysgrid.errors import InputError
+
+# Python with its libraries and the compiled kernels; and what compiling them leaves behind, on a first run.
+PROGRAM_BYTES, COMPILER_BYTES = 330_000_000, 300_000_000
+SHARE_OF_FREE_MEMORY = 0.9
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """A model's estimate, in bytes."""
+
+    tile_bytes: tuple[int, ...]
+    reading_bytes: int
+    """The most that is held while the inputs are read."""
+    landscape_bytes: int
+    """The inputs as they are kept, and the most that a month's exchange between cells holds."""
+
+
+@dataclass(frozen=True)
+class MemoryPlan:
+    threads: int
+    allowance_bytes: int
+    """For the tiles that stay in memory."""
+    on_disk_bytes: int
+    peak_bytes: int
+
+
+@dataclass(frozen=True)
+class MemoryNeeds:
+    footprint: Footprint
+    output_bytes: int
+    """One tile's part of the largest variable that is saved."""
+    limit_bytes: int | None
+
+    @property
+    def tile_bytes(self) -> tuple[int, ...]:
+        return self.footprint.tile_bytes
+
+    def _for_thread(self, spills: bool) -> int:
+        return max(self.tile_bytes) * (1 + 2 * spills) // 2 + 3 * self.output_bytes
+
+    def here(self, threads: int | None, runs: int = 1) -> MemoryPlan:
+        """For one of so many `runs` in this process. Fewer threads are used if that is all there is room for."""
+        threads, state = min(threads or CPU_COUNT, len(self.tile_bytes)), sum(self.tile_bytes)
+        limit = min(self.limit_bytes or math.inf, free_bytes())
+        room = int(limit - PROGRAM_BYTES) // runs - self.footprint.landscape_bytes
+        least = min(state + self._for_thread(False), self._for_thread(True))
+        self.require(max(self.footprint.reading_bytes, self.footprint.landscape_bytes + least), runs)
+        spills = state + threads * self._for_thread(False) + COMPILER_BYTES > room and state > self._for_thread(True)
+        room -= COMPILER_BYTES
+        threads = max(min(threads, room // self._for_thread(spills)), 1)
+        working = threads * self._for_thread(spills)
+        allowance = max(room - working, 0 if spills else 2 * state)
+        running = self.footprint.landscape_bytes + working + min(allowance, state)
+        peak = PROGRAM_BYTES + max(self.footprint.reading_bytes, running)
+        return MemoryPlan(threads, allowance, max(state - allowance, 0), peak)
+
+    def on_worker(self, limit_bytes: int | None, threads: int) -> int:
+        """The allowance for a worker's tiles."""
+        limit = min(limit_bytes or free_bytes(), self.limit_bytes or math.inf)
+        return max(int(limit) - PROGRAM_BYTES - COMPILER_BYTES - threads * self._for_thread(True), 0)
+
+    def require(self, data_bytes: int, runs: int = 1, mend: str = "") -> None:
+        needed, free = PROGRAM_BYTES + runs * data_bytes, free_bytes()
+        if self.limit_bytes is not None and needed > self.limit_bytes:
+            obstacle = f"engine.memory_limit is {in_units(self.limit_bytes)}. Raise it"
+        elif needed > free:
+            obstacle = f"this machine has {in_units(free)} to spare. Use a larger one"
+        else:
+            return
+        subject = "This run needs" if runs == 1 else f"{runs} members at once need"
+        mend = mend or ("lower engine.tile, or run fewer cells" if runs == 1 else "use fewer threads")
+        raise InputError(f"{subject} at least {in_units(needed)} of memory, and {obstacle}, or {mend}.")
+
+
+def free_bytes() -> int:
+    """What this process may use, of the machine's memory or of its container's or batch job's."""
+    free = psutil.virtual_memory().available + psutil.Process().memory_info().rss
+    return int(min([free, *_group_limits()]) * SHARE_OF_FREE_MEMORY)
+
+
+def _group_limits() -> list[int]:
+    limits, root = [], Path("/sys/fs/cgroup")
+    with contextlib.suppress(OSError):
+        for line in Path("/proc/self/cgroup").read_text().splitlines():
+            _, controllers, group = line.split(":", 2)
+            if controllers in ("", "memory"):
+                own = root / controllers / group.lstrip("/")
+                for folder in (own, *own.parents):
+                    for name in ("memory.max", "memory.limit_in_bytes"):
+                        with contextlib.suppress(OSError, ValueError):
+                            limits.append(int((folder / name).read_text()))
+    return limits
+
+
+def in_units(count: float) -> str:
+    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{count / 1e6:.3g} MB"

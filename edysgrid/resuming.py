@@ -1,0 +1,61 @@
+"""Whether a scenario is the one that a run folder was begun with."""
+
+from typing import Any
+
+from edysgrid.engine.run_folder import RunFolder
+from edysgrid.errors import InputError
+from edysgrid.scenario import Scenario
+
+_FREE_KEYS = {"title", "years", "engine.checkpoints_kept", "engine.memory_limit"}
+_MEND = "Resume with the same scenario, carry its state into a new run with initial_state, or pass --overwrite."
+
+
+def describe_inputs(scenario: Scenario) -> dict[str, Any]:
+    """For the manifest."""
+    bundled = list(scenario._simulation.bundled)
+    return {"scenario": scenario._resolved(), "input_sha256": scenario._hashes, "bundled_inputs": bundled}
+
+
+def check_resumable(scenario: Scenario, folder: RunFolder) -> list[str]:
+    """Files are compared by content, so the inputs may have moved. Returns notes for the user."""
+    manifest, notes = folder.read_manifest(), []
+    hashes, bundled = manifest["input_sha256"], set(scenario._simulation.bundled)
+    _check_keys(scenario, manifest["scenario"], hashes.keys() & scenario._hashes.keys(), bundled, folder)
+    for key in sorted(hashes.keys() | scenario._hashes.keys()):
+        if hashes.get(key) == scenario._hashes.get(key):
+            continue
+        if key not in bundled or (key in hashes and key not in manifest["bundled_inputs"]):
+            raise InputError(f"{folder.path}: the file for {key} has changed since this run began. {_MEND}")
+        notes.append(f"This edysgrid comes with another {key} than the run began with, and goes on with that.")
+    checkpoints = folder.complete_checkpoints()
+    if not checkpoints and manifest["times_complete"]:
+        raise InputError(f"{folder.checkpoints}: the run's checkpoints are gone. Pass --overwrite to start again.")
+    done = max(checkpoints, default=scenario.start - 1) - scenario.start + 1
+    if scenario.years < done:
+        raise InputError(f"{folder.path}: this run has done {done} years, and years is now {scenario.years}. Raise it.")
+    return notes
+
+
+def _check_keys(
+    scenario: Scenario, keys: dict[str, Any], files: set[str], bundled: set[str], folder: RunFolder
+) -> None:
+    """A key that edysgrid has gained since does not count while it has its default."""
+    then, now, given = map(_flat, (keys, scenario._resolved(), scenario._resolved(defaults=False)))
+    free = _FREE_KEYS | files
+    if any(key.startswith("parameters.") for key in scenario._hashes.keys() - bundled):
+        free |= {"parameters"}
+    for key in sorted((then.keys() | given.keys()) - free):
+        if then.get(key) != now.get(key):
+            raise InputError(
+                f"{folder.path}: {key} was {then.get(key)!r} in this run, and is now {now.get(key)!r}. {_MEND}"
+            )
+
+
+def _flat(keys: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in keys.items():
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            value = {str(number): section for number, section in enumerate(value, start=1)}
+        if prefix + key != "calibration":
+            flat |= _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
+    return flat
