@@ -1,51 +1,53 @@
-"""CPU time for each cell-day of a whole run: reading inputs, dask, routing, results and checkpoints.
+"""CPU time for each cell-day of a whole run, beside that of Landlab's ecohydrology chain.
 
-python benchmarks/cell_day.py path/to/scenario.toml [--years N] [--threads N]
+Ours includes reading the inputs, dask, routing, results and checkpoints. Landlab's is its daily updates alone.
 """
 
-import platform
-import tempfile
 import time
 from pathlib import Path
 
 import click
 import numpy as np
-import pandas as pd
+from landlab import RasterModelGrid
+from landlab.components import PotentialEvapotranspiration, Radiation, SoilMoisture, Vegetation
+from timing import machine, timed_run
 
-import edysgrid
+LANDLAB_SIDE, LANDLAB_DAYS = 64, 120
 
 
-def yardstick_ns() -> float:
-    """CPU time for each value of a numpy exponential in cache, to tell a slow machine from a slow model."""
-    values, repeats = np.linspace(-1, 1, 4096), 20_000
+def landlab_us() -> float:
+    """One bucket and one grass in each cell, with a storm every twenty days."""
+    grid = RasterModelGrid((LANDLAB_SIDE + 2, LANDLAB_SIDE + 2), xy_spacing=10.0)
+    grid.add_field("topographic__elevation", 1200 + 0.02 * grid.x_of_node, at="node")
+    grid.add_zeros("vegetation__plant_functional_type", at="cell", dtype=int)
+    for name, value in {
+        "rainfall__daily_depth": 0.0,
+        "soil_moisture__initial_saturation_fraction": 0.5,
+        "vegetation__cover_fraction": 0.5,
+        "vegetation__live_leaf_area_index": 1.0,
+        "surface__potential_evapotranspiration_30day_mean": 4.0,
+    }.items():
+        grid.add_field(name, np.full(grid.number_of_cells, value), at="cell")
+    chain = [Radiation(grid), PotentialEvapotranspiration(grid, method="Cosine", current_time=0.5)]
+    chain += [SoilMoisture(grid), Vegetation(grid)]
     began = time.process_time()
-    for _ in range(repeats):
-        np.exp(values)
-    return (time.process_time() - began) / (repeats * len(values)) * 1e9
+    for day in range(LANDLAB_DAYS):
+        grid.at_cell["rainfall__daily_depth"][:] = 20.0 * (day % 20 == 0)
+        for component in chain:
+            component.update()
+    return (time.process_time() - began) / (grid.number_of_cells * LANDLAB_DAYS) * 1e6
 
 
-@click.command(help=__doc__.splitlines()[0])
-@click.argument("path", type=click.Path(exists=True, path_type=Path))
+@click.command(help=__doc__)
+@click.argument("scenario", type=click.Path(exists=True, path_type=Path))
 @click.option("--years", type=int, help="Run fewer years than the scenario does.")
-@click.option("--threads", type=int, default=1, show_default=True)
-def main(path: Path, years: int | None, threads: int) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        began = time.process_time()
-        edysgrid.run(edysgrid.load(path, years=1), Path(folder, "warm-up"), threads=threads, progress=False)
-        click.echo(f"Warm-up year, with any compilation: {time.process_time() - began:.0f} s of CPU")
-
-        before, began, wall = yardstick_ns(), time.process_time(), time.perf_counter()
-        scenario = edysgrid.load(path, **({"years": years} if years else {}))
-        results = edysgrid.run(scenario, Path(folder, "run"), threads=threads, progress=False)
-        cpu, wall = time.process_time() - began, time.perf_counter() - wall
-        cells = int(results["precipitation"].isel(time=0).count())
-
-    days = len(pd.date_range(f"{scenario.start}-01-01", f"{scenario.start + scenario.years - 1}-12-31"))
-    each_ns, yardstick = cpu / (cells * days) * 1e9, (before + yardstick_ns()) / 2
-    click.echo(f"{platform.machine()}, Python {platform.python_version()}, {threads} thread(s)")
-    click.echo(f"{cells:,} cells x {days:,} days: {cpu:.0f} s of CPU, {wall:.0f} s on the clock")
-    click.echo(f"{each_ns / 1000:.2f} us of CPU for each cell-day")
-    click.echo(f"That is {each_ns / yardstick:.0f} numpy exponentials, which took {yardstick:.2f} ns each in this run")
+def main(scenario: Path, years: int | None) -> None:
+    timed_run(scenario, threads=1, years=1)
+    before = landlab_us()
+    run = timed_run(scenario, threads=1, **({"years": years} if years else {}))
+    ours, theirs = run.cpu_s / run.cell_days * 1e6, min(before, landlab_us())
+    click.echo(f"{machine()}; {run.cell_days:,} cell-days in {run.cpu_s:.0f} s of CPU")
+    click.echo(f"edysgrid {ours:.3f} us, Landlab {theirs:.1f} us: {theirs / ours:.1f} times as many cell-days a second")
 
 
 if __name__ == "__main__":

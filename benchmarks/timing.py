@@ -1,9 +1,18 @@
 """Clocks for the benchmarks."""
 
+import datetime
 import os
 import platform
+import subprocess
+import sys
+import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import edysgrid
 
 
 def machine() -> str:
@@ -18,3 +27,42 @@ def least_cpu_s(work: Callable[[], object], prepare: Callable[[], object] = tupl
         work()
         times.append(time.process_time() - began)
     return min(times)
+
+
+@dataclass(frozen=True)
+class TimedRun:
+    cell_days: int
+    cpu_s: float
+    clock_s: float
+
+
+def timed_run(path: Path, threads: int, **keys: Any) -> TimedRun:
+    """From reading the inputs to the last checkpoint, in this process."""
+    with tempfile.TemporaryDirectory() as out:
+        cpu, clock = time.process_time(), time.perf_counter()
+        scenario = edysgrid.load(path, **keys)
+        edysgrid.run(scenario, out, threads=threads, progress=False)
+        cpu, clock = time.process_time() - cpu, time.perf_counter() - clock
+    days = (datetime.date(scenario.start + scenario.years, 1, 1) - datetime.date(scenario.start, 1, 1)).days
+    return TimedRun(scenario._simulation.layout.size * days, cpu, clock)
+
+
+@dataclass(frozen=True)
+class TimedCommand:
+    output: str
+    clock_s: float
+    peak_bytes: int
+
+
+def timed_command(*arguments: object) -> TimedCommand:
+    """In a process of its own."""
+    began = time.perf_counter()
+    command = [sys.executable, "-m", "edysgrid", *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as process:
+        output = process.stdout.read() if process.stdout else ""
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(output)
+    return TimedCommand(
+        output, time.perf_counter() - began, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    )

@@ -19,13 +19,13 @@ from edysgrid.edys.plants.cover import (
     measure_canopy,
 )
 from edysgrid.edys.plants.crowding import crowd, remember_precipitation
-from edysgrid.edys.plants.germination import soak_seed, sprout
+from edysgrid.edys.plants.germination import ready_seed, soak_seed, sprout
 from edysgrid.edys.plants.growth import clear_remnants, grow_adults, grow_seedlings
 from edysgrid.edys.plants.nitrogen import shed_excess_nitrogen
 from edysgrid.edys.plants.phenology import follow_calendar, turn_season
 from edysgrid.edys.plants.potential import estimate_production, estimate_water_demand, shade_cast
 from edysgrid.edys.plants.roots import drown_roots, extend_roots
-from edysgrid.edys.plants.uptake import RootZone, map_roots, transpire
+from edysgrid.edys.plants.uptake import RootZone, credit_uptake, map_roots, transpire
 from edysgrid.edys.soil.decomposition import (
     Decay,
     decompose_litter,
@@ -97,6 +97,7 @@ def run_days(
     map_roots(zone, stands, plants, species, profile, constants, weather.month)
     canopy_mm = interception_capacity(plants, species)
     between_trunks = ground_between_trunks(plants, species, constants)
+    ready = ready_seed(plants)
     for day in range(days[0], days[1]):
         prefetch(next_cell[0], day, FEWEST_DAYS)
         prefetch(next_cell[1], day, FEWEST_DAYS)
@@ -109,15 +110,17 @@ def run_days(
             column.daily_runoff[day] = wet_ground(column, plot, profile, constants, water, irrigation_mm[day], bare)
         rise_by_capillarity(column, fringe)
 
-        sprouting, absorbed = soak_seed(column, plants, profile, constants, potential - intercepted)
+        sprouting, absorbed = soak_seed(column, ready, profile, constants, potential - intercepted)
         if sprouting > 0.0:
             thin_standing_dead(plants, canopy)
+            credit_uptake(plants, zone, stands)
             for index in range(len(plants)):
                 sprout(plants[index], species[plants[index].species], profile, constants, weather, day, sprouting)
+            ready = ready_seed(plants)
             measure_canopy(canopy, plants, species)
             map_roots(zone, stands, plants, species, profile, constants, weather.month)
         unmet = max(potential - intercepted - absorbed, 0.0)
-        unmet = max(unmet - transpire(column, plants, zone, stands, profile, unmet), 0.0)
+        unmet = max(unmet - transpire(column, zone, stands, profile, unmet), 0.0)
         if precipitation == 0.0:
             evaporate(column, profile, wicking, min(unmet, potential * (1.0 - canopy_cover(canopy, constants))))
 
@@ -126,6 +129,7 @@ def run_days(
         fix_nitrogen(column, profile, constants)
         decompose_soil(column, profile, decay, constants)
     thin_standing_dead(plants, canopy)
+    credit_uptake(plants, zone, stands)
 
 
 @kernel

@@ -28,6 +28,7 @@ class BandsType(types.SimpleIteratorType):  # type: ignore[misc]
 
 _INDEX, _INT32, _VECTOR = ir.IntType(64), ir.IntType(32), ir.VectorType(ir.DoubleType(), WIDTH)
 _LANES, _BAND = LanesType("lanes"), BandType("band")
+_WHOLE_BAND = BandType("whole band")
 _BANDS = BandsType("bands", _BAND)
 _PROGRESS = [("following", types.EphemeralPointer(types.int64)), ("end", types.int64)]
 register_model(LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
@@ -76,6 +77,17 @@ def _total(builder: Any, vector: Any) -> Any:
     return builder.extract_element(vector, _INDEX(0))
 
 
+def _totals(builder: Any, one: Any, other: Any) -> Any:
+    """Neighbours are added first, which leaves the two sums interleaved."""
+    orders = ([lane // 2 * 2 + odd + lane % 2 * WIDTH for lane in range(WIDTH)] for odd in (0, 1))
+    vector = builder.fadd(
+        *(builder.shuffle_vector(one, other, ir.VectorType(_INT32, WIDTH)(order)) for order in orders)
+    )
+    for half in (4, 2):
+        vector = builder.fadd(_shuffle(builder, vector, range(half)), _shuffle(builder, vector, range(half, 2 * half)))
+    return cgutils.pack_array(builder, [builder.extract_element(vector, _INDEX(lane)) for lane in (0, 1)])
+
+
 def _if_above(builder: Any, values: Any, threshold: Any, then: Any, otherwise: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", values, threshold), then, otherwise)
 
@@ -89,9 +101,12 @@ _define(lanes.most, lambda builder, one, other: _if_above(builder, other, one, o
 _define(lanes.if_above, _if_above, *((LanesType, types.Number, *pair) for pair in (*_PAIRS, (types.Number,) * 2)))
 _define(lanes.alike, lambda builder, value: value, (types.Number,))
 _define(lanes.total, _total, (LanesType,), gives=types.float64)
+_define(lanes.totals, _totals, (LanesType, LanesType), gives=types.UniTuple(types.float64, 2))
 
-typeof_impl.register(lanes.FirstBand)(lambda value, context: _BAND)
+typeof_impl.register(lanes.FirstBand)(lambda value, context: _WHOLE_BAND)
 imputils.lower_constant(BandType)(lambda context, builder, kind, value: _INDEX(0))
+_declare(lanes.band_at, _WHOLE_BAND, lambda first: isinstance(first, types.Integer))
+lower_builtin(lanes.band_at, types.int64)(lambda context, builder, signature, values: values[0])
 _declare(lanes.bands, _BANDS, lambda count: isinstance(count, types.Integer))
 
 
@@ -116,7 +131,7 @@ lower_builtin("iternext", BandsType)(imputils.iternext_impl(imputils.RefType.UNT
 
 def _is_banded(array: Any, index: Any) -> bool:
     is_floats = isinstance(array, types.Array) and array.dtype == types.float64
-    return is_floats and array.ndim == 1 and array.layout == "C" and index == _BAND
+    return is_floats and array.ndim == 1 and array.layout == "C" and isinstance(index, BandType)
 
 
 def _access(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -129,6 +144,7 @@ def _access(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     mask = builder.icmp_signed("<", ir.VectorType(_INDEX, WIDTH)(list(range(WIDTH))), _spread(builder, remainder))
     fits = builder.icmp_signed("<", first, builder.sub(length, remainder))
     is_whole = builder.or_(fits, builder.icmp_signed("==", remainder, _INDEX(0)))
+    is_whole = cgutils.true_bit if signature.args[1] == _WHOLE_BAND else is_whole
     loaded = cgutils.alloca_once(builder, _VECTOR)
     with builder.if_else(is_whole) as (whole, overrunning):
         with whole:

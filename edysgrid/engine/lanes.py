@@ -33,6 +33,11 @@ def bands(count: int) -> Iterator[slice]:
     return (slice(first, first + WIDTH) for first in range(0, count, WIDTH))
 
 
+def band_at(first: int) -> slice:
+    """It must lie wholly inside any array that it indexes."""
+    return slice(first, first + WIDTH)
+
+
 def alike(value: float) -> Lanes:
     return np.full(WIDTH, value)
 
@@ -58,3 +63,8 @@ def total(values: Lanes) -> float:
     """Added in the same order on every machine."""
     halves = values[:4] + values[4:]
     return float((halves[0] + halves[2]) + (halves[1] + halves[3]))
+
+
+def totals(one: Lanes, other: Lanes) -> tuple[float, float]:
+    """Two, for little more than the price of one."""
+    return float(one.sum()), float(other.sum())

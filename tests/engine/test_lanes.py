@@ -10,7 +10,7 @@ from edysgrid.edys.constants import Constants
 from edysgrid.edys.plants.uptake import RootZone, Stand, transpire
 from edysgrid.edys.soil.decomposition import Decay, decompose_soil
 from edysgrid.engine.compiled import kernel
-from edysgrid.engine.lanes import ALL, alike, bands, if_above, least, most, picked, total
+from edysgrid.engine.lanes import ALL, alike, bands, if_above, least, most, picked, total, totals
 from tests.column import Patch
 
 
@@ -38,11 +38,16 @@ def test_picking_and_adding_are_as_defined():
     assert compiled(values, indexes) == total(picked(values, indexes) * values[:8])
 
 
+def test_two_totals_do_not_mix():
+    powers = 2.0 ** np.arange(16)
+    assert kernel(lambda one, other: totals(one[ALL], other[ALL]))(powers[:8], powers[8:]) == (255, 255 * 256)
+
+
 def test_the_heaviest_daily_loops_compile_to_whole_vectors():
     patch = Patch()
     zone, decay, constants = RootZone.zeros(1)[0], Decay.zeros(1)[0], Constants().as_record()[0]
     for function, arguments in (
-        (transpire, (patch.column, patch.plants, zone, Stand.zeros(1), patch.profile, 1.0)),
+        (transpire, (patch.column, zone, Stand.zeros(1), patch.profile, 1.0)),
         (decompose_soil, (patch.column, patch.profile, decay, constants)),
     ):
         compiled = numba.njit(function.__wrapped__)

@@ -6,7 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edysgrid.engine.compiled import kernel
+from edysgrid.engine.prefetch import prefetch
 from edysgrid.engine.records import Floats, Integers
+
+COLUMNS_AHEAD = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,13 +35,14 @@ class DailyField:
 
 @kernel
 def _changes(values: Floats) -> NDArray[np.bool_]:
-    changes = np.zeros(values.shape[1], np.bool_)
-    changes[0] = True
+    largest = np.zeros(values.shape[1])
+    largest[0] = 1.0
     for column in range(len(values)):
-        for day in range(1, values.shape[1]):
-            if values[column, day] != values[column, day - 1]:
-                changes[day] = True
-    return changes
+        days = values[column]
+        prefetch(values[min(column + COLUMNS_AHEAD, len(values) - 1)], 0, 1)
+        for day in range(1, len(days)):
+            largest[day] = max(largest[day], abs(days[day] - days[day - 1]))
+    return largest > 0.0
 
 
 @kernel

@@ -25,17 +25,22 @@ SEEDBED_LAYERS = 2
 
 
 @kernel
+def ready_seed(plants: Records) -> float:
+    ready = 0.0
+    for index in range(len(plants)):
+        ready += plants[index].ready_seed
+    return ready
+
+
+@kernel
 def soak_seed(
-    column: Column, plants: Records, profile: Profile, constants: Constants, limit: float
+    column: Column, ready: float, profile: Profile, constants: Constants, limit: float
 ) -> tuple[float, float]:
     """Steps 1 to 5: the share of the ready seed that gets its water today, and that water (mm).
 
     Species share the water in proportion to their seed, so one share serves for all.
     """
-    ready = 0.0
-    for index in range(len(plants)):
-        ready += plants[index].ready_seed
-    needed = ready * constants.germination_water_g_g / GRAMS_PER_MM
+    needed = ready * constants.germination_water_g_g * (1.0 / GRAMS_PER_MM)
     if needed == 0.0:
         return 0.0, 0.0
     wanted = unmet = min(needed, limit)

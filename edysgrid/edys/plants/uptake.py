@@ -21,7 +21,7 @@ from edysgrid.edys.plants.tissue import adult_roots
 from edysgrid.edys.soil.profile import Profile
 from edysgrid.edys.variables import Column, Plant
 from edysgrid.engine.compiled import kernel
-from edysgrid.engine.lanes import WIDTH, alike, bands, if_above, least, most, total
+from edysgrid.engine.lanes import WIDTH, alike, bands, if_above, least, most, total, totals
 from edysgrid.engine.records import Floats, Records, Scratch, shaped
 
 # Whole bands are written faster than part of one.
@@ -45,6 +45,12 @@ class Stand(Scratch):
     """Today, from each layer."""
     water: float
     from_groundwater: float
+    water_uptake: float
+    """This month, like the next two. The plant has them from `credit_uptake`."""
+    saturated_uptake: float
+    nitrogen_uptake: float
+    demand: float
+    upkeep: float
     plant: int
     stage: int
     layers: int
@@ -131,7 +137,11 @@ def _spread_roots(
 
 @kernel
 def _set_needs(stand: Stand, plant: Plant, species: Species, month: int) -> None:
-    stand.daily_demand = species.daily_uptake_share * plant.water_demand[stand.stage]
+    stage = stand.stage
+    stand.demand, stand.upkeep = plant.water_demand[stage], plant.upkeep[stage]
+    stand.daily_demand = species.daily_uptake_share * stand.demand
+    stand.water_uptake, stand.saturated_uptake = plant.water_uptake[stage], plant.saturated_uptake[stage]
+    stand.nitrogen_uptake = plant.nitrogen_uptake[stage]
     if stand.stage == SEEDLINGS:
         roots = seedling_root_share(species, month)
         per_gram = roots * species.nitrogen_g_g[SEEDLING_ROOTS] + (1.0 - roots) * species.nitrogen_g_g[SEEDLING_SHOOTS]
@@ -149,9 +159,17 @@ def _set_needs(stand: Stand, plant: Plant, species: Species, month: int) -> None
 
 
 @kernel
-def transpire(
-    column: Column, plants: Records, zone: RootZone, stands: Records, profile: Profile, limit: float
-) -> float:
+def credit_uptake(plants: Records, zone: RootZone, stands: Records) -> None:
+    """Before the roots are mapped again, and after the last day."""
+    for index in range(zone.stands):
+        stand = stands[index]
+        plant, stage = plants[stand.plant], stand.stage
+        plant.water_uptake[stage], plant.saturated_uptake[stage] = stand.water_uptake, stand.saturated_uptake
+        plant.nitrogen_uptake[stage] = stand.nitrogen_uptake
+
+
+@kernel
+def transpire(column: Column, zone: RootZone, stands: Records, profile: Profile, limit: float) -> float:
     """One day's uptake, scaled down for all if it would exceed `limit`. Returns the water taken."""
     layers, drawn = min(zone.layers, LAYERS), 0.0
     for band in bands(layers):
@@ -159,28 +177,25 @@ def transpire(
         zone.from_soil[band] = alike(0.0)
     for index in range(zone.stands):
         stand = stands[index]
-        plant = plants[stand.plant]
-        unmet = plant.water_demand[stand.stage] - plant.water_uptake[stand.stage]
-        stand.water = 0.0
+        unmet = stand.demand - stand.water_uptake
+        stand.water = stand.from_groundwater = 0.0
         if unmet > 1e-12 * stand.daily_demand:
             _draw(zone, stand, min(stand.daily_demand, unmet))
             drawn += stand.water
     if drawn == 0.0 or limit == 0.0:
         return 0.0
-    scale, from_groundwater, takes_nitrogen = min(limit / drawn, 1.0), 0.0, False
+    scale, from_groundwater, takes_nitrogen = 1.0 if drawn <= limit else limit / drawn, 0.0, False
     for index in range(zone.stands):
         stand = stands[index]
-        if stand.water > 0.0:
-            plant = plants[stand.plant]
-            plant.water_uptake[stand.stage] += scale * stand.water
-            plant.saturated_uptake[stand.stage] += scale * stand.from_groundwater
-            from_groundwater += stand.from_groundwater
-            wanted = _nitrogen_wanted(plant, stand)
-            if wanted > 1e-15:
-                if not takes_nitrogen:
-                    _dissolve_nitrogen(zone, column, profile, limit)
-                    takes_nitrogen = True
-                plant.nitrogen_uptake[stand.stage] += _take_nitrogen(zone, stand, wanted, scale)
+        stand.water_uptake += scale * stand.water
+        stand.saturated_uptake += scale * stand.from_groundwater
+        from_groundwater += stand.from_groundwater
+        wanted = _nitrogen_wanted(stand)
+        if wanted > 1e-15 and stand.water > 0.0:
+            if not takes_nitrogen:
+                _dissolve_nitrogen(zone, column, profile, limit)
+                takes_nitrogen = True
+            stand.nitrogen_uptake += _take_nitrogen(zone, stand, wanted, scale)
     for band in bands(layers):
         column.soil_water[band] = most(column.soil_water[band] - scale * zone.from_soil[band], 0.0)
         if takes_nitrogen:
@@ -203,14 +218,14 @@ def _draw(zone: RootZone, stand: Stand, demand: float) -> None:
         zone.from_soil[band] += from_soil
         water += taken
         from_groundwater += direct
-    stand.water, stand.from_groundwater = total(water), total(from_groundwater)
+    stand.water, stand.from_groundwater = totals(water, from_groundwater)
 
 
 @kernel
-def _nitrogen_wanted(plant: Plant, stand: Stand) -> float:
+def _nitrogen_wanted(stand: Stand) -> float:
     """What would bring the tissue, with the growth paid for so far, to PlantNConc."""
-    for_growth = max(plant.water_uptake[stand.stage] - plant.upkeep[stand.stage], 0.0) * stand.nitrogen_per_mm
-    return stand.nitrogen_shortfall + for_growth - plant.nitrogen_uptake[stand.stage]
+    for_growth = max(stand.water_uptake - stand.upkeep, 0.0) * stand.nitrogen_per_mm
+    return stand.nitrogen_shortfall + for_growth - stand.nitrogen_uptake
 
 
 @kernel

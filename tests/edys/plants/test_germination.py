@@ -3,12 +3,12 @@
 from pytest import approx
 
 from edysgrid.edys.components import SEED_BANK, SEEDLING_PROFILE, SEEDLING_ROOTS, SEEDLING_SHOOTS, SEEDLINGS
-from edysgrid.edys.plants.germination import soak_seed, sprout
+from edysgrid.edys.plants.germination import ready_seed, soak_seed, sprout
 from tests.column import Patch, layers
 
 
 def soak(patch, limit=10.0):
-    return soak_seed(patch.column, patch.plants, patch.profile, patch.constants, limit)
+    return soak_seed(patch.column, ready_seed(patch.plants), patch.profile, patch.constants, limit)
 
 
 def test_seed_takes_its_own_weight_and_three_tenths_more_of_water():

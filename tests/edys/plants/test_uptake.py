@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from edysgrid.edys.components import ADULTS, FINE_ROOTS, LEAVES, SEEDLINGS, SEEDS
-from edysgrid.edys.plants.uptake import RootZone, Stand, map_roots, transpire
+from edysgrid.edys.plants.uptake import RootZone, Stand, credit_uptake, map_roots, transpire
 from tests.column import Patch, layers
 
 
@@ -22,7 +22,8 @@ def one_day(patch, limit=1000.0):
     """The water that left each layer."""
     zone, stands, before = RootZone.zeros(1)[0], Stand.zeros(2 * len(patch.plants)), patch.column.soil_water.copy()
     map_roots(zone, stands, patch.plants, patch.species, patch.profile, patch.constants, 6)
-    transpire(patch.column, patch.plants, zone, stands, patch.profile, limit)
+    transpire(patch.column, zone, stands, patch.profile, limit)
+    credit_uptake(patch.plants, zone, stands)
     return before - patch.column.soil_water
 
 
