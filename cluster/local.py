@@ -1,6 +1,7 @@
 """Start a dask cluster on this machine, for `edysgrid run --scheduler ADDRESS`. Stop it with Ctrl-C."""
 
 import contextlib
+import signal
 import threading
 
 import click
@@ -21,6 +22,7 @@ def main(workers: int, threads: int, port: int) -> None:
         dashboard_address="127.0.0.1:0",
         worker_dashboard_address="127.0.0.1:0",
     )
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     with cluster, contextlib.suppress(KeyboardInterrupt):
         click.echo(f"Scheduler: {cluster.scheduler_address}\nDashboard (needs bokeh): {cluster.dashboard_link}")
         threading.Event().wait()

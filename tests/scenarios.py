@@ -113,5 +113,9 @@ def edit(path, old, new):
 
 def assert_same_run(folder, other):
     xr.testing.assert_identical(edysgrid.open_results(folder), edysgrid.open_results(other))
-    for table in ("residuals.csv", "transport.csv"):
-        assert (folder / "tables" / table).read_text() == (other / "tables" / table).read_text()
+    tables, others = ({path.name: path.read_text() for path in (run / "tables").iterdir()} for run in (folder, other))
+    assert tables == others
+
+
+def contents(folder, but=""):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file() and path.name != but}

@@ -1,24 +1,76 @@
 """A real scheduler and worker processes, on loopback."""
 
+import os
+import pickle
+import re
+import signal
+import threading
+
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client
 
 import edysgrid
-from tests.scenarios import assert_same_run
+from edysgrid.engine import cluster_host
+from edysgrid.engine.scheduling import Scheduler
+from edysgrid.runner import Run
+from tests.processes import finish, local_cluster, start, wait_until
+from tests.scenarios import assert_same_run, write_estate
 
 
 @pytest.fixture(scope="module")
 def client():
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(**options) as cluster, Client(cluster) as client:
+    with local_cluster() as address, Client(address) as client:
         yield client
 
 
-def test_a_cluster_gives_the_same_results(hillside, hillside_run, tmp_path, command, client):
-    options = ("--out", tmp_path, "--set", "engine.tile=5", "--scheduler", client.scheduler.address)
-    assert command("run", hillside, *options).exit_code == 0
-    assert_same_run(tmp_path, hillside_run)
+@pytest.fixture(scope="module")
+def scenario(tmp_path_factory):
+    return edysgrid.load(write_estate(tmp_path_factory.mktemp("estate"), years=3, engine={"tile": 4}))
+
+
+@pytest.fixture(scope="module")
+def at_home(scenario, tmp_path_factory):
+    out = tmp_path_factory.mktemp("at-home")
+    edysgrid.run(scenario, out, progress=False)
+    return out
+
+
+def test_the_script_listens_on_loopback_alone(client):
+    assert all(address.startswith("tcp://127.0.0.1:") for address in [client.scheduler.address, *client.nthreads()])
+
+
+def test_the_command_gives_the_same_results_at_a_url(scenario, at_home, tmp_path, command, client):
+    done = command("run", scenario.path, "--out", tmp_path.as_uri(), "--scheduler", client.scheduler.address)
+    assert done.exit_code == 0
+    assert_same_run(tmp_path, at_home)
+
+
+def test_plot_types_give_the_same_results(scenario, tmp_path, client):
+    by_type = edysgrid.load(scenario.path, resolution="plot", years=1)
+    edysgrid.run(by_type, tmp_path / "here", progress=False)
+    edysgrid.run(by_type, tmp_path / "there", client, progress=False)
+    assert_same_run(tmp_path / "there", tmp_path / "here")
+
+
+def test_state_stays_on_the_workers_and_is_let_go_at_the_end(scenario, tmp_path, client, monkeypatch):
+    gather, fetched = cluster_host.ClusterHost._gather, []
+    monkeypatch.setattr(cluster_host.ClusterHost, "_gather", lambda *a: fetched.append(gather(*a)) or fetched[-1])
+
+    def between_workers():
+        return sum(client.run(lambda dask_worker: dask_worker.state.transfer_incoming_count_total).values())
+
+    before = between_workers()
+    edysgrid.run(edysgrid.load(scenario.path, years=1), tmp_path, client, progress=False)
+    assert between_workers() == before
+    names = set(re.findall(rb"soil_water|root_profile|litter_mobility", pickle.dumps(fetched)))
+    assert names == {b"litter_mobility"}
+    assert not any(client.run(lambda: len(cluster_host._tenancies)).values())
+
+
+def test_a_folder_that_the_workers_cannot_see_is_refused(scenario, client):
+    with pytest.raises(edysgrid.InputError, match="a worker cannot see this folder"):
+        edysgrid.run(scenario, "memory://unseen", client, progress=False)
 
 
 @pytest.mark.parametrize("resolution", ["cell", "plot"])
@@ -33,3 +85,27 @@ def test_a_managed_model_steps_alike_on_a_cluster(estate, client, resolution):
 def test_an_ensemble_runs_on_a_cluster(hillside, hillside_run, tmp_path, client):
     edysgrid.run_ensemble(hillside, tmp_path, client, seeds=[0, 1])
     assert_same_run(tmp_path / "members/1", hillside_run)
+
+
+def test_the_workers_forget_a_run_whose_command_is_killed(scenario, at_home, tmp_path, client):
+    process = start("run", scenario.path, "--out", tmp_path, "--scheduler", client.scheduler.address)
+    wait_until((tmp_path / "checkpoints/2001.zarr").exists)
+    process.kill()
+    assert finish(process)[0] == -signal.SIGKILL
+    wait_until(lambda: not any(client.run(lambda: len(cluster_host._tenancies)).values()))
+    edysgrid.run(scenario, tmp_path, client, resume=True, progress=False)
+    assert_same_run(tmp_path, at_home)
+
+
+def test_a_killed_worker_costs_only_the_work_since_the_last_checkpoint(scenario, at_home, tmp_path, client):
+    victim, months = next(iter(client.run(os.getpid).values())), []
+
+    def kill_once(month):
+        months.append(str(month))
+        if months == [f"{2000 + index // 12}-{index % 12 + 1:02d}" for index in range(17)]:
+            threading.Timer(0.02, os.kill, (victim, signal.SIGKILL)).start()
+
+    Run(scenario, tmp_path, Scheduler(client)).complete(on_month=kill_once)
+    assert_same_run(tmp_path, at_home)
+    assert [months.count(month) for month in ("2000-12", "2001-01", "2001-05", "2002-01")] == [1, 2, 2, 1]
+    assert "Lost the worker" in (tmp_path / "run.log").read_text()

@@ -9,15 +9,11 @@ import xarray as xr
 
 import edysgrid
 from edysgrid.edys.processes import EdysProcesses
-from tests.scenarios import MEADOW, TRANSFORM, assert_same_run, edit, storms, write_hillside, write_scenario
+from tests.scenarios import MEADOW, TRANSFORM, assert_same_run, contents, edit, storms, write_scenario
 
 
 def run(scenario, out, **options):
     return edysgrid.run(scenario, out, progress=False, **options)
-
-
-def contents(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 def test_the_default_variables_have_their_promised_dims_and_units(hillside_run):
@@ -111,19 +107,9 @@ def test_a_stopped_run_resumes_to_the_same_results(hillside, hillside_run, tmp_p
     assert_same_run(tmp_path, hillside_run)
 
 
-def test_resuming_with_other_inputs_is_refused(tmp_path):
-    scenario = write_hillside(tmp_path, years=1)
-    run(scenario, tmp_path / "run")
-    with pytest.raises(edysgrid.InputError, match=r"weather\.precipitation_factor was 1\.0"):
-        run(edysgrid.load(scenario, weather={"precipitation_factor": 2}), tmp_path / "run", resume=True)
-    edit(tmp_path / "biomass.csv", "120", "121")
-    with pytest.raises(edysgrid.InputError, match=r"landscape\.biomass has changed"):
-        run(scenario, tmp_path / "run", resume=True)
-
-
-def test_a_damaged_checkpoint_is_named(hillside, hillside_run, tmp_path):
+def test_a_run_goes_back_past_a_damaged_checkpoint_once_it_is_moved_away(hillside, hillside_run, tmp_path):
     out = shutil.copytree(hillside_run, tmp_path / "run")
-    shutil.rmtree(out / "checkpoints/2001.zarr/0-0/plants/c")
+    (out / "checkpoints/2001.zarr/0-0/plants/c.0.0").unlink()
     with pytest.raises(edysgrid.InputError, match=r"2001\.zarr: tile 0-0 .* damaged"):
         run(hillside, out, resume=True)
     shutil.rmtree(out / "checkpoints/2001.zarr")

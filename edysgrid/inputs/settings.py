@@ -29,9 +29,9 @@ def _no_boolean(value: Any) -> Any:
 def _in_bytes(value: Any) -> int | None:
     if value is None:
         return None
-    with contextlib.suppress(ValueError, TypeError, OverflowError):
+    with contextlib.suppress(ValueError, OverflowError):
         # A bare 6 is meant as gigabytes, or perhaps as megabytes.
-        if (count := parse_bytes(value)) >= 10**6:
+        if (count := parse_bytes(str(value))) >= 10**6:
             return count
     raise ValueError('give an amount with its unit, such as "6 GB"')
 

@@ -1,0 +1,75 @@
+"""The limit on memory. How much a run really takes is for `benchmarks/memory.py`."""
+
+import numpy as np
+import pytest
+
+import edysgrid
+from edysgrid.engine import memory
+from edysgrid.engine.memory import COMPILER_BYTES, PROGRAM_BYTES, Footprint, MemoryNeeds
+from edysgrid.engine.shelf import _SpillFile
+from tests.scenarios import assert_same_run, write_scenario
+
+MB = 10**6
+
+
+def needs(limit_mb):
+    """A hundred tiles of 40 MB, and 500 MB for the landscape."""
+    return MemoryNeeds(Footprint((40 * MB,) * 100, 100 * MB, 500 * MB), 0, limit_mb and limit_mb * MB)
+
+
+@pytest.fixture(autouse=True)
+def machine(monkeypatch):
+    monkeypatch.setattr(memory, "free_bytes", lambda: 8000 * MB)
+
+
+def test_a_run_that_fits_stays_in_memory():
+    plan = needs(None).here(threads=2)
+    assert (plan.on_disk_bytes, plan.peak_bytes) == (0, PROGRAM_BYTES + (500 + 4000 + 2 * 20) * MB)
+
+
+@pytest.mark.parametrize(("limit_mb", "threads"), [(3000, 8), (1400, 4), (1200, 1)])
+def test_tiles_go_to_disk_and_then_threads_are_dropped(limit_mb, threads):
+    plan = needs(limit_mb).here(threads=8)
+    assert (plan.threads, plan.peak_bytes + COMPILER_BYTES) == (threads, limit_mb * MB)
+    assert plan.on_disk_bytes + plan.allowance_bytes == 4000 * MB
+
+
+def test_the_machine_is_the_limit_where_none_is_given(monkeypatch):
+    monkeypatch.setattr(memory, "free_bytes", lambda: 3000 * MB)
+    assert needs(None).here(2) == needs(64_000).here(2) == needs(3000).here(2)
+    monkeypatch.setattr(memory, "free_bytes", lambda: 800 * MB)
+    with pytest.raises(edysgrid.InputError, match="needs at least 890 MB of memory, and this machine has 800 MB"):
+        needs(None).here(2)
+
+
+@pytest.mark.parametrize("subcommand", ["check", "run"])
+def test_a_run_that_cannot_fit_is_refused_before_anything_is_written(command, hillside, tmp_path, subcommand):
+    out = ["--out", tmp_path / "run"] * (subcommand == "run")
+    done = command(subcommand, hillside, *out, "--set", "engine.memory_limit=100 MB")
+    assert (done.exit_code, "engine.memory_limit is 100 MB" in done.stderr) == (2, True)
+    assert not (tmp_path / "run").exists()
+
+
+@pytest.mark.parametrize("limit", [6, "6", "lots", True, -1e9, "nan", [1]])
+def test_a_limit_needs_its_unit(hillside, limit):
+    with pytest.raises(edysgrid.InputError, match=r'engine\.memory_limit.*such as "6 GB"'):
+        edysgrid.load(hillside, engine={"memory_limit": limit})
+
+
+def test_tiles_on_disk_give_the_same_results_even_as_they_gain_species(estate, tmp_path, monkeypatch):
+    write, spilled = _SpillFile.write, set()
+    monkeypatch.setattr(_SpillFile, "write", lambda file, index, tile: spilled.add(index) or write(file, index, tile))
+    edysgrid.run(edysgrid.load(estate, engine={"tile": 2}), tmp_path / "memory", progress=False)
+    assert not spilled
+    limited = edysgrid.load(estate, engine={"tile": 2, "memory_limit": PROGRAM_BYTES + COMPILER_BYTES + 350_000})
+    edysgrid.run(limited, tmp_path / "disk", threads=2, progress=False)
+    assert 0 < len(spilled) < len(limited._simulation.layout.blocks)
+    assert_same_run(tmp_path / "disk", tmp_path / "memory")
+
+
+def test_the_estimate_of_the_state_counts_what_will_be_sown(tmp_path):
+    seeding = {"type": "seeding", "unit": 1, "month": 1, "seed_g_m2": {"LETR": 1, "BRTE": 1, "DISP": 1}}
+    scenario = edysgrid.load(write_scenario(tmp_path, grid=np.ones((2, 2)), units=np.eye(2), activity=[seeding]))
+    model = edysgrid.Model(scenario)
+    model.step()
+    assert scenario._simulation.footprint.tile_bytes == pytest.approx([model._host.tiles[0].compute().nbytes], rel=0.02)

@@ -1,0 +1,63 @@
+"""Run folders that a release wrote. They are never rewritten: every later version must open and resume them.
+
+Each has done the first year of `stored/inputs`, a hillside with fire and every kind of management.
+"""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import xarray as xr
+from pytest import approx
+
+import edysgrid
+
+STORED = Path(__file__).parent / "stored"
+RUNS = sorted(path.name for path in STORED.glob("format-*"))
+
+
+@pytest.fixture(params=RUNS)
+def stored(request, tmp_path):
+    return shutil.copytree(STORED, tmp_path / "stored") / request.param
+
+
+def rain_mm(year):
+    weather = pd.read_csv(STORED / "inputs/weather.csv", parse_dates=["date"])
+    return weather["precip_mm"][weather["date"].dt.year == year].sum()
+
+
+def assert_water_carries_over(before, after):
+    inflow = after.precipitation + after.irrigation + after.groundwater_uptake + after.run_on + after.water_table_rise
+    outflow = after.interception + after.evaporation + after.transpiration + after.runoff + after.drainage
+    change = after.water_stock - before.water_stock
+    assert float(abs(change - inflow + outflow + after.water_table_fall + after.water_burned_off).max()) < 1e-6
+
+
+def test_there_is_one_for_each_resolution():
+    assert {"format-1-cell", "format-1-plot"} <= set(RUNS)
+
+
+def test_it_opens_whole(stored):
+    results = edysgrid.open_results(stored).load()
+    assert (results.rio.crs, results["time"].dt.strftime("%F").item()) == ("EPSG:32611", "2000-12-31")
+    assert float(results["precipitation"].min()) == approx(rain_mm(2000))
+    assert {name: int(array.isnull().sum()) * 63 // array.size for name, array in results.items()} == dict.fromkeys(
+        results, 5
+    )
+
+
+def test_it_resumes_from_its_own_state(stored):
+    first, table = edysgrid.open_results(stored).load(), (stored / "tables/herbivory.csv").read_text()
+    scenario = edysgrid.load(stored / "resolved-scenario.toml", years=2)
+    results = edysgrid.run(scenario, stored, resume=True, progress=False).load()
+    xr.testing.assert_identical(results.isel(time=[0]), first)
+    assert float(results["precipitation"][1].min()) == approx(rain_mm(2001))
+    assert_water_carries_over(results.isel(time=0), results.isel(time=1))
+    assert (stored / "tables/herbivory.csv").read_text().startswith(table + "2001-01")
+
+
+def test_another_run_starts_from_it(stored, tmp_path):
+    scenario = edysgrid.load(stored / "resolved-scenario.toml", initial_state=stored, start=2001, activity=[])
+    later = edysgrid.run(scenario, tmp_path / "later", progress=False)
+    assert_water_carries_over(edysgrid.open_results(stored).isel(time=0), later.isel(time=0))
