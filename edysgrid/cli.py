@@ -87,7 +87,7 @@ def check(scenario: Path, assignments: tuple[str, ...], threads: int | None) -> 
     from edysgrid.engine.memory import in_units
 
     loaded = _load(scenario, assignments)
-    plan = loaded._memory.here(threads)
+    plan = loaded._memory().here(threads)
     on_disk = f", with {in_units(plan.on_disk_bytes)} of the state kept on disk" if plan.on_disk_bytes else ""
     click.echo(f"{loaded}\nMemory needed: about {in_units(plan.peak_bytes)}{on_disk}\nNo faults found.")
 

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import threading
+import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
@@ -15,13 +16,15 @@ from dask.system import CPU_COUNT
 from tqdm import tqdm
 
 from edysgrid.engine.ensemble_folder import EnsembleFolder
-from edysgrid.engine.locks import LOCK, locked
+from edysgrid.engine.locks import LEASE_S, LOCK, InUseError, locked
+from edysgrid.engine.memory import free_bytes
 from edysgrid.engine.months import Month
 from edysgrid.engine.run_folder import RunFolder
 from edysgrid.engine.scheduling import Scheduler, task
 from edysgrid.engine.storage import writing_to
 from edysgrid.errors import InputError
 from edysgrid.outputs.results import open_results
+from edysgrid.resuming import check_resumable
 from edysgrid.runner import Run, check_options
 from edysgrid.scenario import Scenario, as_scenario
 
@@ -29,6 +32,8 @@ if TYPE_CHECKING:
     from distributed import Client
 
 Keys = Mapping[str, Any]
+Room = tuple[int, int]
+"""Bytes of memory, and how many members share them."""
 
 
 @dataclass(frozen=True)
@@ -75,25 +80,36 @@ def run_ensemble(
     with writing_to(folder.path):
         if not (folder.path / LOCK).exists():
             check()
-        at_once = 1 if client else min(threads or CPU_COUNT, len(members))
-        months = _check_members(members, folder, base, None if client else at_once)
+        room = None if client else (free_bytes(), min(threads or CPU_COUNT, len(members)))
+        months = _check_members(members, folder, base, room, resume)
         with locked(folder.path, check):
+            if client:
+                from edysgrid.engine.workers import check_workers
+
+                check_workers(client, folder.path)
             folder.create(listed, clear=not resume)
-            _run_members(members, folder, scheduler, at_once, months if progress and not client else 0)
+            runs = [(member, folder.member(number)) for number, member in enumerate(members)]
+            if room:
+                _run_here(runs, scheduler, room, months if progress else 0)
+            else:
+                scheduler.fetch([task(functools.partial(_run_on_worker, *run)) for run in runs])
     return open_results(folder.path)
 
 
-def _run_members(
-    members: list[_Member], folder: EnsembleFolder, scheduler: Scheduler, at_once: int, months_shown: int
-) -> None:
+def _run_here(runs: list[tuple[_Member, Path]], scheduler: Scheduler, room: Room, months_shown: int) -> None:
     stop = threading.Event()
     with tqdm(total=months_shown, unit="month", disable=not months_shown) as bar:
-        report = None if scheduler.client else functools.partial(_count_month, bar, stop)
-        runs = [functools.partial(_run, member, folder.member(n), at_once, report) for n, member in enumerate(members)]
+        report = functools.partial(_count_month, bar, stop)
         try:
-            scheduler.fetch([task(run) for run in runs])
+            scheduler.fetch([task(functools.partial(_run, *run, room, report)) for run in runs])
         finally:
             stop.set()
+
+
+def _run_on_worker(member: _Member, out: Path) -> None:
+    from edysgrid.engine.workers import stop_if_cancelled, worker_room
+
+    _run(member, out, worker_room(), stop_if_cancelled)
 
 
 def _count_month(bar: "tqdm[Any]", stop: threading.Event, month: Month) -> None:
@@ -103,9 +119,16 @@ def _count_month(bar: "tqdm[Any]", stop: threading.Event, month: Month) -> None:
     bar.update()
 
 
-def _run(member: _Member, out: Path, at_once: int, report: Callable[[Month], None] | None) -> None:
-    # Always resuming, a member that a cluster starts twice goes on from its checkpoint.
-    Run(member.load(), out, Scheduler(threads=1), at_once).complete(resume=True, on_month=report)
+def _run(member: _Member, out: Path, room: Room, report: Callable[[Month], None]) -> None:
+    """Always resuming, a member that is started again goes on from its checkpoint, once the last try has let go."""
+    run, deadline = Run(member.load(), out, Scheduler(threads=1), *room), time.monotonic() + LEASE_S + 5
+    while True:
+        try:
+            return run.complete(resume=True, on_month=report)
+        except InUseError:
+            if time.monotonic() > deadline:
+                raise
+            time.sleep(1)
 
 
 def _members(base: Scenario, plans: Any, settings: Any, seeds: Any) -> list[_Member]:
@@ -151,16 +174,21 @@ def _spelled_out(keys: Keys, prefix: str = "") -> str:
     return " ".join(parts) or "unchanged"
 
 
-def _check_members(members: list[_Member], folder: EnsembleFolder, base: Scenario, at_once: int | None) -> int:
+def _check_members(
+    members: list[_Member], folder: EnsembleFolder, base: Scenario, room: Room | None, resume: bool
+) -> int:
     """Returns how many months they have between them."""
     months, first = 0, None
     for number, member in enumerate(members):
         scenario = member.load()
         simulation = scenario._simulation
         folder.check_apart(simulation.files)
-        if at_once:
-            scenario._memory.here(1, at_once)
-        RunFolder(folder.member(number), simulation.tables).check_free(overwrite=True)
+        if room:
+            scenario._memory(room[0]).here(1, room[1])
+        own = RunFolder(folder.member(number), simulation.tables)
+        own.check_free(overwrite=True)
+        if resume and own.manifest.exists():
+            check_resumable(scenario, own)
         shape = (simulation.legend["grid"], scenario.output)
         first = first or shape
         if shape != first:

@@ -29,7 +29,7 @@ class Model:
         simulation, footprint = self._simulation, self._simulation.footprint
         if client is None:
             held = footprint.landscape_bytes + 3 * sum(footprint.tile_bytes)
-            self.scenario._memory.require(held, mend="use `run`, which can keep tiles on disk")
+            self.scenario._memory().require(held, mend="use `run`, which can keep tiles on disk")
         self._host = SnapshotHost(TileWork.of(simulation), Scheduler(client, threads))
         self._host.fill([simulation.initial_tile(block) for block in simulation.layout.blocks])
         self._stepper = Stepper(simulation, self._host)

@@ -21,13 +21,17 @@ def check_resumable(scenario: Scenario, folder: RunFolder) -> list[str]:
     manifest, notes = folder.read_manifest(), []
     hashes, bundled = manifest["input_sha256"], set(scenario._simulation.bundled)
     _check_keys(scenario, manifest["scenario"], hashes.keys() & scenario._hashes.keys(), bundled, folder)
+    checkpoints = folder.complete_checkpoints()
+    # The run that this one started from is not read again, and may since have been extended.
+    is_spent = checkpoints and manifest["scenario"].get("initial_state") == str(scenario.initial_state)
     for key in sorted(hashes.keys() | scenario._hashes.keys()):
-        if hashes.get(key) == scenario._hashes.get(key):
+        if hashes.get(key) == scenario._hashes.get(key) or (key == "initial_state" and is_spent):
             continue
         if key not in bundled or (key in hashes and key not in manifest["bundled_inputs"]):
             raise InputError(f"{folder.path}: the file for {key} has changed since this run began. {_MEND}")
         notes.append(f"This edysgrid comes with another {key} than the run began with, and goes on with that.")
-    checkpoints = folder.complete_checkpoints()
+    if checkpoints:
+        folder.check_tables()
     if not checkpoints and manifest["times_complete"]:
         raise InputError(f"{folder.checkpoints}: the run's checkpoints are gone. Pass --overwrite to start again.")
     done = max(checkpoints, default=scenario.start - 1) - scenario.start + 1

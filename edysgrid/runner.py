@@ -67,13 +67,16 @@ def check_options(overwrite: bool, resume: bool) -> None:
 class Run:
     """`run.json` is the one record of what is finished. All else is written before it, or can be made again from it."""
 
-    def __init__(self, scenario: Scenario, out: str | Path, scheduler: Scheduler, runs_at_once: int = 1) -> None:
+    def __init__(
+        self, scenario: Scenario, out: str | Path, scheduler: Scheduler, free_bytes: int | None = None, runs: int = 1
+    ) -> None:
+        """It may be one of several `runs` that share `free_bytes` of memory."""
         self.scenario, self.simulation, self.client = scenario, scenario._simulation, scheduler.client
         self.folder, self.progress = RunFolder(out, self.simulation.tables), False
-        footprint = self.simulation.footprint
+        self.memory, footprint = scenario._memory(free_bytes), self.simulation.footprint
         if self.client:
-            scenario._memory.require(max(footprint.reading_bytes, footprint.landscape_bytes))
-        self.plan = None if self.client else scenario._memory.here(scheduler.threads, runs_at_once)
+            self.memory.require(max(footprint.reading_bytes, footprint.landscape_bytes))
+        self.plan = None if self.client else self.memory.here(scheduler.threads, runs)
 
     def complete(
         self,
@@ -87,6 +90,7 @@ class Run:
             if resume and folder.manifest.exists():
                 for note in check_resumable(self.scenario, folder):
                     self._tell(note)
+            self._check_workers()
             if not (resume and folder.manifest.exists() and folder.complete_checkpoints()):
                 self._start()
                 if resume:
@@ -96,7 +100,7 @@ class Run:
                     self._outlast_workers(on_month or functools.partial(self._show, bar))
             except BaseException as error:
                 with contextlib.suppress(OSError, InputError):
-                    folder.drop_other_checkpoints()
+                    folder.drop_checkpoints(but=folder.complete_checkpoints())
                 folder.log(f"Stopped: {error!r}")
                 raise
             folder.log("Finished")
@@ -113,6 +117,14 @@ class Run:
                     f"{self.folder.path}: {in_units(self.plan.on_disk_bytes)} of tiles do not fit in memory, and this "
                     f'disk has {in_units(free)} free. Choose another, use a cluster, or set resolution = "plot".'
                 )
+
+    def _check_workers(self) -> None:
+        if self.client:
+            from edysgrid.engine.workers import check_workers
+
+            if self.progress and not self.client.nthreads():
+                tqdm.write("Waiting for the cluster's first worker.", file=sys.stderr)
+            check_workers(self.client, self.folder.path)
 
     def _tell(self, message: str) -> None:
         self.folder.log(message)
@@ -155,6 +167,7 @@ class Run:
                         "give them more memory or time, and then pass --resume."
                     ) from error
                 self._tell(f"Lost the worker {error}. Going back to the last checkpoint.")
+            self._check_workers()
 
     def _host(self, writer: ResultWriter) -> "ThreadHost | ClusterHost":
         work, folder = TileWork.of(self.simulation, writer), self.folder
@@ -164,10 +177,7 @@ class Run:
         from edysgrid.engine.cluster_host import ClusterHost
 
         assert self.client
-        if not self.client.nthreads():
-            self._tell("Waiting for the cluster's first worker.")
-        check = functools.partial(_check_worker, folder, folder.read_manifest(), __version__)
-        return ClusterHost(self.client, work, self.scenario._memory, check)
+        return ClusterHost(self.client, work, self.memory)
 
     def _go_on(self, host: "ThreadHost | ClusterHost", writer: ResultWriter, on_month: Callable[[Month], None]) -> bool:
         """From the last checkpoint, or else the beginning. Returns False if it stops to take on more workers."""
@@ -176,6 +186,7 @@ class Run:
         if year < start:
             host.fill([simulation.initial_tile(block) for block in simulation.layout.blocks])
         else:
+            writer.check(writer.times_in(12 * (year - start + 1)), len(simulation.layout.blocks))
             host.fill(tile_loaders(folder.checkpoint(year), simulation))
             folder.log(f"Resumed from the end of {year} by edysgrid {__version__}")
         stepper = Stepper(simulation, host, 12 * (year - start + 1))
@@ -195,7 +206,7 @@ class Run:
         folder, inputs, times = self.folder, describe_inputs(self.scenario), writer.times_in(months_done)
         writer.publish(times, folder.read_manifest().get("columns"))
         folder.update_manifest(times_complete=times, checkpoints=list(folder.complete_checkpoints()), **inputs)
-        folder.drop_other_checkpoints()
+        folder.drop_checkpoints(but=folder.complete_checkpoints())
         folder.drop_reports_after(year)
         hashes = (f"# {digest}  {key}\n" for key, digest in inputs["input_sha256"].items())
         header = f"# Resolved by edysgrid {__version__}. SHA-256 of the inputs:\n{''.join(hashes)}"
@@ -211,16 +222,7 @@ class Run:
         kept = [*folder.complete_checkpoints(), year][-self.scenario.engine.checkpoints_kept :]
         folder.update_manifest(times_complete=times, checkpoints=kept, columns=reports[-1].columns)
         writer.publish(times, reports[-1].columns)
-        folder.drop_other_checkpoints()
+        folder.drop_checkpoints(but=kept)
         worst = {name: max(report.balances[name].largest_residual for report in reports) for name in units}
         residuals = ", ".join(f"{name} {worst[name]:.1e} {unit}" for name, unit in units.items())
         folder.log(f"{year} done in {time.perf_counter() - began:.1f} s; largest monthly residuals: {residuals}")
-
-
-def _check_worker(folder: RunFolder, manifest: dict[str, Any], version: str) -> None:
-    if version != __version__:
-        raise InputError(f"A worker has edysgrid {__version__}, and this is {version}. Install the same on all.")
-    if not folder.manifest.exists() or folder.read_manifest()["scenario"] != manifest["scenario"]:
-        raise InputError(
-            f"{folder.path}: a worker cannot see this folder. Choose one that all machines share, or a URL."
-        )

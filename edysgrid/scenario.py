@@ -12,7 +12,7 @@ from typing import Any
 from edysgrid.edys.settings import EdysSettings
 from edysgrid.edys.simulation import prepare
 from edysgrid.edys.site.survey import read_survey
-from edysgrid.engine.memory import MemoryNeeds, in_units
+from edysgrid.engine.memory import MemoryNeeds, free_bytes, in_units
 from edysgrid.engine.registry import Variable
 from edysgrid.errors import InputError, suggest
 from edysgrid.inputs.scenario_file import read_settings
@@ -62,14 +62,13 @@ class Scenario:
     def _repr_html_(self) -> str:
         return f"<pre style='white-space: pre-wrap'>{html.escape(str(self))}</pre>"
 
-    @property
-    def _memory(self) -> MemoryNeeds:
+    def _memory(self, free: int | None = None) -> MemoryNeeds:
         simulation = self._simulation
         cells = math.prod(simulation.layout.chunk_shape)
         if simulation.layout.shared:
             cells = simulation.footprint.tile_bytes[0] // simulation.registry.column.dtype().itemsize
         values = max(math.prod(v.shape) * (len(simulation.species) if v.by_species else 1) for v in self._outputs)
-        return MemoryNeeds(simulation.footprint, 8 * cells * values, self.engine.memory_limit)
+        return MemoryNeeds(simulation.footprint, 8 * cells * values, self.engine.memory_limit, free or free_bytes())
 
     def _resolved(self, defaults: bool = True) -> dict[str, Any]:
         """Every key with its value, as JSON and TOML hold them."""

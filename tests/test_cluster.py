@@ -2,7 +2,6 @@
 
 import os
 import pickle
-import re
 import signal
 import threading
 
@@ -15,7 +14,7 @@ from edysgrid.engine import cluster_host
 from edysgrid.engine.scheduling import Scheduler
 from edysgrid.runner import Run
 from tests.processes import finish, local_cluster, start, wait_until
-from tests.scenarios import assert_same_run, write_estate
+from tests.scenarios import assert_same_run, write_estate, write_scenario
 
 
 @pytest.fixture(scope="module")
@@ -54,8 +53,14 @@ def test_plot_types_give_the_same_results(scenario, tmp_path, client):
 
 
 def test_state_stays_on_the_workers_and_is_let_go_at_the_end(scenario, tmp_path, client, monkeypatch):
-    gather, fetched = cluster_host.ClusterHost._gather, []
-    monkeypatch.setattr(cluster_host.ClusterHost, "_gather", lambda *a: fetched.append(gather(*a)) or fetched[-1])
+    change, travelled = cluster_host.ClusterHost.change, []
+
+    def weighed(host, jobs):
+        news = change(host, jobs)
+        travelled.append(max(len(pickle.dumps(jobs)), len(pickle.dumps(news))))
+        return news
+
+    monkeypatch.setattr(cluster_host.ClusterHost, "change", weighed)
 
     def between_workers():
         return sum(client.run(lambda dask_worker: dask_worker.state.transfer_incoming_count_total).values())
@@ -63,14 +68,50 @@ def test_state_stays_on_the_workers_and_is_let_go_at_the_end(scenario, tmp_path,
     before = between_workers()
     edysgrid.run(edysgrid.load(scenario.path, years=1), tmp_path, client, progress=False)
     assert between_workers() == before
-    names = set(re.findall(rb"soil_water|root_profile|litter_mobility", pickle.dumps(fetched)))
-    assert names == {b"litter_mobility"}
+    assert max(travelled) < sum(scenario._simulation.footprint.tile_bytes) / 5
     assert not any(client.run(lambda: len(cluster_host._tenancies)).values())
 
 
-def test_a_folder_that_the_workers_cannot_see_is_refused(scenario, client):
-    with pytest.raises(edysgrid.InputError, match="a worker cannot see this folder"):
-        edysgrid.run(scenario, "memory://unseen", client, progress=False)
+def test_a_folder_that_the_workers_cannot_see_is_refused_before_it_is_overwritten(hillside, client):
+    before = edysgrid.run(hillside, "memory://unseen", progress=False).load()
+    with pytest.raises(edysgrid.InputError, match="cannot see this folder"):
+        edysgrid.run(hillside, "memory://unseen", client, overwrite=True, progress=False)
+    assert edysgrid.open_results("memory://unseen").identical(before)
+    with pytest.raises(edysgrid.InputError, match="cannot see this folder"):
+        edysgrid.run_ensemble(hillside, "memory://unseen-members", client, seeds=[1])
+
+
+def test_a_worker_that_is_back_without_its_tiles_counts_as_lost(hillside, hillside_run, tmp_path, client):
+    months = []
+
+    def empty_shelves():
+        for tenancy in cluster_host._tenancies.values():
+            tenancy.shelf.close()
+
+    def restart_once(month):
+        months.append(month)
+        if len(months) == 3:
+            client.run(empty_shelves)
+
+    Run(edysgrid.load(hillside), tmp_path, Scheduler(client)).complete(on_month=restart_once)
+    assert len(months) == 3 + 24
+    assert_same_run(tmp_path, hillside_run)
+
+
+def test_stopping_an_ensemble_stops_its_members(tmp_path, client):
+    scenario, log = write_scenario(tmp_path, years=200), tmp_path / "out/members/1/run.log"
+
+    def interrupt():
+        wait_until(lambda: log.exists() and "2000 done" in log.read_text())
+        os.kill(os.getpid(), signal.SIGUSR1)
+
+    before = signal.signal(signal.SIGUSR1, signal.default_int_handler)
+    threading.Thread(target=interrupt).start()
+    with pytest.raises(KeyboardInterrupt):
+        edysgrid.run_ensemble(scenario, tmp_path / "out", client, seeds=[1])
+    signal.signal(signal.SIGUSR1, before)
+    wait_until(lambda: "Stopped" in log.read_text() or "Finished" in log.read_text())
+    assert "Finished" not in log.read_text()
 
 
 @pytest.mark.parametrize("resolution", ["cell", "plot"])

@@ -62,7 +62,7 @@ def assert_shows_only_finished_years(out, whole):
         (("open *herbivory.csv.partial", 2), KILL_WHILE_WRITING, "cell"),
         (("os.rename *run.json.partial", 5), KILL, "plot"),
         (("os.rename *runoff/.zarray.partial", 4), KILL, "plot"),
-        (("os.remove zarr.json", 3), KILL, "cell"),
+        (("os.remove zarr.json", 2), KILL, "cell"),
     ],
 )
 def test_a_killed_run_resumes_to_the_same_results(estate, unbroken, tmp_path, at, act, resolution):
@@ -71,7 +71,7 @@ def test_a_killed_run_resumes_to_the_same_results(estate, unbroken, tmp_path, at
     assert_shows_only_finished_years(tmp_path, unbroken[resolution])
     run(estate, tmp_path, resume=True, resolution=resolution)
     assert_same_run(tmp_path, unbroken[resolution])
-    assert [path.name for path in (tmp_path / "checkpoints").iterdir()] == ["2001.zarr"]
+    assert all((path / "zarr.json").exists() for path in (tmp_path / "checkpoints").iterdir())
 
 
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM"])
@@ -144,6 +144,35 @@ def test_a_damaged_checkpoint_is_refused_and_nothing_changes(estate, first_year,
         status, errors = (done := command(*resume)).exit_code, done.stderr
     assert (status, "2000.zarr" in errors, "damaged or incomplete" in errors) == (2, True, True)
     assert contents(out, but="run.log") == before
+
+
+@pytest.mark.parametrize("lost", ["results.zarr/runoff/0.1.0", "results.zarr/.zmetadata", "tables/grazing.csv"])
+def test_a_run_that_has_lost_results_is_not_extended(estate, first_year, tmp_path, lost):
+    out = shutil.copytree(first_year, tmp_path / "run")
+    (out / lost).unlink()
+    with pytest.raises(edysgrid.InputError, match="missing"):
+        run(estate, out, resume=True)
+
+
+def test_a_checkpoint_from_a_backup_can_stand_in_for_a_damaged_one(estate, unbroken, first_year, tmp_path):
+    out = shutil.copytree(unbroken["cell"], tmp_path / "run")
+    DAMAGE["a missing tile"](out / "checkpoints/2001.zarr")
+    shutil.copytree(first_year / "checkpoints/2000.zarr", out / "checkpoints/2000.zarr")
+    with pytest.raises(edysgrid.InputError, match="damaged"):
+        run(estate, out, resume=True)
+    shutil.rmtree(out / "checkpoints/2001.zarr")
+    run(estate, out, resume=True)
+    assert_same_run(out, unbroken["cell"])
+
+
+def test_an_ensemble_with_changed_inputs_runs_no_member(tmp_path):
+    scenario = write_hillside(tmp_path, years=1)
+    edysgrid.run_ensemble(scenario, tmp_path / "out", seeds=[1, 2], progress=False)
+    shutil.rmtree(tmp_path / "out/members/1")
+    edit(tmp_path / "biomass.csv", "120", "121")
+    with pytest.raises(edysgrid.InputError, match="has changed"):
+        edysgrid.run_ensemble(scenario, tmp_path / "out", seeds=[1, 2], resume=True, progress=False)
+    assert not (tmp_path / "out/members/1").exists()
 
 
 def test_changed_inputs_are_refused_and_nothing_changes(tmp_path):

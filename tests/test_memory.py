@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import edysgrid
-from edysgrid.engine import memory
 from edysgrid.engine.memory import COMPILER_BYTES, PROGRAM_BYTES, Footprint, MemoryNeeds
 from edysgrid.engine.shelf import _SpillFile
 from tests.scenarios import assert_same_run, write_scenario
@@ -12,14 +11,9 @@ from tests.scenarios import assert_same_run, write_scenario
 MB = 10**6
 
 
-def needs(limit_mb):
+def needs(limit_mb, free_mb=8000):
     """A hundred tiles of 40 MB, and 500 MB for the landscape."""
-    return MemoryNeeds(Footprint((40 * MB,) * 100, 100 * MB, 500 * MB), 0, limit_mb and limit_mb * MB)
-
-
-@pytest.fixture(autouse=True)
-def machine(monkeypatch):
-    monkeypatch.setattr(memory, "free_bytes", lambda: 8000 * MB)
+    return MemoryNeeds(Footprint((40 * MB,) * 100, 100 * MB, 500 * MB), 0, limit_mb and limit_mb * MB, free_mb * MB)
 
 
 def test_a_run_that_fits_stays_in_memory():
@@ -34,12 +28,16 @@ def test_tiles_go_to_disk_and_then_threads_are_dropped(limit_mb, threads):
     assert plan.on_disk_bytes + plan.allowance_bytes == 4000 * MB
 
 
-def test_the_machine_is_the_limit_where_none_is_given(monkeypatch):
-    monkeypatch.setattr(memory, "free_bytes", lambda: 3000 * MB)
-    assert needs(None).here(2) == needs(64_000).here(2) == needs(3000).here(2)
-    monkeypatch.setattr(memory, "free_bytes", lambda: 800 * MB)
+def test_the_machine_is_the_limit_where_none_is_given():
+    assert needs(None, 3000).here(2) == needs(64_000, 3000).here(2) == needs(3000).here(2)
     with pytest.raises(edysgrid.InputError, match="needs at least 890 MB of memory, and this machine has 800 MB"):
-        needs(None).here(2)
+        needs(None, 800).here(2)
+
+
+def test_a_worker_keeps_what_it_has_room_for():
+    assert needs(None).on_worker(2000 * MB, threads=2) == (2000 - 330 - 300 - 2 * 60) * MB
+    with pytest.raises(edysgrid.InputError, match="needs 390 MB for one tile"):
+        needs(None).on_worker(380 * MB, threads=2)
 
 
 @pytest.mark.parametrize("subcommand", ["check", "run"])

@@ -148,3 +148,13 @@ def test_a_start_that_cannot_be_right_is_refused(hillside, hillside_run, tmp_pat
             edysgrid.load(scenario, **{"initial_state": hillside_run} | keys)
     with pytest.raises(edysgrid.InputError, match="would replace its own initial_state"):
         edysgrid.run(edysgrid.load(hillside, initial_state=hillside_run), hillside_run, overwrite=True)
+
+
+def test_a_plot_type_keeps_no_sliver_of_a_layer_that_has_gone(tmp_path):
+    slope = 1200 + 30.0 * np.mgrid[:3, :7][0]
+    keys = {"resolution": "plot", "constants": {"sediment_load_factor": 50}, "rain": lambda days: 40.0}
+    output = {"every": "month", "variables": ["layer_thickness"]}
+    scenario = write_scenario(tmp_path, {1: (22, {"ARTR": 0})}, grid=slope > 0, elevation=slope, output=output, **keys)
+    thickness = edysgrid.run(scenario, tmp_path / "run", progress=False)["layer_thickness"].to_numpy()
+    assert (thickness[-1, ..., :4] == 0).all()
+    assert thickness[thickness > 0].min() > 1e-9

@@ -42,9 +42,8 @@ def test_it_opens_whole(stored):
     results = edysgrid.open_results(stored).load()
     assert (results.rio.crs, results["time"].dt.strftime("%F").item()) == ("EPSG:32611", "2000-12-31")
     assert float(results["precipitation"].min()) == approx(rain_mm(2000))
-    assert {name: int(array.isnull().sum()) * 63 // array.size for name, array in results.items()} == dict.fromkeys(
-        results, 5
-    )
+    for name, array in results.items():
+        assert (array.isnull().sum(["y", "x"]) == 5).all(), name
 
 
 def test_it_resumes_from_its_own_state(stored):

@@ -29,6 +29,7 @@ from edysgrid.engine.storage import Location, replace_file, write_file, zarr_sto
 from edysgrid.engine.tiles import Tile
 from edysgrid.errors import InputError
 
+SEAL = "zarr.json"
 _NAME = re.compile(r"(\d{1,4})\.zarr")
 _VALUES_IN_A_CHUNK = 1 << 18
 _GROUP = {"zarr_format": 3, "node_type": "group"}
@@ -49,7 +50,7 @@ def seal_checkpoint(path: Location, year: int, simulation: Simulation) -> None:
     """Once every tile is saved."""
     names = [block.name for block in simulation.layout.blocks]
     attributes = {"year": year, "tiles": names, "legend": simulation.legend}
-    replace_file(path / "zarr.json", json.dumps(_GROUP | {"attributes": attributes}))
+    replace_file(path / SEAL, json.dumps(_GROUP | {"attributes": attributes}))
 
 
 def tile_loaders(path: Location, simulation: Simulation) -> list[Callable[[], Tile]]:

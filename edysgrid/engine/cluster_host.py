@@ -24,11 +24,10 @@ from distributed.comm import CommClosedError
 from edysgrid.engine.hosts import Job, Maker, largest_first, work_on
 from edysgrid.engine.memory import MemoryNeeds
 from edysgrid.engine.shelf import Shelf
+from edysgrid.engine.workers import worker_room
 from edysgrid.errors import InputError, WorkerLostError
 
 POLL_S = 0.5
-# dask starts to spill at 70 % of a worker's limit, and stops giving it tasks at 80 %.
-SHARE_OF_WORKER_MEMORY = 0.65
 
 
 @dataclass(eq=False)
@@ -43,8 +42,8 @@ _tenancies: dict[str, _Tenancy] = {}
 
 
 class ClusterHost:
-    def __init__(self, client: Client, common: Any, needs: MemoryNeeds, check_worker: Callable[[], None]) -> None:
-        self._client, self._common, self._needs, self._check_worker = client, common, needs, check_worker
+    def __init__(self, client: Client, common: Any, needs: MemoryNeeds) -> None:
+        self._client, self._common, self._needs = client, common, needs
         self._waiter = concurrent.futures.ThreadPoolExecutor(1)
         self._threads: dict[str, int] = {}
         self._leases: dict[str, Future[None]] = {}
@@ -57,7 +56,7 @@ class ClusterHost:
             self._threads = self._workers()
         self._worker_of = _deal(self._needs.tile_bytes, self._threads)
         for worker in set(self._worker_of.values()):
-            move_in = functools.partial(_move_in, self._common, self._needs, self._check_worker)
+            move_in = functools.partial(_move_in, self._common, self._needs)
             self._leases[worker] = self._submit(worker, move_in)
         self._gather(list(self._leases.values()))
         # Makers have much in common, which is pickled once for a batch.
@@ -128,11 +127,9 @@ def _deal(tile_bytes: Sequence[int], threads: dict[str, int]) -> dict[int, str]:
     return worker_of
 
 
-def _move_in(common: Any, needs: MemoryNeeds, check: Callable[[], None]) -> None:
-    check()
+def _move_in(common: Any, needs: MemoryNeeds) -> None:
     worker = get_worker()
-    key, limit = str(worker.get_current_task()), worker.memory_manager.memory_limit
-    allowance = needs.on_worker(int(limit * SHARE_OF_WORKER_MEMORY) if limit else None, worker.state.nthreads)
+    key, allowance = str(worker.get_current_task()), needs.on_worker(*worker_room())
     _tenancies[key] = _Tenancy(Shelf(allowance, Path(worker.local_directory)), common)
 
     def watch() -> None:
@@ -173,4 +170,7 @@ def _make(key: str, makers: dict[int, Maker]) -> None:
 
 def _work(key: str, index: int, job: Job) -> Any:
     with _visit(key) as tenancy:
+        # A worker that restarts at the same address is given an empty shelf.
+        if index not in tenancy.shelf:
+            raise WorkerLostError(get_worker().address)
         return work_on(tenancy.shelf, tenancy.common, index, job)

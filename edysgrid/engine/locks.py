@@ -30,8 +30,12 @@ def locked(folder: Location, check: Callable[[], None] = lambda: None) -> Iterat
         yield
 
 
-def _in_use(folder: Location, more: str = "") -> InputError:
-    return InputError(f"{folder} is in use by a run that is still going{more}. Wait for it, or choose another folder.")
+class InUseError(InputError):
+    pass
+
+
+def _in_use(folder: Location, more: str = "") -> InUseError:
+    return InUseError(f"{folder} is in use by a run that is still going{more}. Wait for it, or choose another folder.")
 
 
 @contextlib.contextmanager
@@ -54,7 +58,6 @@ def _lease(folder: Location) -> Iterator[None]:
     holder = {"host": socket.gethostname(), "process": os.getpid(), "run": uuid.uuid4().hex}
 
     def read() -> dict[str, Any]:
-        path.fs.invalidate_cache()  # type: ignore[attr-defined]
         with contextlib.suppress(FileNotFoundError, ValueError):
             return json.loads(read_text(path))
         return {}

@@ -41,6 +41,7 @@ class MemoryNeeds:
     output_bytes: int
     """One tile's part of the largest variable that is saved."""
     limit_bytes: int | None
+    free_bytes: int
 
     @property
     def tile_bytes(self) -> tuple[int, ...]:
@@ -52,7 +53,7 @@ class MemoryNeeds:
     def here(self, threads: int | None, runs: int = 1) -> MemoryPlan:
         """For one of so many `runs` in this process. Fewer threads are used if that is all there is room for."""
         threads, state = min(threads or CPU_COUNT, len(self.tile_bytes)), sum(self.tile_bytes)
-        limit = min(self.limit_bytes or math.inf, free_bytes())
+        limit = min(self.limit_bytes or math.inf, self.free_bytes)
         room = int(limit - PROGRAM_BYTES) // runs - self.footprint.landscape_bytes
         least = min(state + self._for_thread(False), self._for_thread(True))
         self.require(max(self.footprint.reading_bytes, self.footprint.landscape_bytes + least), runs)
@@ -65,13 +66,18 @@ class MemoryNeeds:
         peak = PROGRAM_BYTES + max(self.footprint.reading_bytes, running)
         return MemoryPlan(threads, allowance, max(state - allowance, 0), peak)
 
-    def on_worker(self, limit_bytes: int | None, threads: int) -> int:
+    def on_worker(self, free_bytes: int, threads: int) -> int:
         """The allowance for a worker's tiles."""
-        limit = min(limit_bytes or free_bytes(), self.limit_bytes or math.inf)
-        return max(int(limit) - PROGRAM_BYTES - COMPILER_BYTES - threads * self._for_thread(True), 0)
+        room = int(min(free_bytes, self.limit_bytes or math.inf)) - PROGRAM_BYTES
+        if self._for_thread(True) > room:
+            raise InputError(
+                f"A worker needs {in_units(PROGRAM_BYTES + self._for_thread(True))} for one tile, and can spare "
+                f"{in_units(PROGRAM_BYTES + room)}. Give the workers more memory."
+            )
+        return max(room - COMPILER_BYTES - threads * self._for_thread(True), 0)
 
     def require(self, data_bytes: int, runs: int = 1, mend: str = "") -> None:
-        needed, free = PROGRAM_BYTES + runs * data_bytes, free_bytes()
+        needed, free = PROGRAM_BYTES + runs * data_bytes, self.free_bytes
         if self.limit_bytes is not None and needed > self.limit_bytes:
             obstacle = f"engine.memory_limit is {in_units(self.limit_bytes)}. Raise it"
         elif needed > free:
@@ -79,14 +85,15 @@ class MemoryNeeds:
         else:
             return
         subject = "This run needs" if runs == 1 else f"{runs} members at once need"
-        mend = mend or ("lower engine.tile, or run fewer cells" if runs == 1 else "use fewer threads")
+        mend = mend or ("start a run with smaller tiles or fewer cells" if runs == 1 else "use fewer threads")
         raise InputError(f"{subject} at least {in_units(needed)} of memory, and {obstacle}, or {mend}.")
 
 
 def free_bytes() -> int:
-    """What this process may use, of the machine's memory or of its container's or batch job's."""
-    free = psutil.virtual_memory().available + psutil.Process().memory_info().rss
-    return int(min([free, *_group_limits()]) * SHARE_OF_FREE_MEMORY)
+    """What a run may use, of the machine's memory or its container's or batch job's. It counts the program."""
+    held = psutil.Process().memory_info().rss
+    free = min([psutil.virtual_memory().available + held, *_group_limits()]) - max(held - PROGRAM_BYTES, 0)
+    return int(free * SHARE_OF_FREE_MEMORY)
 
 
 def _group_limits() -> list[int]:

@@ -4,6 +4,7 @@ The chunks are encoded here, for zarr's own writing costs more than a month's ec
 """
 
 import json
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -77,6 +78,15 @@ class ResultWriter:
         except (FileNotFoundError, ValueError) as error:
             raise InputError(f"{self.path}: it is missing or damaged ({error}). Run again with --overwrite.") from error
         self._resize(listing, {"time": times, "column": columns or 1})
+
+    def check(self, times: int, tiles: int) -> None:
+        """A chunk that has been lost would read as ground outside the domain."""
+        for variable in self.variables:
+            folder = self.path / variable.name
+            chunks = Counter(path.name.split(".")[0] for path in (folder.iterdir() if folder.is_dir() else ()))
+            is_empty = variable.by_species and not self.species_count
+            if not is_empty and any(chunks[str(time)] < tiles for time in range(times)):
+                raise InputError(f"{folder}: some of these results are missing. Put them back, or pass --overwrite.")
 
     def _resize(self, listing: dict[str, Any], sizes: dict[str, int]) -> None:
         entries = listing["metadata"]

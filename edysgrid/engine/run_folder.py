@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from edysgrid.engine.checkpoints import checkpoints_in
+from edysgrid.engine.checkpoints import SEAL, checkpoints_in
 from edysgrid.engine.manifests import read_manifest, write_manifest
 from edysgrid.engine.spreadsheets import as_text
 from edysgrid.engine.stepping import MonthReport
@@ -98,13 +98,28 @@ class RunFolder:
         return self.checkpoints / f"{year}.zarr"
 
     def complete_checkpoints(self) -> dict[int, Location]:
-        """Those that the manifest vouches for, less any that the user has moved away."""
+        """Those that the manifest vouches for and any older that are sealed, less those that have been moved away."""
         listed = self.read_manifest()["checkpoints"]
-        return {year: path for year, path in checkpoints_in(self.checkpoints).items() if year in listed}
+        return {
+            year: path
+            for year, path in checkpoints_in(self.checkpoints).items()
+            if year in listed or (year < max(listed, default=0) and (path / SEAL).exists())
+        }
 
-    def drop_other_checkpoints(self) -> None:
-        for year in checkpoints_in(self.checkpoints).keys() - self.complete_checkpoints().keys():
+    def drop_checkpoints(self, but: Iterable[int]) -> None:
+        for year in checkpoints_in(self.checkpoints).keys() - set(but):
+            if (self.checkpoint(year) / SEAL).exists():
+                remove(self.checkpoint(year) / SEAL)
             remove(self.checkpoint(year))
+
+    def check_tables(self) -> None:
+        for table in self._monthly_tables():
+            try:
+                _rows_until(table, 0)
+            except (FileNotFoundError, ValueError) as error:
+                raise InputError(
+                    f"{table} is missing, or is not as the run wrote it. Put it back, or pass --overwrite."
+                ) from error
 
     def log(self, message: str) -> None:
         """A log that cannot be written is no reason to stop."""
@@ -135,8 +150,12 @@ class RunFolder:
     def drop_reports_after(self, year: int) -> None:
         for table in self._monthly_tables():
             if table.exists():
-                header, *rows = csv.reader(io.StringIO(read_text(table)))
-                replace_file(table, _as_csv([header, *(row for row in rows if int(row[0][:4]) <= year)]))
+                replace_file(table, _as_csv(_rows_until(table, year)))
+
+
+def _rows_until(table: Location, year: int) -> list[list[str]]:
+    header, *rows = filter(None, csv.reader(io.StringIO(read_text(table))))
+    return [header, *(row for row in rows if int(row[0][:4]) <= year)]
 
 
 def _append(path: Location, header: list[str], rows: Iterable[list[Any]]) -> None:

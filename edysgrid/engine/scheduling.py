@@ -38,7 +38,12 @@ class Scheduler:
     def fetch(self, tasks: Sequence[Delayed]) -> list[Any]:
         """Run the tasks and return their results, raising if any failed."""
         if self.client:
-            return list(self.client.compute(list(tasks), sync=True))
+            futures = self.client.compute(list(tasks))
+            try:
+                return list(self.client.gather(futures))
+            finally:
+                for future in futures:
+                    future.release()
         return list(dask.compute(*tasks, scheduler="threads", num_workers=self.threads, optimize_graph=False))
 
     def wait(self, persisted: Sequence[Delayed]) -> None:

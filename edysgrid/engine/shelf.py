@@ -32,7 +32,7 @@ class _SpillFile:
     def __init__(self, folder: Path | None) -> None:
         self._folder, self._lock, self._end = folder, threading.Lock(), 0
         self._file: IO[bytes] | None = None
-        self._slots: dict[int, _Slot] = {}
+        self.slots: dict[int, _Slot] = {}
 
     def write(self, index: int, tile: Tile) -> None:
         buffers: list[pickle.PickleBuffer] = []
@@ -40,7 +40,7 @@ class _SpillFile:
         sizes = [buffer.raw().nbytes for buffer in buffers]
         with self._lock:
             self._file = self._file or tempfile.TemporaryFile(dir=self._folder)  # noqa: SIM115
-            slot = self._slots.get(index)
+            slot = self.slots.get(index)
             if slot and slot.capacity >= sum(sizes):
                 start, capacity = slot.start, slot.capacity
             else:
@@ -50,10 +50,10 @@ class _SpillFile:
             self._file.seek(start)
             self._file.writelines(buffer.raw() for buffer in buffers)
             self._file.flush()
-            self._slots[index] = _Slot(start, capacity, outline, sizes)
+            self.slots[index] = _Slot(start, capacity, outline, sizes)
 
     def read(self, index: int) -> Tile:
-        slot = self._slots[index]
+        slot = self.slots[index]
         buffers = [np.empty(size, np.uint8) for size in slot.sizes]
         with self._lock:
             assert self._file
@@ -75,6 +75,9 @@ class Shelf:
         self._held: dict[int, Tile] = {}
         self._reserved: dict[int, int] = {}
         self._files = [_SpillFile(folder) for _ in range(FILES)]
+
+    def __contains__(self, index: int) -> bool:
+        return index in self._held or index in self._files[index % FILES].slots
 
     def take(self, index: int) -> Tile:
         """It must be put back."""

@@ -78,6 +78,8 @@ def replace_file(path: Location, content: str) -> None:
 
 
 def read_text(path: Location) -> str:
+    if isinstance(path, UPath):
+        path.fs.invalidate_cache()
     return path.read_bytes().decode()
 
 

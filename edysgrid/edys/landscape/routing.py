@@ -1,4 +1,4 @@
-"""One runoff event passed down the sorted elevation vector, with its litter and soil (section 4.18)."""
+"""One runoff event passed down the sorted cells, with its litter and soil (section 4.18)."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -83,9 +83,10 @@ class TypeRunoff:
         transport = [ledger.water(daily.sum(axis=1)[parents], ponded[:, 0], at_outlets)]
         if eroding.any():
             surfaces, losses = shed.surfaces[parents], work.drain(as_matrix(work.losses))[0].ravel().view(Loss.dtype())
-            # A mean can pass its greatest term by rounding.
+            # By rounding, a mean can pass its greatest term, or leave a sliver of a layer that has gone.
             losses["litter_share"] = np.minimum(losses["litter_share"], 1.0)
-            losses["soil_mm"] = np.minimum(losses["soil_mm"], thickness_mm(surfaces))
+            whole = thickness_mm(surfaces)
+            losses["soil_mm"] = np.where(losses["soil_mm"] > whole * (1 - 1e-10), whole, losses["soil_mm"])
             deposits, carried_off = (part.ravel().view(Load.dtype()) for part in work.drain(as_matrix(work.loads)))
             change = thickness_mm(deposits) - losses["soil_mm"].sum(axis=1)
             reshaping = Reshaping(losses, deposits, change, slope_degrees)

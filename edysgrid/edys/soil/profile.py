@@ -7,6 +7,9 @@ from edysgrid.engine.compiled import kernel
 from edysgrid.engine.lanes import Lanes, bands, least, most
 from edysgrid.engine.records import Floats, Scratch, shaped
 
+# A water table often lies just between two layers, and rounding must not choose which it is in.
+LEAST_SUBMERGED_MM = 1e-6
+
 
 class Profile(Scratch):
     """All in mm. The part of a layer below the water table is always saturated.
@@ -47,7 +50,7 @@ def measure_profile(profile: Profile, column: Column, plot: Plot) -> None:
     table_layer = LAYERS
     for layer in range(LAYERS):
         thickness = column.layer_thickness[layer]
-        if table_layer == LAYERS and max(water_table - depth, 0.0) < thickness:
+        if table_layer == LAYERS and max(water_table - depth, 0.0) < thickness - LEAST_SUBMERGED_MM:
             table_layer = layer
         profile.depth[layer + 1] = depth = depth + thickness
     profile.table_layer = table_layer

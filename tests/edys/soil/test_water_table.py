@@ -62,3 +62,8 @@ def test_nothing_rises_through_rock():
     patch = Patch(water_table_m=2.0)
     patch.plot.wilting_point[10] = patch.plot.field_capacity[10] = 0
     assert rise(patch) == 0
+
+
+@pytest.mark.parametrize("rounding_m", [-1e-15, 0, 1e-15])
+def test_a_table_between_two_layers_is_in_the_lower(rounding_m):
+    assert Patch(water_table_m=0.3 + rounding_m).profile.table_layer == 3
