@@ -1,6 +1,7 @@
 """The `edysgrid` command. Each subcommand imports what it needs, so that `--help` answers at once."""
 
 import contextlib
+import gc
 import shlex
 import signal
 import threading
@@ -84,9 +85,9 @@ def init(folder: Path, model: str, tables: bool) -> None:
 @_threads_option
 def check(scenario: Path, assignments: tuple[str, ...], threads: int | None) -> None:
     """Read and validate every input, and say what was understood and the memory needed."""
+    loaded = _load(scenario, assignments)
     from edysgrid.engine.memory import in_units
 
-    loaded = _load(scenario, assignments)
     plan = loaded._memory().here(threads)
     on_disk = f", with {in_units(plan.on_disk_bytes)} of the state kept on disk" if plan.on_disk_bytes else ""
     click.echo(f"{loaded}\nMemory needed: about {in_units(plan.peak_bytes)}{on_disk}\nNo faults found.")
@@ -166,16 +167,37 @@ def export(folder: str, variable: str, time: str | None, out: Path, overwrite: b
 
 
 def _load(path: Path, assignments: tuple[str, ...]) -> "Scenario":
-    from edysgrid.inputs.scenario_file import parse_assignment
-    from edysgrid.scenario import load_with
+    with _lasting():
+        from edysgrid.inputs.scenario_file import parse_assignment
+        from edysgrid.scenario import load_with
 
-    return load_with(path, dict(map(parse_assignment, assignments)))
+        return load_with(path, dict(map(parse_assignment, assignments)))
 
 
-def _run(scenario: "Scenario", out: str, **options: Any) -> None:
-    from edysgrid import runner
+@contextlib.contextmanager
+def _lasting() -> Iterator[None]:
+    """Libraries and inputs last as long as the command. Searching them for garbage takes a third of a short run."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
-    runner.run(scenario, out, **options)
+
+def _run(
+    scenario: "Scenario",
+    out: str,
+    client: "Client | None" = None,
+    threads: int | None = None,
+    overwrite: bool = False,
+    resume: bool = False,
+) -> None:
+    from edysgrid.engine.scheduling import Scheduler
+    from edysgrid.runner import Run, check_options
+
+    check_options(overwrite, resume)
+    Run(scenario, out, Scheduler(client, threads)).complete(overwrite, resume, progress=True)
     click.echo(f"Every budget closed. The results are in {out.rstrip('/')}/results.zarr")
 
 
