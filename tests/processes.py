@@ -22,6 +22,8 @@ def watch(event, details):
         if left[0] == 0:
             exec(act)
 
+# A job in the background inherits a SIGINT that is ignored.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 if "RLIMIT_CORE" in act:
     signal.signal(signal.SIGXFSZ, signal.SIG_DFL)
 sys.addaudithook(watch)

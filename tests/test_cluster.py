@@ -99,7 +99,8 @@ def test_a_worker_that_is_back_without_its_tiles_counts_as_lost(hillside, hillsi
 
 
 def test_stopping_an_ensemble_stops_its_members(tmp_path, client):
-    scenario, log = write_scenario(tmp_path, years=200), tmp_path / "out/members/1/run.log"
+    scenario = edysgrid.load(write_scenario(tmp_path, weather={"cycle": True}), years=200)
+    log = tmp_path / "out/members/1/run.log"
 
     def interrupt():
         wait_until(lambda: log.exists() and "2000 done" in log.read_text())
