@@ -57,9 +57,10 @@ def main(scenario: Path, years: int, serial_share_only: bool) -> None:
     click.echo(f"Serial share of {5 * years} years: {serial:.1%}. Amdahl's law allows a speed-up of {speedups} cores")
     if serial_share_only:
         return
-    one, two = (timed_run(scenario, threads, years=3 * years).clock_s for threads in (1, 2))
+    # In turns, and the best of each, for others may be using the machine.
+    one, two = np.min([[timed_run(scenario, n, years=2 * years).clock_s for n in (1, 2)] for _ in range(3)], axis=0)
     click.echo(
-        f"{3 * years} years take {one:.1f} s on one thread and {two:.1f} s on two: {one / two:.2f} times as fast"
+        f"{2 * years} years take {one:.1f} s on one thread and {two:.1f} s on two: {one / two:.2f} times as fast"
     )
     with tempfile.TemporaryDirectory() as folder:
         wide = timed_run(scenario, 2, years=years, landscape=tenfold(scenario, Path(folder)))

@@ -30,7 +30,7 @@ ERODIBLE_LAYERS = 2
 MAX_LEVELLING = 0.25
 # Water that has split many times on its way carries so little that the reciprocal could overflow.
 LEAST_LOAD = 1e-100
-LOOK_AHEAD = 6
+LOOK_AHEAD = 12
 
 
 class Surface(Record):
@@ -161,6 +161,8 @@ def _lift_soil(loose: Load, surface: Surface, lost: Loss, capacity: float) -> La
             unfilled -= cut
             lost.soil_mm[layer] = thickness if cut == left else lost.soil_mm[layer] + cut
             moving += surface.soil[layer][ALL] * (cut / thickness)
+        if unfilled == 0.0:
+            break
     return moving * (1.0 / capacity)
 
 
