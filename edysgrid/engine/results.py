@@ -48,8 +48,10 @@ class ResultWriter:
 
     def create(self, simulation: Simulation, attrs: dict[str, str]) -> None:
         """With no times yet. The dates of the longest run are stored, so that any run can be extended."""
-        months = np.datetime64(f"{self.start_year:04d}-01") + np.arange(12 * MOST_YEARS)
-        ends = (months + 1).astype("datetime64[D]") - 1
+        months_done = np.arange(1, 12 * MOST_YEARS + 1).astype("timedelta64[M]")
+        ends = (np.datetime64(f"{self.start_year:04d}-01") + months_done).astype("datetime64[D]") - np.timedelta64(
+            1, "D"
+        )
         ends = ends[self.stock_month - 1 :: 12] if self.stock_month else ends
         calendar = {"units": f"days since {ends[0]} 00:00:00", "calendar": "proleptic_gregorian"}
         coords = labels(simulation, self.variables) | {"time": ("time", (ends - ends[0]).astype(np.int64), calendar)}
