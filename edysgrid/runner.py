@@ -183,14 +183,15 @@ class Run:
         """From the last checkpoint, or else the beginning. Returns False if it stops to take on more workers."""
         folder, simulation, start = self.folder, self.simulation, self.scenario.start
         year = max(folder.complete_checkpoints(), default=start - 1)
+        months_done = 12 * (year - start + 1)
         if year < start:
             host.fill([simulation.initial_tile(block) for block in simulation.layout.blocks])
         else:
-            writer.check(writer.times_in(12 * (year - start + 1)), len(simulation.layout.blocks))
+            writer.check(writer.times_in(months_done), len(simulation.layout.blocks))
             host.fill(tile_loaders(folder.checkpoint(year), simulation))
             folder.log(f"Resumed from the end of {year} by edysgrid {__version__}")
-        stepper = Stepper(simulation, host, 12 * (year - start + 1))
-        self._go_back_to(year, writer, stepper.months_done)
+        stepper = Stepper(simulation, host, months_done)
+        self._go_back_to(year, writer, months_done)
         while stepper.months_done < len(simulation.months):
             began, year, reports = time.perf_counter(), year + 1, []
             for report in stepper.advance(12, tile_savers(folder.checkpoint(year), simulation)):

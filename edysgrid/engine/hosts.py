@@ -84,7 +84,7 @@ class SnapshotHost:
 
     def __init__(self, common: Any, scheduler: Scheduler) -> None:
         self._scheduler = scheduler
-        (self._common,) = scheduler.persist([task(functools.partial(itemgetter(0), [common]))])
+        self._common = scheduler.share(common)
         self.tiles: list[Delayed] = []
 
     def fill(self, makers: Sequence[Maker]) -> None:

@@ -1,5 +1,6 @@
 """Running one task for each tile on dask: on this machine's threads, or through a client."""
 
+import functools
 import uuid
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -35,6 +36,10 @@ class Scheduler:
             return list(self.client.persist(list(tasks)))
         return list(dask.persist(*tasks, scheduler="threads", num_workers=self.threads, optimize_graph=False))
 
+    def share(self, value: object) -> Delayed:
+        """Send once what many tasks will take as an input."""
+        return self.persist([task(functools.partial(_given, value))])[0]
+
     def fetch(self, tasks: Sequence[Delayed]) -> list[Any]:
         """Run the tasks and return their results, raising if any failed."""
         if self.client:
@@ -50,3 +55,7 @@ class Scheduler:
         """Raise if any failed, which dask's own `wait` does not."""
         if self.client:
             self.fetch([task(bool, result) for result in persisted])
+
+
+def _given(value: object) -> object:
+    return value

@@ -37,7 +37,7 @@ class Search:
     def solve(self, trials: Trials) -> Solution:
         """scipy sizes its first step by the start's distance from zero, so it seeks positions from 1 to 2."""
         unknowns = trials.unknowns
-        shared = self.scheduler.persist([task(functools.partial(_given, trials))])[0]
+        shared = self.scheduler.share(trials)
         matters = np.zeros(len(unknowns), bool)
 
         def values_at(point: Sequence[float]) -> list[float]:
@@ -82,10 +82,6 @@ class Search:
 
 def _rounded(value: float, unknown: Unknown) -> float:
     return min(max(float(f"{value:.{SIGNIFICANT_DIGITS}g}"), unknown.fit.low), unknown.fit.high)
-
-
-def _given(trials: Trials) -> Trials:
-    return trials
 
 
 def deal_folds(plots: Integers, folds: int, seed: int) -> list[Integers]:
