@@ -197,6 +197,8 @@ def _run(
     from edysgrid.runner import Run, check_options
 
     check_options(overwrite, resume)
+    for note in scenario._simulation.notes:
+        click.echo(f"Note: {note}", err=True)
     Run(scenario, out, Scheduler(client, threads)).complete(overwrite, resume, progress=True)
     click.echo(f"Every budget closed. The results are in {out.rstrip('/')}/results.zarr")
 

@@ -1,7 +1,7 @@
 """The errors that users meet."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 class InputError(ValueError):
@@ -25,3 +25,7 @@ def suggest(name: str, choices: Iterable[str]) -> str:
     names = list(known.values())
     shown = names if len(names) <= 45 else [*names[:5], "...", names[-1]]
     return f"Choose from: {', '.join(shown)}."
+
+
+def listing(names: Sequence[str], most: int = 10) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)

@@ -27,6 +27,8 @@ def check_resumable(scenario: Scenario, folder: RunFolder) -> list[str]:
     for key in sorted(hashes.keys() | scenario._hashes.keys()):
         if hashes.get(key) == scenario._hashes.get(key) or (key == "initial_state" and is_spent):
             continue
+        if "@" in key and not (key in hashes and key in scenario._hashes):
+            continue
         if key not in bundled or (key in hashes and key not in manifest["bundled_inputs"]):
             raise InputError(f"{folder.path}: the file for {key} has changed since this run began. {_MEND}")
         notes.append(f"This edysgrid comes with another {key} than the run began with, and goes on with that.")

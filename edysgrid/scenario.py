@@ -15,6 +15,7 @@ from edysgrid.edys.site.survey import read_survey
 from edysgrid.engine.memory import MemoryNeeds, free_bytes, in_units
 from edysgrid.engine.registry import Variable
 from edysgrid.errors import InputError, suggest
+from edysgrid.inputs.polygons import parts_of
 from edysgrid.inputs.scenario_file import read_settings
 
 
@@ -30,7 +31,8 @@ class Scenario:
         self._settings = settings.model_copy(update={"constants": self._site.parameters.constants})
         self._simulation = prepare(settings, survey)
         self._outputs = self._chosen_outputs()
-        self._hashes = {key: sha256(file) for key, file in self._simulation.files.items()}
+        files, digests = self._simulation.files, self._simulation.digests
+        self._hashes = {key: sha256(file) for key, file in files.items() if key not in digests} | digests
 
     def __getattr__(self, key: str) -> Any:
         if key not in EdysSettings.model_fields:
@@ -53,6 +55,7 @@ class Scenario:
                 *simulation.summary,
                 f"Saved every {settings.output.every}: {', '.join(variable.name for variable in self._outputs)}",
                 f"State: {in_units(sum(simulation.footprint.tile_bytes))}, in {tiles:,} tile{'s' * (tiles > 1)}",
+                *(f"Note: {note}" for note in simulation.notes),
             ]
         )
 
@@ -109,7 +112,7 @@ def as_scenario(scenario: Scenario | str | Path) -> Scenario:
 
 
 def sha256(path: Path) -> str:
-    files = sorted(file for file in path.rglob("*") if file.is_file()) if path.is_dir() else [path]
+    files = sorted(file for file in path.rglob("*") if file.is_file()) if path.is_dir() else parts_of(path)
     digest = hashlib.sha256()
     for name in files:
         with name.open("rb") as file:

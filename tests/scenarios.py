@@ -4,7 +4,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyogrio
 import rasterio
+import shapely
 import tomli_w
 import xarray as xr
 from affine import Affine
@@ -24,6 +26,12 @@ def write_raster(path, values, transform=TRANSFORM, crs=CRS, **profile):
     profile = {"driver": "GTiff", "dtype": values.dtype, "crs": crs, "transform": transform} | shape | profile
     with rasterio.open(path, "w", **profile) as raster:
         raster.write(bands)
+    return path
+
+
+def write_polygons(path, shapes, crs=CRS, **attributes):
+    columns = [np.array(values, object if isinstance(values[0], str) else None) for values in attributes.values()]
+    pyogrio.raw.write(path, shapely.to_wkb(shapes), columns, list(attributes), crs=crs, geometry_type="Polygon")
     return path
 
 
@@ -103,6 +111,16 @@ def stepped(scenario, months, *names, **overrides):
     if months:
         model.step(months)
     return model.state[list(names)].compute(scheduler="synchronous")
+
+
+def daily(scenario, name="precipitation_mm"):
+    """A scenario's weather, by day and gauge."""
+    days = pd.date_range(f"{scenario.start}-01-01", f"{scenario.start + scenario.years - 1}-12-31")
+    return pd.DataFrame(getattr(scenario._site.forcing.weather, name), days)
+
+
+def yearly_rain(scenario):
+    return daily(scenario)[0].resample("YE").sum().tolist()
 
 
 def edit(path, old, new):

@@ -23,7 +23,7 @@ def estimate_footprint(survey: Survey, first: FirstColumns, layout: Layout) -> F
     tiles = [by_column.sum()] if layout.shared else [by_column[block.cells].sum() for block in layout.blocks]
     cells = (layout.domain.size, layout.size)
     between = (TYPE_ROUTING if layout.shared else CELL_ROUTING) if survey.grid.terrain else FIRE
-    landscape = np.dot(KEPT, cells) + between * layout.size
+    landscape = np.dot(KEPT, cells) + between * layout.size + survey.site.forcing.weather.nbytes
     return Footprint(tuple(map(int, tiles)), int(np.dot(READING, cells)), int(landscape))
 
 

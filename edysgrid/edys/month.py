@@ -105,7 +105,7 @@ def run_days(
         potential = weather.potential_evaporation_mm[day] * plot.evaporation_factor
         column.potential_evaporation += potential
         bare = column.daily_bare_ground[day] = bare_ground(column, between_trunks, constants)
-        water, intercepted = fall_and_melt(column, weather, precipitation, min(canopy_mm, potential))
+        water, intercepted = fall_and_melt(column, weather, day, precipitation, min(canopy_mm, potential))
         if water + irrigation_mm[day] > 0.0:
             column.daily_runoff[day] = wet_ground(column, plot, profile, constants, water, irrigation_mm[day], bare)
         rise_by_capillarity(column, fringe)

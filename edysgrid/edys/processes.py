@@ -150,7 +150,7 @@ class EdysProcesses:
         return _feeders(self.schedule, self.diets.animals, month)
 
     def check(self, tile: Tile) -> None:
-        counts = (len(self.plots), self.forcing.weather.shape[1], self.schedule.zone_count)
+        counts = (len(self.plots), self.forcing.weather.gauges, self.schedule.zone_count)
         check_state(tile, dict(zip(("plot_index", "gauge_index", "zone_index"), counts, strict=True)))
 
     def _step(self, tile: Tile, month: Month, starts: bool = False, days: range = _NO_DAYS, ends: bool = False) -> None:

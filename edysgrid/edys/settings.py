@@ -12,6 +12,7 @@ from edysgrid.edys.constants import Constants
 from edysgrid.edys.management.activities import AnyActivity
 from edysgrid.edys.parameters.loading import BUNDLED_SETS
 from edysgrid.errors import suggest
+from edysgrid.inputs.reference_systems import checked_crs
 from edysgrid.inputs.settings import (
     InputPath,
     MonthNumber,
@@ -22,11 +23,16 @@ from edysgrid.inputs.settings import (
     Whole,
     beside_scenario,
     one_or_each,
+    spelt_as,
 )
+from edysgrid.inputs.units import BIOMASS_G_M2, LENGTH_M
+from edysgrid.inputs.weather.settings import WeatherKeys
 
 MAX_DEPTH_TO_WATER_M = 1000.0
 MIN_DEPTH_TO_WATER_M = -100.0
 MEASURES = ("total", "aboveground", "clippable", "seed_bank")
+
+LengthUnit = Annotated[str, BeforeValidator(spelt_as(LENGTH_M))]
 
 
 def _raster_series(files: dict[Any, Any], info: ValidationInfo) -> dict[str, Path]:
@@ -65,15 +71,28 @@ class Landscape(Section):
         description="What it gives: `total`, `aboveground`, `clippable` or `seed_bank`. By default, aboveground for "
         "trees and clippable for the rest.",
     )
+    biomass_units: Annotated[str, BeforeValidator(spelt_as(BIOMASS_G_M2))] | None = Field(
+        default=None, description="Its unit, where it states none: `g/m2`, `kg/ha` or `lb/acre`."
+    )
     plots: InputPath | None = Field(
-        default=None, description="Raster of plot numbers, which sets the grid. Without it, each plot is one column."
+        default=None,
+        description="[Raster or polygons](inputs.md#the-grid) of the plots. Without it, each plot is one column.",
+    )
+    plot_field: str | None = Field(default=None, description="The polygons' attribute with each plot's number or name.")
+    cell_size_m: Number | None = Field(
+        default=None, gt=0, le=1e5, description="Run on a new grid of such cells, and not on a raster's own."
+    )
+    crs: Annotated[str, BeforeValidator(checked_crs)] | None = Field(
+        default=None, description='The CRS of any raster or polygons that have none, such as `"EPSG:32611"`.'
     )
     elevation: InputPath | None = Field(
-        default=None, description="Raster of elevation (m). Without it, runoff leaves each cell and is not routed."
+        default=None, description="Raster of elevation. Without it, runoff leaves each cell and is not routed."
     )
+    elevation_units: LengthUnit | None = Field(default=None, description="`m` or `ft`, where it states none.")
     management_units: InputPath | None = Field(
-        default=None, description="Raster of unit numbers, in place of the plot table's `unit`. 0 is no unit."
+        default=None, description="Raster or polygons of units, in place of the plot table's `unit`. 0 is no unit."
     )
+    unit_field: str | None = Field(default=None, description="The polygons' attribute with each unit's number or name.")
     only_units: Numbers | None = Field(default=None, description="Run these units alone.")
     only_plots: Numbers | None = Field(default=None, description="Run these plots alone.")
     pits: Literal["fill", "keep"] = Field(
@@ -85,16 +104,18 @@ class Landscape(Section):
     )
 
 
-class Weather(Section):
+class Weather(WeatherKeys):
     file: InputPath | None = Field(
         default=None,
-        description="[Table](inputs.md#weather) of daily precipitation. Required, unless `gauges` serve every cell.",
+        description="[Daily weather](weather.md): a table, a grid or a folder. Required, unless `gauges` serve "
+        "every cell.",
     )
     gauges: dict[Annotated[Whole, Field(ge=1, le=10**15)], InputPath] = Field(
         default={}, description="Such a table for each rain zone, by its number."
     )
     zones: InputPath | None = Field(
-        default=None, description="Raster of rain zones, in place of the plot table's `gauge`. `file` serves zone 0."
+        default=None,
+        description="Raster or polygons of rain zones, in place of the plot table's `gauge`. `file` serves zone 0.",
     )
     first_year: Whole | None = Field(
         default=None, ge=1, le=9998, description="The year of the record that drives the run's first, if not `start`."
@@ -108,6 +129,25 @@ class Weather(Section):
     snow_melt_mm_day: (
         Annotated[list[Annotated[Number, Field(ge=0)]], BeforeValidator(one_or_each(12, "month"))] | None
     ) = Field(default=None, description="Daily melt: one rate, or one for each month, in place of the parameter set's.")
+    snow: Literal["monthly", "temperature"] = Field(
+        default="monthly", description="Whether snow falls and melts by the month, or by the day's `temperature`."
+    )
+    snow_below_c: Number = Field(default=1.0, ge=-10, le=10, description="The mean temperature below which it snows.")
+    melt_mm_degree_day: Number = Field(default=3.0, gt=0, le=100, description="Daily melt for each degree above 0 C.")
+    evaporation: Literal["monthly", "temperature", "file"] = Field(
+        default="monthly",
+        description="[Potential evaporation](weather.md#snow-and-evaporation): from the parameter set's `monthly` "
+        "table, from each day's `temperature`, or as the `file` gives it.",
+    )
+    coastal: bool = Field(
+        default=False, description="Whether that estimate from temperature is for humid, coastal air."
+    )
+
+    @model_validator(mode="after")
+    def _has_one_rule_for_snow(self) -> Self:
+        if self.snow == "temperature" and (self.snow_months is not None or self.snow_melt_mm_day):
+            raise ValueError('snow = "temperature" takes the place of snow_months and snow_melt_mm_day. Remove them')
+        return self
 
     @property
     def files(self) -> dict[int, Path]:
@@ -121,6 +161,7 @@ class Groundwater(Section):
         description="Depth to water (m): a number, a [table or a series of rasters](inputs.md#depth-to-water). "
         "Without it there is no water table.",
     )
+    units: LengthUnit | None = Field(default=None, description="`m` or `ft`, for a table or raster that states none.")
     multiplier: Number = Field(default=1.0, ge=0, description="Multiplies every depth.")
     offset_m: Number = Field(default=0.0, description="Is then added to every depth. Positive lowers the water table.")
 

@@ -53,7 +53,9 @@ def prepare(settings: EdysSettings, survey: Survey) -> Simulation:
         default_outputs=DEFAULT_OUTPUTS,
         files=files | ({"initial_state": survey.earlier.path} if survey.earlier else {}),
         bundled=tuple(key for key, path in files.items() if path.parent in BUNDLED_SETS.values()),
+        digests=survey.digests,
         summary=summarize(settings, survey, first),
+        notes=list(dict.fromkeys(grid.cells.notes)),
     )
 
 

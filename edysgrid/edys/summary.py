@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from edysgrid.edys.forcing import DailyWeather
 from edysgrid.edys.management.summary import describe_activities
 from edysgrid.edys.placement import FirstColumns
 from edysgrid.edys.settings import EdysSettings, Weather
 from edysgrid.edys.site.grid import Grid
 from edysgrid.edys.site.survey import Site, Survey
-from edysgrid.engine.records import Records
+from edysgrid.engine.records import Floats
 
 
 def summarize(settings: EdysSettings, survey: Survey, first: FirstColumns) -> list[str]:
@@ -16,7 +17,7 @@ def summarize(settings: EdysSettings, survey: Survey, first: FirstColumns) -> li
     cells = f"{len(grid.plot_index):,} cells, sharing at first " if first.sharing else ""
     return [
         *_replaced(site.parameters.replaced_constants),
-        *grid.cells.notes,
+        *grid.cells.describe(),
         f"Domain: {cells}{columns:,} columns in {len(site.used):,} plots",
         f"Soils: {', '.join(dict.fromkeys(site.plots.soil_names[plot] for plot in site.used))}",
         f"Species: {', '.join(site.species)} ({first.plant_count / columns:.1f} to a column)",
@@ -26,7 +27,8 @@ def summarize(settings: EdysSettings, survey: Survey, first: FirstColumns) -> li
             else _bare_plots(site)
         ),
         _precipitation(settings.weather, site.forcing.weather, settings.years),
-        *_snow(site.forcing.weather[:12, 0]),
+        *_snow(settings, site.forcing.weather),
+        _evaporation(settings, site.forcing.weather),
         groundwater,
         _runoff(grid, settings.landscape.pits == "fill"),
         *describe_activities(site.schedule, site.months, grid.zone_index, site.species),
@@ -43,17 +45,35 @@ def _bare_plots(site: Site) -> list[str]:
     return [f"Plots with no plants: {shown}"] if bare else []
 
 
-def _precipitation(settings: Weather, weather: Records, years: int) -> str:
-    means = weather["precipitation_mm"].sum(axis=(0, 2)) / years
-    zones = [f" in zone {zone}" if settings.gauges else "" for zone in settings.files]
+def _precipitation(settings: Weather, weather: DailyWeather, years: int) -> str:
+    means = weather.precipitation_mm.sum(axis=0) / years
     source = f", from the record's {settings.first_year} on" if settings.first_year else ""
-    amounts = ", ".join(f"{mean:.0f} mm a year{zone}" for mean, zone in zip(means, zones, strict=True))
+    amounts = f"{_span(means)} mm a year"
+    if settings.gauges:
+        amounts = ", ".join(
+            f"{mm:,.1f} mm a year in zone {zone}" for mm, zone in zip(means, settings.files, strict=True)
+        )
     return f"Precipitation: {amounts}{source}{', cycled' * settings.cycle}"
 
 
-def _snow(year: Records) -> list[str]:
-    months = [f"{month.month} (melting {month.snow_melt_mm_day:g} mm a day)" for month in year if month.snows]
+def _span(values: Floats) -> str:
+    return " to ".join(dict.fromkeys(f"{value:,.1f}" for value in (values.min(), values.max())))
+
+
+def _snow(settings: EdysSettings, weather: DailyWeather) -> list[str]:
+    if settings.weather.snow == "temperature":
+        return [f"Snow: {_span((weather.precipitation_mm * weather.snows).sum(axis=0) / settings.years)} mm a year"]
+    middles = {month: 30 * month - 15 for month in range(1, 13)}
+    months = [
+        f"{n} (melting {weather.snow_melt_mm[day, 0]:g} mm a day)" for n, day in middles.items() if weather.snows[day]
+    ]
     return [f"Snow falls in months: {', '.join(months)}"] if months else []
+
+
+def _evaporation(settings: EdysSettings, weather: DailyWeather) -> str:
+    source = {"monthly": "the parameter set", "temperature": "temperatures", "file": "the weather file"}
+    means = weather.potential_evaporation_mm.sum(axis=0) / settings.years
+    return f"Potential evaporation: {_span(means)} mm a year, from {source[settings.weather.evaporation]}"
 
 
 def _groundwater(settings: EdysSettings, survey: Survey) -> str:

@@ -95,8 +95,12 @@ class Simulation:
     """Every file that was read, by the key that named it."""
     bundled: tuple[str, ...]
     """The keys of those files that come with edysgrid."""
+    digests: dict[str, str]
+    """In place of the hashes of files too large to read whole. A key `<key>@<year>` is for one year's values."""
     summary: list[str]
     """What was understood, in lines for the user."""
+    notes: list[str]
+    """What was assumed, converted, filled or left out."""
 
     def maps_in(self, month: Month | None) -> list[dict[str, Floats]]:
         """For each tile."""

@@ -1,8 +1,12 @@
 """Single-band rasters, made north-up and put on one grid."""
 
+import contextlib
+import math
 import warnings
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import rasterio
@@ -10,15 +14,21 @@ import rioxarray  # noqa: F401  (gives xarray objects their `rio` attribute)
 import xarray as xr
 from affine import Affine
 from numpy.typing import NDArray
+from rasterio._err import CPLE_BaseError
 from rasterio.crs import CRS
 from rasterio.enums import Resampling
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
-from rasterio.warp import reproject
+from rasterio.warp import reproject, transform_bounds
+from rasterio.windows import Window
 
 from edysgrid.errors import InputError
+from edysgrid.inputs.limits import RASTER_CELLS
+from edysgrid.inputs.reference_systems import Bounds, cell_size_m, crs_for, vertical_unit
 
 # Lets two rasters without a CRS be resampled on to each other.
 _ANY_PLANE = CRS.from_wkt('LOCAL_CS["plane",UNIT["metre",1]]')
+# As a share of a cell. ASCII grids round their corners and cell sizes.
+_SAME_CELL = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,32 +38,67 @@ class Raster:
     """NaN where there is no data."""
     transform: Affine
     crs: CRS | None
+    unit: str = ""
+    """Of the values, if the file says."""
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def empty(cls, path: Path, shape: tuple[int, ...], transform: Affine, crs: CRS | None) -> "Raster":
+        """A grid, which takes no memory."""
+        return cls(path, np.broadcast_to(np.nan, shape), transform, crs)
+
+    @classmethod
+    def over(cls, path: Path, bounds: Bounds, crs: CRS | None, cell_m: float) -> "Raster":
+        """An empty grid with its corners on whole multiples of the cell."""
+        cell = cell_m / (crs.linear_units_factor[1] if crs else 1.0)
+        west, south = (math.floor(edge / cell + 1e-6) for edge in bounds[:2])
+        east, north = (math.ceil(edge / cell - 1e-6) for edge in bounds[2:])
+        shape = (max(north - south, 1), max(east - west, 1))
+        RASTER_CELLS.check(path, math.prod(shape))
+        return cls.empty(path, shape, Affine(cell, 0.0, west * cell, 0.0, -cell, north * cell), crs)
 
     def cell_size_m(self) -> tuple[float, float]:
         """Width and height of a cell."""
-        if self.crs and self.crs.is_geographic:
-            raise InputError(
-                f"{self.path}: its cells are in degrees ({self.crs}). Reproject it to a CRS in metres, such as UTM."
-            )
-        metres = self.crs.linear_units_factor[1] if self.crs and self.crs.is_projected else 1.0
-        return self.transform.a * metres, -self.transform.e * metres
+        return cell_size_m(self.path, self.transform, self.values.shape, self.crs)
 
-    def shares_grid(self, other: "Raster") -> bool:
-        same_cells = np.allclose(self.transform[:6], other.transform[:6], rtol=0, atol=1e-6 * other.transform.a)
-        same_crs = not self.crs or not other.crs or self.crs == other.crs
-        return same_cells and same_crs and self.values.shape == other.values.shape
+    def bounds_in(self, crs: CRS | None) -> Bounds:
+        (rows, columns), (width, _, west, _, height, north) = self.values.shape, self.transform[:6]
+        own = (west, north + height * rows, west + width * columns, north)
+        return transform_bounds(self.crs, crs, *own) if crs and self.crs and crs != self.crs else own
+
+    def around(self, bounds: Bounds) -> "Raster":
+        """The part of its grid that has these bounds in it."""
+        part = _window(self.transform, self.values.shape, bounds, margin=1)
+        return Raster.empty(self.path, (part.height, part.width), _moved(self.transform, part), self.crs)
+
+    def _offset_on(self, other: "Raster") -> tuple[int, int] | None:
+        """The row and column of the other grid at which this one starts, if their cells are the same."""
+        own, theirs = self.transform, other.transform
+        rows, columns = (own.f - theirs.f) / theirs.e, (own.c - theirs.c) / theirs.a
+        drift = np.array([own.e / theirs.e - 1, own.a / theirs.a - 1]) * other.values.shape
+        if np.abs([rows - round(rows), columns - round(columns), *drift]).max() > _SAME_CELL:
+            return None
+        if bool(self.crs) != bool(other.crs):
+            return (0, 0) if round(rows) == round(columns) == 0 and self.values.shape == other.values.shape else None
+        return (round(rows), round(columns)) if self.crs == other.crs else None
+
+    def lines_up_with(self, other: "Raster") -> bool:
+        return self._offset_on(other) is not None
 
     def on_grid_of(self, target: "Raster", classes: bool) -> NDArray[np.float64]:
         """The values on another raster's grid, with NaN where they do not cover it."""
-        if self.shares_grid(target):
+        offset = self._offset_on(target)
+        if offset == (0, 0) and self.values.shape == target.values.shape:
             return self.values
         if bool(self.crs) != bool(target.crs):
             lacking = target if self.crs else self
             raise InputError(
                 f"{lacking.path}: it has no CRS, so {self.path.name} cannot be laid on the grid of "
-                f"{target.path.name}. Assign it one."
+                f"{target.path.name}. Set landscape.crs to the one that it is in."
             )
         values = np.full(target.values.shape, np.nan)
+        if not self.values.size:
+            return values
         reproject(
             self.values,
             values,
@@ -63,7 +108,7 @@ class Raster:
             dst_transform=target.transform,
             dst_crs=target.crs or _ANY_PLANE,
             dst_nodata=np.nan,
-            resampling=Resampling.nearest if classes else Resampling.bilinear,
+            resampling=Resampling.nearest if classes or offset else Resampling.bilinear,
         )
         return values
 
@@ -79,28 +124,79 @@ class Raster:
         return array.rio.write_transform(self.transform)
 
 
-def read_raster(path: Path) -> Raster:
+def read_raster(path: Path, crs: CRS | None = None, near: Raster | None = None) -> Raster:
+    """`crs` is for a file that has none. With `near`, only the part that bears on that grid is read."""
+    with _opened(path, crs) as (source, crs, notes):
+        part = Window(0, 0, source.width, source.height)
+        if near and bool(crs) == bool(near.crs):
+            part = _window(source.transform, source.shape, near.bounds_in(crs), _margin(source, crs, near))
+        RASTER_CELLS.check(path, part.height * part.width)
+        values = np.zeros((0, 0))
+        if part.height and part.width:
+            values = source.read(1, window=part, masked=True).astype(np.float64).filled(np.nan)
+        values = values * source.scales[0] + source.offsets[0]
+        values, transform = _north_up(np.where(np.isfinite(values), values, np.nan), _moved(source.transform, part))
+        return Raster(path, values, transform, crs, source.units[0] or vertical_unit(crs), notes)
+
+
+def read_grid_of(path: Path, crs: CRS | None) -> Raster:
+    """With none of its values."""
+    with _opened(path, crs) as (source, crs, _):
+        return Raster(path, *_north_up(np.broadcast_to(np.nan, source.shape), source.transform), crs)
+
+
+@contextlib.contextmanager
+def _opened(path: Path, crs: CRS | None) -> Iterator[tuple[Any, CRS | None, list[str]]]:
     if not path.exists():
         raise InputError(f"{path}: there is no such file. Check the path.")
     try:
-        with warnings.catch_warnings():
+        # GDAL would round an ASCII grid to single precision, and drop a CRS's vertical part.
+        with warnings.catch_warnings(), rasterio.Env(AAIGRID_DATATYPE="Float64", GTIFF_REPORT_COMPD_CS=True):
             warnings.simplefilter("error", NotGeoreferencedWarning)
             with rasterio.open(path) as source:
                 if source.count != 1:
                     raise InputError(f"{path}: it has {source.count} bands. Save the one that is meant on its own.")
-                values = source.read(1, masked=True).astype(np.float64).filled(np.nan)
-                values = values * source.scales[0] + source.offsets[0]
-                transform, crs = source.transform, source.crs
+                if source.transform.b or source.transform.d:
+                    raise InputError(f"{path}: its grid is rotated. Warp it to a north-up grid.")
+                (west, east), (south, north) = sorted(source.bounds[::2]), sorted(source.bounds[1::2])
+                notes: list[str] = []
+                yield source, crs_for(path, source.crs, crs, (west, south, east, north), source.res[0], notes), notes
     except NotGeoreferencedWarning as error:
         raise InputError(f"{path}: it has no position or cell size. Georeference it.") from error
-    except RasterioError as error:
-        raise InputError(f"{path}: it cannot be read as a raster ({error}). Save it as GeoTIFF.") from error
-    if transform.b or transform.d:
-        raise InputError(f"{path}: its grid is rotated. Warp it to a north-up grid.")
+    except (RasterioError, CPLE_BaseError) as error:
+        cause = error.__cause__ or error
+        raise InputError(f"{path}: it cannot be read as a raster ({cause}). Save it as GeoTIFF.") from error
+
+
+def _margin(source: Any, crs: CRS | None, near: Raster) -> int:
+    """Cells enough for interpolation, which reaches two of the coarser grid's."""
+    west, south, east, north = near.bounds_in(crs)
+    coarser = max(east - west, north - south) / max(near.values.shape) / min(map(abs, source.res))
+    return 3 * math.ceil(coarser) if math.isfinite(coarser) else 0
+
+
+def _window(transform: Affine, shape: tuple[int, ...], bounds: Bounds, margin: int) -> Window:
+    if not np.isfinite(bounds).all() or bounds[0] > bounds[2]:
+        return Window(0, 0, shape[1], shape[0])
+    spans = []
+    for edges, origin, step, size in zip(
+        (bounds[::2], bounds[1::2]), transform[2:6:3], transform[:5:4], shape[::-1], strict=True
+    ):
+        first, last = sorted((edge - origin) / step for edge in edges)
+        spans.append(np.clip([math.floor(first) - margin, math.ceil(last) + margin], 0, size).tolist())
+    (left, right), (top, bottom) = spans
+    return Window(left, top, right - left, bottom - top)
+
+
+def _moved(transform: Affine, part: Window) -> Affine:
+    width, _, x, _, height, y = transform[:6]
+    return Affine(width, 0.0, x + width * part.col_off, 0.0, height, y + height * part.row_off)
+
+
+def _north_up(values: NDArray[np.float64], transform: Affine) -> tuple[NDArray[np.float64], Affine]:
     width, _, west, _, height, north = transform[:6]
     if height > 0:
         values, north, height = values[::-1], north + height * values.shape[0], -height
     if width < 0:
         values, west, width = values[:, ::-1], west + width * values.shape[1], -width
-    values = np.where(np.isfinite(values), values, np.nan)
-    return Raster(path, values, Affine(width, 0.0, west, 0.0, height, north), crs or None)
+    return values, Affine(width, 0.0, west, 0.0, height, north)

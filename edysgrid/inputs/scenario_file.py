@@ -1,6 +1,7 @@
 """Reading a scenario's TOML, and laying overrides on it."""
 
 import copy
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,26 +11,45 @@ from pydantic import BaseModel, ValidationError
 
 from edysgrid.errors import InputError
 from edysgrid.inputs.key_errors import explain
+from edysgrid.inputs.limits import SCENARIO_BYTES
 from edysgrid.inputs.text import read_text
 
 S = TypeVar("S", bound=BaseModel)
 
+# What a word processor makes of quotes, spaces and minus signs.
+_TYPESET = str.maketrans("\u201c\u201d\u201e\u2018\u2019\xa0\u2212", '"""\'\' -')
+# Pasted from Windows. TOML would take its single backslashes for escapes.
+_WINDOWS_PATH = re.compile(
+    r"""(?<!title )(?<!title)(=\s*)"((?:[^"'\\\n]+\\(?!u[0-9a-fA-F]{4}))+[^"'\\\n]+\.\w{2,7})\""""
+)
+
 
 def read_settings(path: Path, schema: type[S], *overrides: Mapping[str, Any]) -> S:
     """Each of `overrides`, in turn, has dotted keys, nested dicts, or both."""
-    text = read_text(path)
-    try:
-        keys = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{path}: this is not valid TOML: {error}. Text needs straight quotes, and paths forward slashes."
-        ) from error
+    text = read_text(path, SCENARIO_BYTES)
+    keys = _parse(text, path)
     for layer in overrides:
         lay_over(keys, layer)
     try:
         return schema.model_validate(keys, context={"folder": path.parent})
     except ValidationError as error:
         raise InputError(f"{path}: {explain(error, schema)}") from error
+
+
+def _parse(text: str, path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(_WINDOWS_PATH.sub(lambda found: f"{found[1]}'{found[2]}'", text))
+    except tomllib.TOMLDecodeError as error:
+        if (typed := text.translate(_TYPESET)) != text:
+            return _parse(typed, path)
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1].strip()[:100] if place else ""
+        raise InputError(
+            f"{path}: this is not valid TOML: {error}{f', in {line!r}' * bool(line)}. Text needs quotes, numbers a "
+            "decimal point, and true and false small letters."
+        ) from error
+    except RecursionError as error:
+        raise InputError(f"{path}: its brackets are nested too deeply to read. Check that it is a scenario.") from error
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:

@@ -9,6 +9,8 @@ from typing import Annotated, Any, Literal
 from dask.utils import parse_bytes
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
+from edysgrid.inputs.units import Units, unit_named
+
 
 def beside_scenario(path: Path, info: ValidationInfo) -> Path:
     folder: Path = info.context["folder"] if info.context else Path.cwd()
@@ -51,6 +53,17 @@ def one_or_each(count: int, each: str) -> Callable[[Any], Any]:
         return value
 
     return spread
+
+
+def spelt_as(units: Units) -> Callable[[Any], str]:
+    """A validator that gives a unit its usual name."""
+
+    def name(text: Any) -> str:
+        if unit := unit_named(str(text), units):
+            return unit.name
+        raise ValueError(f"give one of {', '.join(repr(unit.name) for unit in units)}")
+
+    return name
 
 
 InputPath = Annotated[Path, AfterValidator(beside_scenario)]

@@ -20,12 +20,28 @@ def test_nodata_is_nan_in_an_ascii_grid(tmp_path):
     np.testing.assert_array_equal(raster.values, np.where(VALUES == 5, np.nan, VALUES))
 
 
-def test_cells_in_feet_are_measured_in_metres_and_cells_in_degrees_are_refused(tmp_path):
+def test_cells_in_feet_are_measured_in_metres(tmp_path):
     assert read_raster(write_raster(tmp_path / "a.tif", VALUES, crs="EPSG:2228")).cell_size_m() == pytest.approx(
         (3.048006, 3.048006)
     )
-    with pytest.raises(InputError, match="degrees"):
-        read_raster(write_raster(tmp_path / "b.tif", VALUES, Affine(1, 0, -118, 0, -1, 37), "EPSG:4326")).cell_size_m()
+
+
+@pytest.mark.parametrize("crs", ["EPSG:4326", None])
+def test_cells_in_degrees_are_measured_on_the_ground(tmp_path, crs):
+    """At 45 degrees, a degree of longitude is 78,847 m and one of latitude 111,132 m."""
+    raster = read_raster(write_raster(tmp_path / "a.tif", VALUES, Affine(1e-3, 0, -118, 0, -1e-3, 45.0015), crs))
+    assert raster.cell_size_m() == pytest.approx((78.847, 111.132), rel=1e-5)
+    assert bool(raster.notes) == (crs is None)
+
+
+def test_web_mercator_cells_are_half_their_size_at_60_degrees(tmp_path):
+    raster = read_raster(write_raster(tmp_path / "a.tif", VALUES, Affine(10, 0, 0, 0, -10, 8_399_738), "EPSG:3857"))
+    assert raster.cell_size_m() == pytest.approx((5, 5), rel=0.003)
+
+
+def test_a_grid_in_degrees_that_spans_too_many_is_refused(tmp_path):
+    with pytest.raises(InputError, match="cell_size_m"):
+        read_raster(write_raster(tmp_path / "b.tif", VALUES, Affine(9, 0, -118, 0, -9, 57), "EPSG:4326")).cell_size_m()
 
 
 def test_regridding_interpolates_and_leaves_uncovered_cells_empty(tmp_path):

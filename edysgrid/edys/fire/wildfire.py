@@ -10,10 +10,10 @@ from edysgrid.edys.fire.spread import Behaviour, spread, strike
 from edysgrid.edys.landscape.terrain import STEPS, Terrain
 from edysgrid.edys.management.activities import NaturalFire
 from edysgrid.edys.management.schedule import Entry
-from edysgrid.edys.units import HECTARE_M2, SQUARE_KM_M2
 from edysgrid.engine.chance import stream_of, uniform
 from edysgrid.engine.months import Month
 from edysgrid.engine.records import Floats, Integers, Records
+from edysgrid.measures import HECTARE_M2, SQUARE_KM_M2
 
 FIRE_COLUMNS = ["ignitions", "burned_ha"]
 

@@ -7,8 +7,8 @@ import numpy as np
 from edysgrid.edys.herbivory.feeders import Feeders
 from edysgrid.edys.herbivory.feeding import FIRST_SEAT, MISSING, UNGRAZED, Count
 from edysgrid.edys.herbivory.pastures import add_counts
-from edysgrid.edys.units import HECTARE_M2
 from edysgrid.engine.simulation import Tables
+from edysgrid.measures import HECTARE_M2
 
 _WHO = ["activity", "unit", "animal"]
 HERBIVORY_COLUMNS = [*_WHO, "species", "eaten_kg"]

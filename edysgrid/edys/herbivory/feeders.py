@@ -11,9 +11,9 @@ import numpy as np
 
 from edysgrid.edys.management.activities import Grazing, Herbivory
 from edysgrid.edys.management.schedule import Entry, Schedule
-from edysgrid.edys.units import HECTARE_M2
 from edysgrid.engine.months import Month
 from edysgrid.engine.records import Integers, Record, Records
+from edysgrid.measures import HECTARE_M2
 
 NOBODY = -1
 

@@ -18,12 +18,12 @@ from edysgrid.edys.parameters.species import Species
 from edysgrid.edys.plants.growth import seedling_root_share
 from edysgrid.edys.plants.roots import deepest_rooting
 from edysgrid.edys.soil.profile import Profile, measure_profile, overlap
-from edysgrid.edys.units import POUND_PER_ACRE_G_M2
 from edysgrid.edys.variables import Column, Plant
 from edysgrid.engine.compiled import kernel
 from edysgrid.engine.months import Month
 from edysgrid.engine.records import Floats, Integers, Records
 from edysgrid.engine.tiles import Tile
+from edysgrid.measures import POUND_PER_ACRE_G_M2
 
 
 def irrigation_mm(schedule: Schedule, month: Month) -> Floats:

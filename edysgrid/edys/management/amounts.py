@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from edysgrid.edys.management.activities import Activity, Grazing, Herbivory, Planting, Removal, Seeding, Trampling
 from edysgrid.edys.parameters.life_forms import SpeciesGroups
 from edysgrid.edys.parameters.loading import ParameterSet
-from edysgrid.edys.units import ACRE_M2, HECTARE_M2, POUND_PER_ACRE_G_M2
 from edysgrid.errors import InputError, suggest
+from edysgrid.measures import ACRE_M2, HECTARE_M2, POUND_PER_ACRE_G_M2
 
 
 @dataclass(frozen=True)

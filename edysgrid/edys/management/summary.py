@@ -7,9 +7,9 @@ import numpy as np
 from edysgrid.edys.herbivory.feeders import herd_size
 from edysgrid.edys.management.activities import Activity, Grazing, Herbivory, Removal, Trampling
 from edysgrid.edys.management.schedule import Entry, Schedule
-from edysgrid.edys.units import HECTARE_M2
 from edysgrid.engine.months import Month
 from edysgrid.engine.records import Integers
+from edysgrid.measures import HECTARE_M2
 
 
 def describe_activities(schedule: Schedule, months: list[Month], zones: Integers, codes: tuple[str, ...]) -> list[str]:

@@ -14,9 +14,6 @@ from edysgrid.edys.site.zones import Zones, read_zones
 from edysgrid.engine.records import Floats, Integers
 from edysgrid.errors import InputError
 
-# Beyond any land, so a value outside is a code for missing data.
-LOWEST_ELEVATION_M, HIGHEST_ELEVATION_M = -500.0, 9000.0
-
 
 @dataclass(frozen=True, eq=False)
 class Grid:
@@ -37,7 +34,7 @@ class Grid:
 
 def read_grid(settings: EdysSettings, plots: PlotTable, scenario: Path) -> Grid:
     landscape = settings.landscape
-    cells = Cells.read(landscape.plots, plots, scenario)
+    cells = Cells.read(landscape, plots, scenario)
     zones, zone_index = read_zones(landscape, settings.activity, cells, scenario)
     kept = zones.within(landscape.only_units, None)[zone_index] & _chosen_plots(landscape, cells)[cells.plot_index]
     if not kept.any():
@@ -48,12 +45,11 @@ def read_grid(settings: EdysSettings, plots: PlotTable, scenario: Path) -> Grid:
         slope = np.nan_to_num(plots.initial["slope_deg"])[cells.plot_index]
         return Grid(*placed, np.zeros(len(slope)), slope, None)
 
-    elevation = cells.whole_grid(landscape.elevation, "landscape.elevation", classes=False)
-    on_land = (elevation >= LOWEST_ELEVATION_M) & (elevation <= HIGHEST_ELEVATION_M)
-    problem = "has no elevation in metres. Fill or extend the raster, or set such cells to 0 in the raster of plots"
-    cells.refuse(landscape.elevation, ~on_land, problem, elevation)
+    elevation = cells.elevation_m(landscape)
+    problem = "no elevation. Fill or extend the raster, or set such cells to 0 in the raster of plots"
+    cells.refuse(landscape.elevation, np.isnan(elevation), problem)
     assert cells.raster
-    terrain = Terrain.of(cells.inside, np.where(on_land, elevation, np.nan), *cells.raster.cell_size_m())
+    terrain = Terrain.of(cells.inside, elevation, *cells.raster.cell_size_m())
     elevation = elevation[cells.inside]
     return Grid(*placed, elevation, terrain.slope_degrees(elevation), terrain)
 

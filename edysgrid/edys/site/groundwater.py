@@ -5,22 +5,19 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from edysgrid.edys.settings import MAX_DEPTH_TO_WATER_M, MIN_DEPTH_TO_WATER_M, Groundwater
 from edysgrid.edys.site.cells import Cells
+from edysgrid.edys.site.depth_table import DepthTable, read_depth_table
 from edysgrid.edys.site.plot_table import PlotTable
 from edysgrid.engine.months import Month
 from edysgrid.engine.records import Floats, Integers
 from edysgrid.errors import InputError
-from edysgrid.inputs.dates import read_dates
-from edysgrid.inputs.tables import Table, read_table
+from edysgrid.inputs.tables.dates import Days, has_days, read_days, read_months
 
 RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".vrt")
 # The first and last readings stand for this long beyond their dates.
 HELD_FOR = np.timedelta64(366, "D")
-
-Days = NDArray[np.datetime64]
 
 
 def _adjusted(depth: Floats | float, settings: Groundwater) -> Floats:
@@ -37,56 +34,55 @@ def is_mapped(settings: Groundwater) -> bool:
     return isinstance(depth, dict) or (isinstance(depth, Path) and depth.suffix.casefold() in RASTER_SUFFIXES)
 
 
-def read_depth_to_water(settings: Groundwater, plots: PlotTable, used: Integers, months: list[Month]) -> Floats:
+def read_depth_to_water(
+    settings: Groundwater, plots: PlotTable, used: Integers, months: list[Month], notes: list[str]
+) -> Floats:
     """By month and plot. Only the `used` plots need a record."""
     depth = np.full((len(months), len(plots.numbers)), MAX_DEPTH_TO_WATER_M)
     if isinstance(settings.depth, Path):
-        table = read_table(settings.depth, ["plot", "depth_m"])
-        if "date" not in table.cells and "year" not in table.cells:
-            raise InputError(f"{table.path}: there is no column 'year' or 'date'. The table needs one of them.")
-        read = _between_dates if "date" in table.cells else _by_period
+        table = read_depth_table(settings.depth, settings.units, plots, notes)
+        read = _between_dates if has_days(table.rows.cells) else _by_period
         depth[:, used] = _adjusted(read(table, plots, used, months), settings)
     elif settings.depth is not None:
         depth[:, used] = _adjusted(settings.depth, settings)
     return depth
 
 
-def _depths(table: Table, rows: Integers) -> Floats:
-    return table.numbers("depth_m", MIN_DEPTH_TO_WATER_M, MAX_DEPTH_TO_WATER_M, rows=rows.tolist())
-
-
-def _by_period(table: Table, plots: PlotTable, used: Integers, months: list[Month]) -> Floats:
+def _by_period(depths: DepthTable, plots: PlotTable, used: Integers, months: list[Month]) -> Floats:
     """A row holds for its whole year or, if the table has months, for its month."""
+    table = depths.rows
     keys = {"plot": plots.rows_for(table), "year": table.integers("year", 1, 9999)}
     period, length = keys["year"] - months[0].year, 12
     if "month" in table.cells:
-        keys["month"] = table.integers("month", 1, 12)
+        keys["month"] = read_months(table)
         period, length = 12 * period + keys["month"] - 1, 1
     table.require_unique(**{name: values.tolist() for name, values in keys.items()})
     depth = np.full((len(months) // length, len(plots.numbers)), np.nan)
     rows = np.flatnonzero((period >= 0) & (period < len(depth)) & np.isin(keys["plot"], used))
-    depth[period[rows], keys["plot"][rows]] = _depths(table, rows)
+    depth[period[rows], keys["plot"][rows]] = depths.in_metres(rows)
     missing = np.argwhere(np.isnan(depth[:, used]))
     if len(missing):
         month = months[missing[0, 0] * length]
         when, each = (month, "month") if length == 1 else (month.year, "year")
         more = f", nor for {len(missing) - 1} more of the run's plots and {each}s" if len(missing) > 1 else ""
         raise InputError(
-            f"{table.path}: there is no depth for plot {plots.numbers[used[missing[0, 1]]]} in {when}{more}. "
+            f"{table.path}: there is no depth for plot {plots.label(used[missing[0, 1]])} in {when}{more}. "
             f"Add a row for each plot and {each}."
         )
     return np.repeat(depth[:, used], length, axis=0)
 
 
-def _between_dates(table: Table, plots: PlotTable, used: Integers, months: list[Month]) -> Floats:
-    plot, dates, days = plots.rows_for(table), read_dates(table, "date"), _first_days(months)
+def _between_dates(given: DepthTable, plots: PlotTable, used: Integers, months: list[Month]) -> Floats:
+    table = given.rows
+    plot, dates, days = plots.rows_for(table), read_days(table), _first_days(months)
+    table.cells["date"] = dates.astype(str).tolist()
     table.require_unique(plot=plot.tolist(), date=dates.tolist())
     order = np.lexsort((dates, plot))
     order = order[np.isin(plot[order], used)]
-    depths, series = _depths(table, order), []
+    depths, series = given.in_metres(order), []
     for row, first, end in zip(used, *np.searchsorted(plot[order], [used, used + 1]), strict=True):
         read = dates[order[first:end]]
-        _require_span(read, days, f"{table.path}: plot {plots.numbers[row]}")
+        _require_span(read, days, f"{table.path}: plot {plots.label(row)}")
         series.append(np.interp(days.astype(int), read.astype(int), depths[first:end]))
     return np.transpose(series)
 
@@ -135,8 +131,8 @@ class DepthMaps:
 
 @functools.lru_cache(maxsize=4)
 def _read_map(maps: DepthMaps, index: int) -> Floats:
-    depth = maps.cells.whole_grid(maps.files[index], "a raster of groundwater.depth", classes=False)
-    faulty = ~((depth >= MIN_DEPTH_TO_WATER_M) & (depth <= MAX_DEPTH_TO_WATER_M))
-    problem = "has no depth to water in metres. Fill or extend the raster, and give depths, not heights above the sea"
-    maps.cells.refuse(maps.files[index], faulty, problem, depth)
+    span, path = (MIN_DEPTH_TO_WATER_M, MAX_DEPTH_TO_WATER_M), maps.files[index]
+    depth = maps.cells.lengths_m(path, "groundwater.depth", maps.settings.units, "groundwater.units", span)
+    problem = "no depth to water in metres. Fill or extend the raster, and give depths, not heights above the sea"
+    maps.cells.refuse(path, np.isnan(depth), problem)
     return depth[maps.cells.inside]

@@ -1,7 +1,10 @@
 """The plot table: each plot's soil, and any way in which it differs from the defaults."""
 
 import difflib
+import functools
 import re
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +17,7 @@ from edysgrid.edys.parameters.soils import soil_records
 from edysgrid.engine.records import Floats, Integers, Records
 from edysgrid.errors import InputError
 from edysgrid.inputs.tables import Table, read_table
+from edysgrid.inputs.tables.numerals import parse_number
 
 INITIAL_CONDITIONS = {
     "slope_deg": Quantity("Slope, where the scenario has no elevation raster; 0 if not given", 0, 89),
@@ -21,6 +25,17 @@ INITIAL_CONDITIONS = {
     "soil_moisture_share": Quantity("Soil water at the start, from wilting point (0) to field capacity (1)", 0, 1),
 }
 _OPTIONAL = [*PLOT_PARAMETERS, *INITIAL_CONDITIONS]
+PLOT_ALIASES = {
+    "plot": ("plot_id", "plotid", "plot_number", "plot_no", "plot_num", "plot_type", "parcel", "parcel_id", "name")
+}
+NO_PLOT = -1
+_ALIASES = PLOT_ALIASES | {
+    "name": ("plot_name", "parcel"),
+    "soil": ("soil_type", "soil_series", "soil_id"),
+    "unit": ("management_unit",),
+    "latitude": ("lat",),
+    "longitude": ("lon", "long"),
+}
 _GUIDE_NUMBER = re.compile(r"(?:c-?\s*)?0*(\d+)(?:[.,]0+)?")
 
 
@@ -37,27 +52,49 @@ class PlotTable:
     parameters: Records
     initial: dict[str, Floats]
     """NaN where the table gives none."""
+    is_numbered: bool
+    """False if the table names its plots, and the numbers are ours."""
 
     @property
     def path(self) -> Path:
         return self.table.path
 
+    def label(self, row: int) -> str:
+        """As the user knows it."""
+        return str(self.numbers[row]) if self.is_numbered else self.names[row]
+
+    @functools.cached_property
+    def _row_of_label(self) -> dict[str | float, int]:
+        counts = Counter(name.casefold() for name in self.names)
+        rows: dict[str | float, int] = {
+            n.casefold(): row for row, n in enumerate(self.names) if counts[n.casefold()] == 1
+        }
+        rows.pop("", None)
+        return rows | ({float(n): row for row, n in enumerate(self.numbers)} if self.is_numbered else {})
+
+    def rows_of(self, labels: Sequence[str]) -> Integers:
+        """By number, or else by name; `NO_PLOT` where there is none."""
+        known = self._row_of_label
+        found = {text: known.get(parse_number(text) or "", known.get(text.casefold(), NO_PLOT)) for text in set(labels)}
+        return np.array([found[text] for text in labels], np.int64)
+
     def rows_for(self, table: Table) -> Integers:
         """Where each row of another table's `plot` column points."""
-        numbers = table.integers("plot")
-        for row in np.flatnonzero(~np.isin(numbers, self.numbers)):
+        rows = self.rows_of(table.cells["plot"])
+        for row in np.flatnonzero(rows == NO_PLOT):
             raise table.error(
                 row, "plot", f"There is no such plot in {self.path.name}. Add it there, or remove this row."
             )
-        return np.searchsorted(self.numbers, numbers)
+        return rows
 
 
 def read_plot_table(path: Path, parameters: ParameterSet) -> PlotTable:
-    table = read_table(path, ["plot", "soil"])
+    table = read_table(path, ["plot", "soil"], _ALIASES)
     if not len(table):
         raise InputError(f"{path}: there are no rows below the header. Give one row for each plot.")
     _refuse_misspelt_columns(table)
-    numbers = table.integers("plot", low=1)
+    is_numbered = any(parse_number(text) is not None for text in table.cells["plot"])
+    numbers = table.integers("plot", low=1) if is_numbered else _number_by_name(table)
     table.require_unique(plot=numbers.tolist())
     table = table.select(np.argsort(numbers).tolist())
     soil_names = _soil_names(table, parameters)
@@ -69,7 +106,15 @@ def read_plot_table(path: Path, parameters: ParameterSet) -> PlotTable:
         plots[name] = (table.integers if kind.whole else table.numbers)(name, kind.low, kind.high, default)
     initial = {name: table.numbers(name, kind.low, kind.high, np.nan) for name, kind in INITIAL_CONDITIONS.items()}
     names, communities = (table.cells.get(column, [""] * len(table)) for column in ("name", "community"))
-    return PlotTable(table, np.sort(numbers), names, communities, soil_names, soils, plots, initial)
+    return PlotTable(table, np.sort(numbers), names, communities, soil_names, soils, plots, initial, is_numbered)
+
+
+def _number_by_name(table: Table) -> Integers:
+    """In alphabetical order, so that the order of the rows makes no difference."""
+    table.cells["name"] = table.cells["plot"]
+    if "" in table.cells["plot"]:
+        raise table.error(table.cells["plot"].index(""), "plot", "Give its number or name.")
+    return np.unique([text.casefold() for text in table.cells["plot"]], return_inverse=True)[1] + 1
 
 
 def _refuse_misspelt_columns(table: Table) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from edysgrid.edys.forcing import Forcing, read_weather
+from edysgrid.edys.forcing import Forcing
 from edysgrid.edys.management.amounts import amounts_of
 from edysgrid.edys.management.schedule import Schedule, check_years
 from edysgrid.edys.parameters.loading import ParameterSet, load_parameters
@@ -15,6 +15,7 @@ from edysgrid.edys.site.groundwater import DepthMaps, is_mapped, read_depth_to_w
 from edysgrid.edys.site.inheritance import earlier_species
 from edysgrid.edys.site.plot_table import PlotTable, read_plot_table
 from edysgrid.edys.site.vegetation import Inventory, read_inventory
+from edysgrid.edys.site.weather import read_weather
 from edysgrid.engine.earlier_state import EarlierState
 from edysgrid.engine.months import Month, months_of
 from edysgrid.engine.records import Integers
@@ -50,6 +51,7 @@ class Survey:
     grid: Grid
     depth_maps: DepthMaps | None
     earlier: EarlierState | None
+    digests: dict[str, str]
 
 
 def read_survey(settings: EdysSettings, scenario: Path) -> Survey:
@@ -63,17 +65,17 @@ def read_survey(settings: EdysSettings, scenario: Path) -> Survey:
     plots = read_plot_table(settings.landscape.plot_table, parameters)
     grid = read_grid(settings, plots, scenario)
     plots.parameters["cell_area_m2"] = grid.cells.area_m2
-    used = np.unique(grid.plot_index)
+    used, notes = np.unique(grid.plot_index), grid.cells.notes
 
     brought_in = [code for amount in amounts for code in amount.added_g_m2]
     earlier = EarlierState.at(settings.initial_state) if settings.initial_state else None
     if earlier:
         brought_in += earlier_species(earlier, parameters.names("species"), scenario)
-    inventory = read_inventory(settings.landscape, plots, parameters, brought_in)
+    inventory = read_inventory(settings.landscape, plots, parameters, brought_in, notes)
 
-    weather = read_weather(settings.weather, parameters, months, scenario)
+    weather, grid, digests = read_weather(settings.weather, parameters, grid, years, scenario)
     maps = DepthMaps.of(settings.groundwater, grid.cells, months) if is_mapped(settings.groundwater) else None
-    depths = None if maps else read_depth_to_water(settings.groundwater, plots, used, months)
+    depths = None if maps else read_depth_to_water(settings.groundwater, plots, used, months, notes)
     schedule = Schedule.of(settings.activity, amounts, grid.zones, settings.start)
     site = Site(
         parameters,
@@ -87,7 +89,7 @@ def read_survey(settings: EdysSettings, scenario: Path) -> Survey:
         _by_plot(grid.gauge_index, grid),
         _by_plot(schedule.first_alike()[grid.zone_index], grid),
     )
-    return Survey(site, grid, maps, earlier)
+    return Survey(site, grid, maps, earlier, digests)
 
 
 def _by_plot(values: Integers, grid: Grid) -> Integers:

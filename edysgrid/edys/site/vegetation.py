@@ -8,15 +8,12 @@ from numpy.typing import NDArray
 
 from edysgrid.edys.parameters.loading import ParameterSet
 from edysgrid.edys.settings import MEASURES, Landscape
+from edysgrid.edys.site.biomass_table import read_biomass_table
 from edysgrid.edys.site.plot_table import PlotTable
-from edysgrid.edys.units import POUND_PER_ACRE_G_M2
 from edysgrid.engine.records import Floats, Integers
-from edysgrid.errors import InputError
-from edysgrid.inputs.tables import Table, column_name, read_table
+from edysgrid.inputs.tables import Table, column_name
 
-MAX_BIOMASS_G_M2 = 1e6
 TOTAL, ABOVEGROUND, CLIPPABLE, SEED_BANK_ONLY = range(len(MEASURES))
-_COLUMNS = {"biomass_g_m2": 1.0, "biomass_lb_acre": POUND_PER_ACRE_G_M2}
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,13 +32,15 @@ class Inventory:
         return (self.standing_g_m2 > 0) | (self.seed_bank_g_m2 > 0)
 
 
-def read_inventory(settings: Landscape, plots: PlotTable, parameters: ParameterSet, others: Iterable[str]) -> Inventory:
+def read_inventory(
+    settings: Landscape, plots: PlotTable, parameters: ParameterSet, others: Iterable[str], notes: list[str]
+) -> Inventory:
     """Its species are those named and the `others`, in alphabetical order."""
     named: list[str] = []
     rows, measure, mass = np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
     if settings.biomass:
-        table, known = read_table(settings.biomass, ["plot", "species"]), parameters.names("species")
-        mass = _mass(table)
+        known = parameters.names("species")
+        table, mass = read_biomass_table(settings.biomass, settings.biomass_units, known, plots, notes)
         named = [known[index] for index in table.choices("species", known, "species in the parameter set")]
         rows, measure = plots.rows_for(table), _measures(table, named, settings, parameters)
         seed = (measure == SEED_BANK_ONLY).tolist()
@@ -54,22 +53,6 @@ def read_inventory(settings: Landscape, plots: PlotTable, parameters: ParameterS
     inventory.standing_g_m2[rows[~bank], columns[~bank]] = mass[~bank]
     inventory.measure[rows[~bank], columns[~bank]] = measure[~bank]
     return inventory
-
-
-def _mass(table: Table) -> Floats:
-    given = [column for column in _COLUMNS if column in table.cells]
-    if not given:
-        raise InputError(
-            f"{table.path}: there is no column 'biomass_g_m2'; the header has {', '.join(table.cells)}. The table "
-            "needs the columns plot, species, and biomass_g_m2 or biomass_lb_acre."
-        )
-    if len(given) > 1:
-        raise InputError(f"{table.path}: it has both {' and '.join(given)}. Keep one.")
-    if not len(table):
-        raise InputError(
-            f"{table.path}: there are no rows below the header. For bare ground, give any species a biomass of 0."
-        )
-    return table.numbers(given[0], 0, MAX_BIOMASS_G_M2) * _COLUMNS[given[0]]
 
 
 def _measures(table: Table, codes: list[str], settings: Landscape, parameters: ParameterSet) -> Integers:

@@ -32,7 +32,7 @@ def read_zones(
     wanted.append(("in landscape.only_units", None, settings.only_units))
     maps: dict[Path | None, Integers] = {}
     if settings.management_units:
-        maps[None] = cells.classes(settings.management_units, "landscape.management_units")
+        maps[None] = cells.classes(settings.management_units, "landscape.management_units", settings.unit_field)
     for where, path, units in wanted:
         if units is None:
             continue

@@ -12,14 +12,16 @@ from edysgrid.engine.compiled import kernel
 
 
 @kernel
-def fall_and_melt(column: Column, weather: MonthWeather, precipitation: float, canopy_mm: float) -> tuple[float, float]:
+def fall_and_melt(
+    column: Column, weather: MonthWeather, day: int, precipitation: float, canopy_mm: float
+) -> tuple[float, float]:
     """Steps 2 to 4. Returns the water that reaches the ground, and the water intercepted (mm)."""
     column.precipitation += precipitation
     rain = precipitation
-    if weather.snows:
+    if weather.snows[day]:
         column.snow += precipitation
         rain = 0.0
-    melt = min(column.snow, weather.snow_melt_mm_day)
+    melt = min(column.snow, weather.snow_melt_mm[day])
     column.snow -= melt
     intercepted = min(rain, canopy_mm)
     column.interception += intercepted

@@ -7,7 +7,7 @@ from affine import Affine
 from pytest import approx
 
 import edysgrid
-from tests.scenarios import MEADOW, TRANSFORM, stepped, write_raster, write_scenario
+from tests.scenarios import MEADOW, TRANSFORM, stepped, write_raster, write_scenario, yearly_rain
 
 TWO_PLOTS = dict.fromkeys([1, 2], (139, MEADOW))
 
@@ -57,8 +57,7 @@ def record(tmp_path_factory):
     ],
 )
 def test_a_span_of_the_record_drives_the_run(record, start, weather, totals):
-    months = edysgrid.load(record, start=start, years=len(totals), weather=weather)._site.forcing.weather
-    assert months["precipitation_mm"].reshape(len(totals), -1).sum(axis=1) == approx(totals)
+    assert yearly_rain(edysgrid.load(record, start=start, years=len(totals), weather=weather)) == approx(totals)
 
 
 @pytest.mark.parametrize(
@@ -120,7 +119,7 @@ def test_rasters_give_each_cell_its_depth(mapped, depth, resolution, expected):
 @pytest.mark.parametrize(
     ("depth", "message"),
     [
-        ({"2000-01": "wet.tif", "2000-11": "holed.tif"}, "holed.tif: the cell at row 0, column 1 .* has no depth"),
+        ({"2000-01": "wet.tif", "2000-11": "holed.tif"}, "holed.tif: .* cell at row 0, column 1 .* has no depth"),
         ({1999: "wet.tif"}, "no raster for 2000"),
         ({"1990-01-01": "wet.tif"}, "within a year of each end"),
         ({"spring": "wet.tif"}, "name every raster by a year"),

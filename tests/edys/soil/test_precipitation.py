@@ -8,17 +8,17 @@ from tests.column import Patch
 
 def test_the_canopy_holds_what_it_can_of_the_rain():
     patch = Patch()
-    assert fall_and_melt(patch.column, patch.weather, 5.0, 0.8) == approx((4.2, 0.8))
-    assert fall_and_melt(patch.column, patch.weather, 0.5, 0.8) == approx((0, 0.5))
+    assert fall_and_melt(patch.column, patch.weather, 0, 5.0, 0.8) == approx((4.2, 0.8))
+    assert fall_and_melt(patch.column, patch.weather, 0, 0.5, 0.8) == approx((0, 0.5))
     assert (patch.column.precipitation, patch.column.interception) == approx((5.5, 1.3))
 
 
 def test_snow_lies_and_then_melts_at_the_months_rate_past_the_canopy():
     patch = Patch()
     patch.weather.snows = 1
-    assert fall_and_melt(patch.column, patch.weather, 12.0, 1.0) == (0, 0)
-    patch.weather.snows, patch.weather.snow_melt_mm_day = 0, 8
-    assert [fall_and_melt(patch.column, patch.weather, 0.0, 1.0) for _ in range(3)] == [(8, 0), (4, 0), (0, 0)]
+    assert fall_and_melt(patch.column, patch.weather, 0, 12.0, 1.0) == (0, 0)
+    patch.weather.snows, patch.weather.snow_melt_mm = 0, 8
+    assert [fall_and_melt(patch.column, patch.weather, 0, 0.0, 1.0) for _ in range(3)] == [(8, 0), (4, 0), (0, 0)]
 
 
 def runoff(patch, water, bare=1.0):

@@ -1,0 +1,71 @@
+"""The table of first biomass, long or wide, as a row for each plot and species."""
+
+import difflib
+from pathlib import Path
+
+import numpy as np
+
+from edysgrid.edys.site.plot_table import PLOT_ALIASES, PlotTable
+from edysgrid.edys.site.value_columns import plot_columns, unit_of, value_column
+from edysgrid.engine.records import Floats
+from edysgrid.errors import InputError, suggest
+from edysgrid.inputs.tables import Table, column_name, read_table
+from edysgrid.inputs.tables.numerals import parse_number
+from edysgrid.inputs.units import BIOMASS_G_M2, split_unit
+
+MAX_BIOMASS_G_M2 = 1e6
+
+_ALIASES = PLOT_ALIASES | {"species": ("species_code", "spp", "sp")}
+_NEEDS = "the columns plot, species and biomass_g_m2 (or biomass_lb_acre); or plot, and a column for each species"
+_NOT_SPECIES = {"plot", "name", "soil", "unit", "year", "date", "area", "site", "type", "note", "mean", "measure"}
+_KEY = "landscape.biomass_units"
+
+
+def read_biomass_table(
+    path: Path, units: str | None, species: list[str], plots: PlotTable, notes: list[str]
+) -> tuple[Table, Floats]:
+    """Also returns each row's biomass (g/m2)."""
+    codes = {column_name(code): code for code in species}
+
+    def is_header(names: list[str]) -> bool:
+        by_species = any(split_unit(name, BIOMASS_G_M2)[0] in codes for name in names)
+        by_plot = any(plots.rows_of([name.removeprefix("plot_")])[0] >= 0 for name in names)
+        return ("species" in names or by_species) if "plot" in names else ("species" in names and by_plot)
+
+    table = read_table(path, [], _ALIASES, is_header, _NEEDS)
+    if not len(table):
+        raise InputError(
+            f"{path}: there are no rows below the header. For bare ground, give any species a biomass of 0."
+        )
+    if {"plot", "species"} <= table.cells.keys():
+        column = value_column(table, "(initial_)?(bio)?mass", BIOMASS_G_M2, "biomass_g_m2", _NEEDS)
+        unit = unit_of(table, [column], BIOMASS_G_M2, units, _KEY, None)
+        return table, unit.convert(table.numbers(column, 0, MAX_BIOMASS_G_M2))
+    key, labels = (
+        ("species", _species_columns(table, codes)) if "plot" in table.cells else ("plot", plot_columns(table, plots))
+    )
+    if unread := [table.headings[name] for name in table.cells if name not in (*labels, "plot", "species", "measure")]:
+        notes.append(f"{path.name}: columns that are not read: {', '.join(unread)}")
+    unit = unit_of(table, list(labels), BIOMASS_G_M2, units, _KEY, notes)
+    column = f"biomass_{column_name(unit.name)}"
+    long = table.lengthened(labels, key, column)
+    mass = unit.convert(long.numbers(column, 0, MAX_BIOMASS_G_M2))
+    # A wide table lists every species, and most are absent.
+    return long.select(np.flatnonzero(mass).tolist()), mass[mass > 0]
+
+
+def _species_columns(table: Table, codes: dict[str, str]) -> dict[str, str]:
+    stems = {name: split_unit(name, BIOMASS_G_M2)[0] for name in table.cells}
+    for name, stem in stems.items():
+        looks_like_one = len(stem.rstrip("0123456789")) == 4 or difflib.get_close_matches(stem, codes, cutoff=0.7)
+        if (
+            stem not in codes
+            and stem not in _NOT_SPECIES
+            and looks_like_one
+            and any(map(parse_number, table.cells[name]))
+        ):
+            raise InputError(
+                f"{table.path}: the column {table.headings[name]!r} is no species in the parameter set. Rename or "
+                f"remove it. {suggest(stem, codes.values())}"
+            )
+    return {name: codes[stem] for name, stem in stems.items() if stem in codes}

@@ -1,0 +1,64 @@
+"""The table of depths to water, long or wide, as a row for each plot and time."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from edysgrid.edys.settings import MAX_DEPTH_TO_WATER_M, MIN_DEPTH_TO_WATER_M
+from edysgrid.edys.site.plot_table import NO_PLOT, PLOT_ALIASES, PlotTable
+from edysgrid.edys.site.value_columns import plot_columns, unit_of, value_column
+from edysgrid.engine.records import Floats, Integers
+from edysgrid.errors import InputError
+from edysgrid.inputs.tables import Table, column_name, read_table
+from edysgrid.inputs.tables.dates import DATE_ALIASES, has_days, is_by_month, split_months
+from edysgrid.inputs.units import LENGTH_M, Unit, split_unit
+
+_DEPTH = "depth(_to_(ground)?_?water(_table)?)?|dtw|(ground)?_?water_(table_)?depth"
+_YEAR = re.compile(f"(?:(?:{_DEPTH}|x|y|yr|year)_?)?(?P<year>[12]\\d{{3}})(_0)?")
+_DATE = re.compile(r"\w{1,9}[-/. ]\w{1,9}([-/. ,]+\d{1,4})?")
+_NEEDS = "the columns plot, year (or date) and depth_m; or plot, and a column for each year or date"
+_KEY = "groundwater.units"
+
+
+@dataclass(frozen=True, eq=False)
+class DepthTable:
+    rows: Table
+    column: str
+    unit: Unit
+
+    def in_metres(self, rows: Integers) -> Floats:
+        span = (MIN_DEPTH_TO_WATER_M / self.unit.scale, MAX_DEPTH_TO_WATER_M / self.unit.scale)
+        return self.unit.convert(self.rows.numbers(self.column, *span, rows=rows.tolist()))
+
+
+def read_depth_table(path: Path, units: str | None, plots: PlotTable, notes: list[str]) -> DepthTable:
+    def is_header(names: list[str]) -> bool:
+        stems = [split_unit(name, LENGTH_M)[0] for name in names]
+        if "plot" in names:
+            return any(re.fullmatch(_DEPTH, stem) or re.search(r"[12]\d{3}|\d_\d+_\d", stem) for stem in stems)
+        return _is_timed(names) and any(plots.rows_of([stem.removeprefix("plot_") for stem in stems]) != NO_PLOT)
+
+    table = read_table(path, [], PLOT_ALIASES | DATE_ALIASES, is_header, _NEEDS)
+    if "plot" in table.cells and _is_timed(list(table.cells)):
+        column = value_column(table, _DEPTH, LENGTH_M, "depth_m", _NEEDS)
+        unit = unit_of(table, [column], LENGTH_M, units, _KEY, None)
+    else:
+        key, labels = _time_columns(table) if "plot" in table.cells else ("plot", plot_columns(table, plots))
+        if not labels:
+            raise InputError(f"{path}: there is no column 'year' or 'date'. The table needs {_NEEDS}.")
+        unit = unit_of(table, list(labels), LENGTH_M, units, _KEY, notes)
+        column = f"depth_{column_name(unit.name)}"
+        table = table.lengthened(labels, key, column)
+    if len(table) and is_by_month(table):
+        split_months(table)
+    return DepthTable(table, column, unit)
+
+
+def _is_timed(names: list[str]) -> bool:
+    return "year" in names or has_days(names)
+
+
+def _time_columns(table: Table) -> tuple[str, dict[str, str]]:
+    years = {name: found["year"] for name in table.cells if (found := _YEAR.fullmatch(split_unit(name, LENGTH_M)[0]))}
+    dated = {name: text for name, text in table.headings.items() if _DATE.fullmatch(text) and re.search(r"\d\d", text)}
+    return ("year", years) if years else ("date", dated)

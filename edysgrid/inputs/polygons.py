@@ -1,0 +1,136 @@
+"""Polygons from GeoPackage, shapefile or GeoJSON, each labelled by one attribute, and burned on to a grid."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyproj
+from numpy.typing import NDArray
+from rasterio.crs import CRS
+from rasterio.features import rasterize
+
+from edysgrid.errors import InputError, suggest
+from edysgrid.inputs.limits import POLYGONS
+from edysgrid.inputs.rasters import Raster
+from edysgrid.inputs.reference_systems import Bounds, crs_for
+
+Attributes = dict[str, list[str]]
+
+_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".zip", ".fgb")
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+
+
+def holds_polygons(path: Path) -> bool:
+    return path.suffix.casefold() in _SUFFIXES
+
+
+def parts_of(path: Path) -> list[Path]:
+    """A shapefile is several files."""
+    if path.suffix.casefold() != ".shp":
+        return [path]
+    return sorted(p for p in path.parent.iterdir() if p.stem == path.stem and p.suffix.casefold() in _SHAPEFILE_PARTS)
+
+
+@dataclass(frozen=True, eq=False)
+class Polygons:
+    path: Path
+    field: str
+    labels: list[str]
+    """Empty where the attribute is."""
+    shapes: NDArray[Any]
+    crs: CRS | None
+    notes: list[str]
+
+    def only(self, kept: NDArray[np.bool_]) -> "Polygons":
+        return replace(self, labels=[self.labels[n] for n in np.flatnonzero(kept)], shapes=self.shapes[kept])
+
+    def bounds_in(self, crs: CRS | None) -> Bounds:
+        import shapely
+
+        return tuple(shapely.total_bounds(self._shapes_in(crs)).tolist())
+
+    def burn(self, numbers: NDArray[np.int64], grid: Raster) -> NDArray[np.float64]:
+        """A cell takes the number of the polygon that holds its centre, and of the smallest if several do; else 0."""
+        import shapely
+
+        shapes = self._shapes_in(grid.crs)
+        pairs = [
+            (shapes[n].__geo_interface__, float(numbers[n])) for n in np.argsort(-shapely.area(shapes), kind="stable")
+        ]
+        smallest, largest = (
+            rasterize(order, grid.values.shape, transform=grid.transform, dtype="float64")
+            for order in (pairs, pairs[::-1])
+        )
+        if overlaps := np.count_nonzero(smallest != largest):
+            self.notes.append(f"{self.path.name}: polygons overlap on {overlaps:,} cells, which go to the smaller one")
+        return smallest
+
+    def _shapes_in(self, crs: CRS | None) -> NDArray[Any]:
+        import shapely
+
+        if not crs or not self.crs or crs == self.crs:
+            return self.shapes
+        move = pyproj.Transformer.from_crs(self.crs, crs, always_xy=True).transform
+        shapes = shapely.transform(self.shapes, lambda points: np.column_stack(move(*points.T)))
+        if not np.isfinite(shapely.get_coordinates(shapes)).all():
+            raise InputError(f"{self.path}: its coordinates cannot be in {self.crs}. Save it with its true CRS.")
+        return shapes
+
+
+def read_polygons(
+    path: Path, field: str | None, key: str, guess: Callable[[Attributes], str | None], crs: CRS | None
+) -> Polygons:
+    """`field` may be `layer.field`. Without one, `guess` picks it, or the user by `key`. `crs` is a default."""
+    import pyogrio
+    import shapely
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            layer, field = _layer(path, field, key)
+            POLYGONS.check(path, pyogrio.read_info(path, layer, force_feature_count=True)["features"])
+            described, _, outlines, columns = pyogrio.raw.read(path, layer, force_2d=True)
+            shapes = shapely.from_wkb(outlines, on_invalid="fix")
+    except (RuntimeError, OSError, UnicodeError, shapely.errors.ShapelyError) as error:
+        raise InputError(f"{path}: it cannot be read as polygons ({error}). Save it as GeoPackage.") from error
+    attributes = {
+        name: list(map(_label, values.tolist())) for name, values in zip(described["fields"], columns, strict=True)
+    }
+    has_area = np.nan_to_num(shapely.area(shapes)) > 0
+    if not has_area.any():
+        raise InputError(f"{path}: it has no polygons. Give a layer of areas, and not of points or lines.")
+    notes = [f"{path.name}: {np.sum(~has_area):,} features that have no area are left out"] * (not has_area.all())
+    own = CRS.from_user_input(described["crs"]) if described["crs"] else None
+    crs = crs_for(path, own, crs, tuple(shapely.total_bounds(shapes[has_area])), None, notes)
+    if field is None and len(shapes) == 1 and guess(attributes) is None:
+        return Polygons(path, "", ["1"], shapes, crs, notes)
+    name = {name.casefold(): name for name in attributes}.get((field or guess(attributes) or "").casefold())
+    if name is None:
+        problem = f"it has no attribute {field!r}" if field else "it is not clear which attribute labels its polygons"
+        raise InputError(f"{path}: {problem}. Set {key}. {suggest(field or '', attributes)}")
+    return Polygons(path, name, attributes[name], shapes, crs, notes).only(has_area)
+
+
+def _layer(path: Path, field: str | None, key: str) -> tuple[str | None, str | None]:
+    import pyogrio
+
+    layers = [name for name, kind in pyogrio.list_layers(path) if kind and ("Polygon" in kind or kind == "Unknown")]
+    layer, _, rest = (field or "").rpartition(".")
+    if layer in layers:
+        return layer, rest
+    if len(layers) > 1 and field:
+        fields = {name: map(str.casefold, pyogrio.read_info(path, name)["fields"]) for name in layers}
+        layers = [name for name in layers if field.casefold() in fields[name]] or layers
+    if len(layers) > 1:
+        raise InputError(f'{path}: it has the layers {", ".join(layers)}. Set {key} to "layer.attribute".')
+    if not layers:
+        raise InputError(f"{path}: it has no polygons. Give a layer of areas, or save a raster as GeoTIFF.")
+    return layers[0], field
+
+
+def _label(value: Any) -> str:
+    if isinstance(value, float):
+        return "" if np.isnan(value) else repr(value).removesuffix(".0")
+    return "" if value is None else str(value).strip()

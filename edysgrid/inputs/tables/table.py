@@ -1,0 +1,154 @@
+"""A table's text, column by column, and its reading as numbers and names."""
+
+import functools
+import itertools
+import math
+import re
+import unicodedata
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import SupportsIndex
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edysgrid.errors import InputError, suggest
+from edysgrid.inputs.tables.numerals import decimal_marks, doubtful_mark, is_missing, parse_number
+
+_BEFORE_UNIT = re.compile(r"(.*?\d)\s*([^\d\s.,].*)")
+
+
+def column_name(text: str) -> str:
+    return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", text).casefold()).strip("_")
+
+
+@dataclass
+class Table:
+    path: Path
+    lines: list[int]
+    cells: dict[str, list[str]]
+    headings: dict[str, str] = field(default_factory=dict)
+    """Each column's name as it was written."""
+    title: str = ""
+    """All that stands above the header."""
+    sheet: str = ""
+    separator: str = ""
+    spread_from: list[str] = field(default_factory=list)
+    """The heading under which each row stood, if the table was wide."""
+    overridden: dict[tuple[int, str], str] = field(default_factory=dict)
+    """Where a cell's value came from, if not from the file."""
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def select(self, rows: Sequence[int]) -> "Table":
+        moved = {row: index for index, row in enumerate(rows)}
+        return replace(
+            self,
+            lines=[self.lines[row] for row in rows],
+            cells={name: [texts[row] for row in rows] for name, texts in self.cells.items()},
+            spread_from=[self.spread_from[row] for row in rows] if self.spread_from else [],
+            overridden={(moved[row], name): origin for (row, name), origin in self.overridden.items() if row in moved},
+        )
+
+    def lengthened(self, labels: Mapping[str, str], key: str, value: str) -> "Table":
+        """A row for each value in the columns that `labels` names, with the column's label under `key`."""
+        places = [(row, name) for row in range(len(self)) for name in labels if not is_missing(self.cells[name][row])]
+        kept = {name: texts for name, texts in self.cells.items() if name not in labels}
+        long = replace(self, cells=kept).select([row for row, _ in places])
+        long.cells[key] = [labels[name] for _, name in places]
+        long.cells[value] = [self.cells[name][row] for row, name in places]
+        long.spread_from = [self.headings[name] for _, name in places]
+        return long
+
+    def where(self, row: SupportsIndex, *columns: str) -> str:
+        row = int(row)
+        origins = [self.overridden[row, c] for c in columns if (row, c) in self.overridden]
+        line = f"sheet {self.sheet!r}, row {self.lines[row]}" if self.sheet else f"line {self.lines[row]}"
+        under = f", under {self.spread_from[row]}" if self.spread_from else ""
+        return origins[0] if origins else f"{self.path}, {line}{under}"
+
+    def error(self, row: SupportsIndex, column: str, problem: str) -> InputError:
+        text = self.cells[column][row]
+        return InputError(f"{self.where(row, column)}: {column} is {repr(text) if text else 'empty'}. {problem}")
+
+    def numbers(
+        self,
+        column: str,
+        low: float = -math.inf,
+        high: float = math.inf,
+        default: float | None = None,
+        rows: Iterable[int] | None = None,
+    ) -> NDArray[np.float64]:
+        """`default` stands in for an empty cell or an absent column; without one they are refused."""
+        texts = self.cells.get(column, [""] * len(self))
+        values, settled = [], set()
+        for row in range(len(self)) if rows is None else rows:
+            text = texts[row]
+            if not text and default is not None:
+                values.append(default)
+                continue
+            if (value := parse_number(text)) is None:
+                text = _without_unit(text, column)
+                if (value := parse_number(text)) is None:
+                    mend = "Open and save the workbook, so that its formulas are worked out." * text.startswith("=")
+                    raise self.error(row, column, mend or "Give a plain number, with no other words or signs.")
+            mark = doubtful_mark(text)
+            if mark and mark not in settled and (row, column) not in self.overridden:
+                if not self._is_decimal(mark, texts):
+                    raise self.error(
+                        row, column, f"The {mark!r} could mark thousands or decimals. Use a decimal point only."
+                    )
+                settled.add(mark)
+            if not (low <= value <= high and math.isfinite(value)):
+                raise self.error(row, column, f"It must be {_range(low, high)}.")
+            values.append(value)
+        return np.array(values, np.float64)
+
+    def _is_decimal(self, mark: str, texts: list[str]) -> bool:
+        """By the column's other numbers, or else the table's. Where semicolons part values, points part thousands."""
+        marks = decimal_marks(texts)
+        if not marks and mark == "." and self.separator != ";":
+            return True
+        marks = marks or self._decimal_marks
+        return marks == {mark} or (not marks and mark == "." and all(map(doubtful_mark, texts)))
+
+    @functools.cached_property
+    def _decimal_marks(self) -> set[str]:
+        return decimal_marks(itertools.chain(*self.cells.values()))
+
+    def integers(
+        self, column: str, low: float = -1e15, high: float = 1e15, default: float | None = None
+    ) -> NDArray[np.int64]:
+        values = self.numbers(column, low, high, default)
+        for row in np.flatnonzero(values % 1):
+            raise self.error(row, column, "Give a whole number.")
+        return values.astype(np.int64)
+
+    def choices(self, column: str, allowed: Sequence[str], kind: str = "") -> NDArray[np.int64]:
+        """Each cell's position among the allowed names, whatever its letter case."""
+        position = {name.casefold(): index for index, name in enumerate(allowed)}
+        for row, text in enumerate(self.cells[column]):
+            if text.casefold() not in position:
+                raise self.error(row, column, f"There is no such {kind or column}. {suggest(text, allowed)}")
+        return np.array([position[text.casefold()] for text in self.cells[column]], np.int64)
+
+    def require_unique(self, **keys: Iterable[Hashable]) -> None:
+        seen: dict[tuple[Hashable, ...], int] = {}
+        for row, key in enumerate(zip(*keys.values(), strict=True)):
+            if seen.setdefault(key, row) != row:
+                named = ", ".join(f"{column} {self.cells[column][row]}" for column in keys)
+                raise InputError(f"{self.where(row)}: {named} repeats line {self.lines[seen[key]]}. Keep one row.")
+
+
+def _range(low: float, high: float) -> str:
+    if math.isinf(high):
+        return "finite" if math.isinf(low) else f"at least {low:g}"
+    return f"from {low:g} to {high:g}"
+
+
+def _without_unit(text: str, column: str) -> str:
+    """Only the column's own unit is taken off."""
+    parts = _BEFORE_UNIT.fullmatch(text)
+    return parts[1] if parts and column.endswith(f"_{column_name(parts[2])}") else text

@@ -1,0 +1,72 @@
+"""The units in which users' files give a quantity, and what each is in the model's own."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edysgrid.inputs.tables import column_name
+from edysgrid.measures import FOOT_M, INCH_MM, POUND_PER_ACRE_G_M2
+
+
+@dataclass(frozen=True)
+class Unit:
+    name: str
+    spellings: str
+    """A pattern for it, as it stands in a column's name."""
+    scale: float = 1.0
+    zero: float = 0.0
+
+    def convert(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
+        return (values - self.zero) * self.scale
+
+
+Units = tuple[Unit, ...]
+
+_DAILY = "(_(per_)?(day|d)(_1)?)?"
+_DEGREES = "(deg(rees?)?_?|o)?"
+_SQUARE_METRE = "(per_)?(m_?2|sq_m)"
+
+WATER_MM: Units = (
+    Unit("mm", f"(mm|millimet(er|re)s?|kg_{_SQUARE_METRE}){_DAILY}"),
+    Unit("in", f"(in|inch|inches){_DAILY}", INCH_MM),
+    Unit("0.1 mm", "0_1_?mm|tenths?_(of_)?mm|mm_10", 0.1),
+    Unit("cm", f"cm{_DAILY}", 10.0),
+    Unit("m", f"m{_DAILY}", 1000.0),
+    Unit("mm/s", f"(mm|kg_{_SQUARE_METRE})_s(_1)?", 86_400.0),
+)
+TEMPERATURE_C: Units = (
+    Unit("C", f"{_DEGREES}(c|celsius)"),
+    Unit("F", f"{_DEGREES}(f|fahrenheit)", 5 / 9, 32.0),
+    Unit("0.1 C", f"(0_1_?|tenths?_(of_)?){_DEGREES}c", 0.1),
+    Unit("K", f"{_DEGREES}(k|kelvin)", 1.0, 273.15),
+)
+LENGTH_M: Units = (
+    Unit("m", "m|met(er|re)s?"),
+    Unit("ft", "ft|feet|foot", FOOT_M),
+    Unit("US ft", "(us_(survey_)?(ft|foot|feet))|ftus|foot_us", 1200 / 3937),
+    Unit("cm", "cm", 0.01),
+)
+BIOMASS_G_M2: Units = (
+    Unit("g/m2", f"gm?_{_SQUARE_METRE}|gm2"),
+    Unit("lb/acre", "(lbs?|pounds)_(per_)?ac(re)?(_1)?", POUND_PER_ACRE_G_M2),
+    Unit("kg/ha", "kg_(per_)?ha(_1)?", 0.1),
+)
+
+
+def unit_named(text: str, units: Units) -> Unit | None:
+    return next((unit for unit in units if re.fullmatch(unit.spellings, column_name(text))), None)
+
+
+def units_mentioned(text: str, units: Units) -> list[Unit]:
+    """Anywhere in a title."""
+    return [unit for unit in units if re.search(f"_({unit.spellings})_", f"_{column_name(text)}_")]
+
+
+def split_unit(name: str, units: Units) -> tuple[str, Unit | None]:
+    """A column's name without the unit that ends it, and that unit."""
+    for cut in (index for index, character in enumerate(name) if character == "_"):
+        if unit := unit_named(name[cut + 1 :], units):
+            return name[:cut], unit
+    return name, None

@@ -1,0 +1,1 @@
+"""Daily weather, from a station's tables or a grid."""

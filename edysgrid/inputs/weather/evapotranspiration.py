@@ -1,0 +1,56 @@
+"""Reference evapotranspiration from temperatures alone: FAO Penman-Monteith (Allen et al. 1998, chapter 3)."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edysgrid.inputs.tables.dates import Days
+
+Floats = NDArray[np.float64]
+
+WIND_M_S = 2.0
+ALBEDO = 0.23
+SOLAR_CONSTANT_MJ_M2_MIN = 0.082
+STEFAN_BOLTZMANN_MJ_K4_M2_DAY = 4.903e-9
+FREEZING_K = 273.16
+# Values of `k_rs` and of the dew point's depression below the minimum temperature.
+DRY_INTERIOR, HUMID_COAST = (0.16, 2.0), (0.19, 0.0)
+
+
+def saturation_vapour_pressure_kpa(temperature_c: Floats) -> Floats:
+    return 0.6108 * np.exp(17.27 * temperature_c / (temperature_c + 237.3))
+
+
+def extraterrestrial_radiation_mj_m2(days: Days, latitude_degrees: Floats) -> Floats:
+    """By day and place."""
+    year = days.astype("datetime64[Y]")
+    number = (days - year).astype(int)[:, None] + 1
+    length = ((year + np.timedelta64(1, "Y")).astype("datetime64[D]") - year).astype(int)[:, None]
+    nearness = 1 + 0.033 * np.cos(2 * np.pi * number / length)
+    declination, latitude = 0.409 * np.sin(2 * np.pi * number / 365 - 1.39), np.radians(latitude_degrees)
+    sunset = np.arccos(np.clip(-np.tan(latitude) * np.tan(declination), -1, 1))
+    height = sunset * np.sin(latitude) * np.sin(declination) + np.cos(latitude) * np.cos(declination) * np.sin(sunset)
+    return 24 * 60 / np.pi * SOLAR_CONSTANT_MJ_M2_MIN * nearness * height
+
+
+def reference_evapotranspiration_mm(
+    minimum_c: Floats,
+    maximum_c: Floats,
+    days: Days,
+    latitude_degrees: Floats,
+    elevation_m: Floats,
+    k_rs: float,
+    dew_point_depression_c: float,
+) -> Floats:
+    """By day and place. Sunshine is `k_rs` times the root of the range of temperature (their equation 50)."""
+    mean_c = (minimum_c + maximum_c) / 2
+    vapour = saturation_vapour_pressure_kpa(minimum_c - dew_point_depression_c)
+    deficit = (saturation_vapour_pressure_kpa(minimum_c) + saturation_vapour_pressure_kpa(maximum_c)) / 2 - vapour
+    transmission = k_rs * np.sqrt(np.maximum(maximum_c - minimum_c, 0.0))
+    clearness = np.clip(transmission / (0.75 + 2e-5 * elevation_m), 0.3, 1.0)
+    emitted = STEFAN_BOLTZMANN_MJ_K4_M2_DAY * ((minimum_c + FREEZING_K) ** 4 + (maximum_c + FREEZING_K) ** 4) / 2
+    longwave = emitted * (0.34 - 0.14 * np.sqrt(vapour)) * (1.35 * clearness - 0.35)
+    net = (1 - ALBEDO) * transmission * extraterrestrial_radiation_mj_m2(days, latitude_degrees) - longwave
+    slope = 4098 * saturation_vapour_pressure_kpa(mean_c) / (mean_c + 237.3) ** 2
+    psychrometric = 0.665e-3 * 101.3 * ((293 - 0.0065 * elevation_m) / 293) ** 5.26
+    drying = psychrometric * 900 / (mean_c + FREEZING_K) * WIND_M_S * deficit
+    return np.maximum((0.408 * slope * net + drying) / (slope + psychrometric * (1 + 0.34 * WIND_M_S)), 0.0)

@@ -1,0 +1,53 @@
+"""NOAA's GHCN-Daily files, which have a row for each element, as a table with a row for each day."""
+
+import calendar
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from edysgrid.errors import InputError
+from edysgrid.inputs.tables import Table
+
+_FIXED = re.compile(r"(\w{11})(\d{4})(0[1-9]|1[0-2])(\w{4})((?:[ \d-]{4}\d.{0,3})+)")
+_LISTED = re.compile(r"(\w{11}),(\d{4})(\d\d)(\d\d),(\w{4}),(-?\d+),[^,]*,([^,]*).*")
+_COLUMNS = {"PRCP": "prcp_0_1_mm", "TMIN": "tmin_0_1_c", "TMAX": "tmax_0_1_c"}
+_DAY_WIDTH = 8
+FAILED = "flagged by NOAA's quality checks"
+
+
+def is_ghcn(text: str) -> bool:
+    first = next(_lines(text[:2000]), (0, ""))[1]
+    return bool(_FIXED.fullmatch(first) or _LISTED.fullmatch(first))
+
+
+def read_ghcn(path: Path, text: str) -> Table:
+    """From a `.dly` file, or a station's `.csv` with the same content. Their values are in tenths."""
+    days: dict[tuple[str, str], dict[str, str]] = {}
+    lines: dict[tuple[str, str], int] = {}
+    for number, line in _lines(text):
+        for station, date, element, value, quality in _readings(path, number, line):
+            if element in _COLUMNS and value != "-9999":
+                days.setdefault((station, date), {})[element] = FAILED if quality.strip() else value
+                if element == "PRCP" or (station, date) not in lines:
+                    lines[station, date] = number
+    cells = {"station": [station for station, _ in days], "date": [date for _, date in days]}
+    cells |= {column: [day.get(element, "") for day in days.values()] for element, column in _COLUMNS.items()}
+    return Table(path, [lines[key] for key in days], cells)
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(text.split("\n"), start=1):
+        if line.strip() and not line.startswith("ID,DATE,ELEMENT"):
+            yield number, line.rstrip()
+
+
+def _readings(path: Path, number: int, line: str) -> Iterator[tuple[str, str, str, str, str]]:
+    if listed := _LISTED.fullmatch(line):
+        yield listed[1], "-".join(listed.group(2, 3, 4)), listed[5], listed[6], listed[7]
+    elif (fixed := _FIXED.fullmatch(line)) and len(fixed[5]) > 30 * _DAY_WIDTH + 4:
+        station, year, month, element, values = fixed.groups()
+        for day in range(calendar.monthrange(int(year), int(month))[1]):
+            entry = values[day * _DAY_WIDTH : (day + 1) * _DAY_WIDTH]
+            yield station, f"{year}-{month}-{day + 1:02d}", element, entry[:5].strip(), entry[6:7]
+    else:
+        raise InputError(f"{path}, line {number}: this is not a whole line of GHCN-Daily. Download the file again.")

@@ -1,0 +1,25 @@
+"""Opening weather of whatever kind a path holds."""
+
+import contextlib
+from pathlib import Path
+
+from edysgrid.errors import InputError
+from edysgrid.inputs.weather.elements import PRECIPITATION
+from edysgrid.inputs.weather.gridded import GriddedRecord, grid_files
+from edysgrid.inputs.weather.record import WeatherRecord
+from edysgrid.inputs.weather.settings import WeatherKeys
+from edysgrid.inputs.weather.station import StationRecord
+
+
+def open_records(paths: list[Path], keys: WeatherKeys, stack: contextlib.ExitStack) -> list[WeatherRecord]:
+    """Their files stay open as long as `stack`."""
+    records = [GriddedRecord(path, keys, stack) if grid_files(path) else StationRecord(path, keys) for path in paths]
+    stated = [(record.path, unit) for record in records for unit in record.stated_units(PRECIPITATION)]
+    if keys.units and all(unit for _, unit in stated):
+        for path, unit in stated:
+            if unit and unit.name != keys.units:
+                raise InputError(
+                    f'{path}: it gives precipitation in {unit.name}, but weather.units = "{keys.units}". Remove that '
+                    "key, or mend the file."
+                )
+    return list(records)

@@ -1,0 +1,149 @@
+"""A record of daily weather at some places, whatever its files, given out a whole calendar year at a time."""
+
+import calendar
+import datetime
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edysgrid.errors import InputError
+from edysgrid.inputs.tables.dates import Days
+from edysgrid.inputs.weather.elements import PRECIPITATION, Element
+from edysgrid.inputs.weather.settings import WeatherKeys
+
+Values = NDArray[np.float64]
+"""By day and place, in mm or degrees C."""
+
+LEAP_DAY = 59
+_SPANS_SHOWN = 12
+
+
+def days_of(year: int) -> Days:
+    return np.arange(f"{year:04d}", f"{year + 1:04d}", dtype="datetime64[D]")
+
+
+def spans(days: Days) -> str:
+    """Ascending days, in words."""
+    runs = np.split(days, np.flatnonzero(np.diff(days).astype(int) > 1) + 1)
+    shown = [" to ".join(map(str, run[[0, -1]])) if len(run) > 2 else ", ".join(map(str, run)) for run in runs]
+    return ", ".join(shown[:_SPANS_SHOWN]) + f", and more until {days[-1]}" * (len(runs) > _SPANS_SHOWN)
+
+
+def refuse_monthly(path: Path, how: str) -> InputError:
+    return InputError(
+        f"{path}: this is {how} data, and the model needs daily weather. Download the daily product (from NOAA, "
+        "'Daily Summaries'), for monthly or yearly totals do not say how the rain fell."
+    )
+
+
+class WeatherRecord(ABC):
+    def __init__(self, path: Path, keys: WeatherKeys, first: np.datetime64, last: np.datetime64, places: int) -> None:
+        self.path, self.keys, self.first, self.last, self.places = path, keys, first, last, places
+        self.notes: list[str] = []
+        """What the user should hear of how it was read."""
+        self.latitude: float | None = None
+        self.elevation_m: float | None = None
+
+    @abstractmethod
+    def read_year(self, element: Element, year: int) -> Values:
+        """NaN on the days that are missing."""
+
+    def where(self, element: Element, day: np.datetime64) -> str:
+        return str(self.path)
+
+    def note(self, text: str) -> None:
+        if (line := f"{self.path.name}: {text}") not in self.notes:
+            self.notes.append(line)
+
+    @property
+    def whole_years(self) -> range:
+        first, last = (datetime.date.fromisoformat(str(day)) for day in (self.first, self.last))
+        return range(
+            first.year + ((first.month, first.day) != (1, 1)), last.year + ((last.month, last.day) == (12, 31))
+        )
+
+    def daily(self, element: Element, years: range, recorded: Sequence[int]) -> Values:
+        """On each day of `years`, taken from the `recorded` year of each. No other year is read."""
+        read = sorted(set(recorded))
+        self._require(read[0], read[-1])
+        days = [days_of(year) for year in read]
+        values = self._whole(element, np.concatenate(days), np.concatenate([self.read_year(element, y) for y in read]))
+        by_year = dict(zip(read, np.split(values, np.cumsum([len(part) for part in days])[:-1]), strict=True))
+        return np.concatenate(
+            [_as_year(by_year[source], year, element) for year, source in zip(years, recorded, strict=True)]
+        )
+
+    def _require(self, first: int, last: int) -> None:
+        whole = self.whole_years
+        if first not in whole or last not in whole:
+            usable = f"Its whole years are {whole[0]} to {whole[-1]}" if whole else "It has no whole calendar year"
+            raise InputError(
+                f"{self.path}: the record runs from {self.first} to {self.last}, but the run needs {first:04d}-01-01 "
+                f"to {last:04d}-12-31. {usable}. Change `start` or `years`, lengthen the record, or reuse it with "
+                "weather.first_year and weather.cycle."
+            )
+
+    def _whole(self, element: Element, days: Days, values: Values) -> Values:
+        gaps = days[np.isnan(values).any(axis=1)]
+        if not len(gaps):
+            return values
+        count = f"{len(gaps):,} day{'s' * (len(gaps) > 1)}"
+        if self.keys.fill_gaps is None:
+            raise InputError(
+                f"{self.where(element, gaps[0])}: the {element.label} has a gap on {spans(gaps)} ({count}). Fill "
+                'in the file, or set weather.fill_gaps to "zero" (dry days) or "mean" (the mean for that month).'
+            )
+        if self.keys.fill_gaps == "mean":
+            how = "the month's mean"
+            fill_with_means(values, days)
+        elif element is PRECIPITATION:
+            how, values = "zero", np.nan_to_num(values)
+        else:
+            how = "interpolation"
+            interpolate(values)
+        if np.isnan(values).any():
+            raise InputError(f"{self.path}: the run's years have too little {element.label} to fill {spans(gaps)}.")
+        self.note(f"{count} of {element.label} filled with {how}: {spans(gaps)}")
+        return values
+
+
+def fill_with_means(values: Values, days: Days) -> None:
+    month = days.astype("datetime64[M]").astype(int) % 12
+    for rows in (month == number for number in range(12)):
+        known = ~np.isnan(values[rows])
+        count = known.sum(axis=0)
+        values[rows] = np.where(known, values[rows], np.nansum(values[rows], axis=0) / np.where(count, count, np.nan))
+
+
+def interpolate(values: Values) -> None:
+    missing = np.isnan(values)
+    for place in np.flatnonzero(missing.any(axis=0) & ~missing.all(axis=0)):
+        gaps, known = np.flatnonzero(missing[:, place]), np.flatnonzero(~missing[:, place])
+        values[gaps, place] = np.interp(gaps, known, values[known, place])
+
+
+def with_days(values: Values, before: Sequence[int], element: Element) -> Values:
+    """Add the days that a shorter calendar lacks. Each is dry, and otherwise like the day before it."""
+    added = 0.0 if element is PRECIPITATION else values[np.array(before) - 1]
+    return np.insert(values, before, added, axis=0)
+
+
+def _as_year(values: Values, year: int, element: Element) -> Values:
+    """A leap day that `year` lacks adds its rain to the day before."""
+    lacking = 365 + calendar.isleap(year) - len(values)
+    if lacking >= 0:
+        return with_days(values, [LEAP_DAY], element) if lacking else values
+    shorter = np.delete(values, LEAP_DAY, axis=0)
+    if element is PRECIPITATION:
+        shorter[LEAP_DAY - 1] += values[LEAP_DAY]
+    return shorter
+
+
+def on_real_calendar(values: Values, year: int, element: Element) -> Values:
+    """From a year of 360, 365 or 366 days."""
+    if len(values) == 360:
+        values = with_days(values, range(36, 360, 72), element)
+    return _as_year(values, year, element)

@@ -1,0 +1,9 @@
+"""English and metric measures, as multiples of those that the models use."""
+
+INCH_MM = 25.4
+FOOT_M = 0.3048
+POUND_KG = 0.45359237
+HECTARE_M2 = 10_000.0
+ACRE_M2 = 4046.8564224
+SQUARE_KM_M2 = 1e6
+POUND_PER_ACRE_G_M2 = 453.59237 / ACRE_M2
