@@ -6,14 +6,28 @@ from typing import TYPE_CHECKING, Any
 from edysgrid.errors import BudgetError, InputError
 
 if TYPE_CHECKING:
+    from edysgrid import plots
     from edysgrid.calibrator import calibrate
     from edysgrid.ensemble import run_ensemble
     from edysgrid.model import Model
     from edysgrid.outputs.results import open_results
+    from edysgrid.outputs.tables import open_table
     from edysgrid.runner import run
     from edysgrid.scenario import Scenario, load
 
-__all__ = ["BudgetError", "InputError", "Model", "Scenario", "calibrate", "load", "open_results", "run", "run_ensemble"]
+__all__ = [
+    "BudgetError",
+    "InputError",
+    "Model",
+    "Scenario",
+    "calibrate",
+    "load",
+    "open_results",
+    "open_table",
+    "plots",
+    "run",
+    "run_ensemble",
+]
 __version__ = "0.1.0"
 
 # Imported on first use, so that `edysgrid --help` need not wait for numba and xarray.
@@ -23,12 +37,15 @@ _HOMES = {
     "calibrate": "calibrator",
     "load": "scenario",
     "open_results": "outputs.results",
+    "open_table": "outputs.tables",
     "run": "runner",
     "run_ensemble": "ensemble",
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return importlib.import_module(f"{__name__}.plots")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -27,6 +27,9 @@ _threads_option = click.option(
     "--threads", type=click.IntRange(min=1), help="Threads to use here.  [default: one for each core]"
 )
 _scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Run on the dask cluster at this address.")
+_units_option = click.option(
+    "--units", type=click.Choice(["metric", "english"], case_sensitive=False), help="[default: the scenario's]"
+)
 
 
 class _Commands(click.Group):
@@ -51,8 +54,7 @@ def demo(out: Path, overwrite: bool) -> None:
     """Generate a small synthetic landscape, and run it."""
     from edysgrid.edys.example import write_example
     from edysgrid.engine.run_folder import RunFolder
-    from edysgrid.outputs.geotiff import export_geotiff
-    from edysgrid.outputs.results import open_results
+    from edysgrid.outputs.export import export
 
     RunFolder(out).check_free(overwrite)
     click.echo(
@@ -63,9 +65,10 @@ def demo(out: Path, overwrite: bool) -> None:
         _run(_load(scenario, ()), str(out), overwrite=overwrite)
     picture = out / "live_clippable_biomass.tif"
     if overwrite or not picture.exists():
-        export_geotiff(open_results(out), "live_clippable_biomass", None, picture)
+        list(export(out, ["live_clippable_biomass"], [], picture, overwrite))
         click.echo(f"A map of the last summer's biomass is in {picture}")
     click.echo(f"The scenario is {scenario}")
+    click.echo(f"For maps and graphs: {shlex.join(['edysgrid', 'report', str(out)])}")
 
 
 @main.command()
@@ -151,19 +154,59 @@ def calibrate(
 
 @main.command()
 @click.argument("folder", metavar="DIR")
-@click.argument("variable")
-@click.option("--time", metavar="YYYY[-MM]", help="The year or month.  [default: the last]")
-@click.option("--out", type=_PATH, required=True, metavar="FILE.tif", help="The GeoTIFF to write.")
-@click.option("--overwrite", is_flag=True, help="Replace that file if it exists.")
-def export(folder: str, variable: str, time: str | None, out: Path, overwrite: bool) -> None:
-    """Write one variable of a run as a cloud-optimised GeoTIFF."""
-    from edysgrid.outputs.geotiff import export_geotiff
-    from edysgrid.outputs.results import open_results
+@click.argument("variables", metavar="[VARIABLE]...", nargs=-1)
+@click.option(
+    "--time",
+    "times",
+    multiple=True,
+    metavar="WHEN",
+    help="A year, a month (2008-06), a span (2000:2008) or all. May be repeated.  [default: the last; in NetCDF, all]",
+)
+@click.option(
+    "--out",
+    type=_PATH,
+    required=True,
+    metavar="FILE",
+    help="A .tif or .nc file. {variable} or {time} in its name gives each a file of its own.",
+)
+@click.option("--overwrite", is_flag=True, help="Replace files that exist.")
+def export(folder: str, variables: tuple[str, ...], times: tuple[str, ...], out: Path, overwrite: bool) -> None:
+    """Write a run's variables as cloud-optimised GeoTIFF or as NetCDF."""
+    from edysgrid.outputs import export
 
-    results = open_results(folder)
-    if out.exists() and not overwrite:
-        raise InputError(f"{out} already exists. Choose another name, or pass --overwrite.")
-    click.echo(f"Wrote {variable} for {export_geotiff(results, variable, time, out)} to {out}")
+    for written in export.export(folder, variables, times, out, overwrite):
+        click.echo(written)
+
+
+@main.command()
+@click.argument("folder", metavar="DIR")
+@click.argument("other", metavar="[OTHER]", required=False)
+@click.option("--out", metavar="FILE.html", help="[default: report.html in DIR; of two runs, comparison.html in OTHER]")
+@_units_option
+@click.option("--overwrite", is_flag=True, help="Replace that file even if it is not a report.")
+def report(folder: str, other: str | None, out: str | None, units: str | None, overwrite: bool) -> None:
+    """Write one HTML page on a run, or on how a second run differs from it."""
+    from edysgrid.outputs.report.page import write_report
+
+    click.echo(f"Wrote {write_report([folder, *filter(None, [other])], out, units, overwrite)}")
+
+
+@main.command()
+@click.argument("folder", metavar="DIR")
+@click.option("--out", required=True, metavar="FOLDER", help="Where to write them.")
+@click.option(
+    "--by",
+    multiple=True,
+    type=click.Choice(["plot", "community", "unit", "landscape"]),
+    help="May be repeated.  [default: all that the run has]",
+)
+@_units_option
+@click.option("--overwrite", is_flag=True, help="Replace tables of the same names in that folder.")
+def tables(folder: str, out: str, by: tuple[str, ...], units: str | None, overwrite: bool) -> None:
+    """Write a run's tables again: in other units, or before it has finished."""
+    from edysgrid.outputs.tables import export_tables
+
+    click.echo(f"Wrote {export_tables(folder, out, by, units, overwrite)} tables to {out}")
 
 
 def _load(path: Path, assignments: tuple[str, ...]) -> "Scenario":

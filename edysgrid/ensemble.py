@@ -19,7 +19,6 @@ from edysgrid.engine.ensemble_folder import EnsembleFolder
 from edysgrid.engine.locks import LEASE_S, LOCK, InUseError, locked
 from edysgrid.engine.memory import free_bytes
 from edysgrid.engine.months import Month
-from edysgrid.engine.run_folder import RunFolder
 from edysgrid.engine.scheduling import Scheduler, task
 from edysgrid.engine.storage import writing_to
 from edysgrid.errors import InputError
@@ -185,11 +184,11 @@ def _check_members(
         folder.check_apart(simulation.files)
         if room:
             scenario._memory(room[0]).here(1, room[1])
-        own = RunFolder(folder.member(number), simulation.tables)
+        own = scenario._folder(folder.member(number))
         own.check_free(overwrite=True)
         if resume and own.manifest.exists():
             check_resumable(scenario, own)
-        shape = (simulation.legend["grid"], scenario.output)
+        shape = (simulation.legend["grid"], scenario.output.every, scenario.output.month, scenario.output.variables)
         first = first or shape
         if shape != first:
             raise InputError(

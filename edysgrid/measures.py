@@ -1,4 +1,6 @@
-"""English and metric measures, as multiples of those that the models use."""
+"""English and metric measures, as multiples of those that the models use, and the longest run."""
+
+MOST_YEARS = 999
 
 INCH_MM = 25.4
 FOOT_M = 0.3048

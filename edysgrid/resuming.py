@@ -6,7 +6,7 @@ from edysgrid.engine.run_folder import RunFolder
 from edysgrid.errors import InputError
 from edysgrid.scenario import Scenario
 
-_FREE_KEYS = {"title", "years", "engine.checkpoints_kept", "engine.memory_limit"}
+_FREE_KEYS = {"title", "years", "engine.checkpoints_kept", "engine.memory_limit", "output.by", "output.units"}
 _MEND = "Resume with the same scenario, carry its state into a new run with initial_state, or pass --overwrite."
 
 

@@ -20,13 +20,14 @@ from edysgrid.engine.locks import locked
 from edysgrid.engine.memory import in_units
 from edysgrid.engine.months import Month
 from edysgrid.engine.results import ResultWriter
-from edysgrid.engine.run_folder import RunFolder
 from edysgrid.engine.scheduling import Scheduler
 from edysgrid.engine.shared_results import SharedResultWriter
 from edysgrid.engine.stepping import MonthReport, Stepper, TileWork
 from edysgrid.engine.storage import is_local, replace_file, writing_to
+from edysgrid.engine.summaries import Summarizer
 from edysgrid.errors import InputError, WorkerLostError
 from edysgrid.outputs.results import open_results
+from edysgrid.outputs.tables import write_final_tables
 from edysgrid.resuming import check_resumable, describe_inputs
 from edysgrid.scenario import Scenario, as_scenario
 
@@ -72,7 +73,9 @@ class Run:
     ) -> None:
         """It may be one of several `runs` that share `free_bytes` of memory."""
         self.scenario, self.simulation, self.client = scenario, scenario._simulation, scheduler.client
-        self.folder, self.progress = RunFolder(out, self.simulation.tables), False
+        self.folder, self.progress = scenario._folder(out), False
+        tabulation = self.simulation.tabulation
+        self.summarizer = Summarizer(tabulation.tables, tabulation.strata.of_cell, len(self.simulation.species))
         self.memory, footprint = scenario._memory(free_bytes), self.simulation.footprint
         if self.client:
             self.memory.require(max(footprint.reading_bytes, footprint.landscape_bytes))
@@ -98,6 +101,7 @@ class Run:
             try:
                 with tqdm(total=len(self.simulation.months), unit="month", disable=not progress) as bar:
                     self._outlast_workers(on_month or functools.partial(self._show, bar))
+                write_final_tables(folder)
             except BaseException as error:
                 with contextlib.suppress(OSError, InputError):
                     folder.drop_checkpoints(but=folder.complete_checkpoints())
@@ -170,7 +174,7 @@ class Run:
             self._check_workers()
 
     def _host(self, writer: ResultWriter) -> "ThreadHost | ClusterHost":
-        work, folder = TileWork.of(self.simulation, writer), self.folder
+        work, folder = TileWork.of(self.simulation, writer, self.summarizer), self.folder
         if self.plan:
             spill, tile_bytes = folder.path if is_local(folder.path) else None, self.simulation.footprint.tile_bytes
             return ThreadHost(work, tile_bytes, self.plan.threads, self.plan.allowance_bytes, spill)
@@ -190,7 +194,7 @@ class Run:
             writer.check(writer.times_in(months_done), len(simulation.layout.blocks))
             host.fill(tile_loaders(folder.checkpoint(year), simulation))
             folder.log(f"Resumed from the end of {year} by edysgrid {__version__}")
-        stepper = Stepper(simulation, host, months_done)
+        stepper = Stepper(simulation, host, months_done, self.summarizer)
         self._go_back_to(year, writer, months_done)
         while stepper.months_done < len(simulation.months):
             began, year, reports = time.perf_counter(), year + 1, []
@@ -209,6 +213,8 @@ class Run:
         folder.update_manifest(times_complete=times, checkpoints=list(folder.complete_checkpoints()), **inputs)
         folder.drop_checkpoints(but=folder.complete_checkpoints())
         folder.drop_reports_after(year)
+        folder.drop_final_tables()
+        folder.summaries.begin(self.simulation, year)
         hashes = (f"# {digest}  {key}\n" for key, digest in inputs["input_sha256"].items())
         header = f"# Resolved by edysgrid {__version__}. SHA-256 of the inputs:\n{''.join(hashes)}"
         replace_file(folder.scenario, header + tomli_w.dumps(inputs["scenario"]))
@@ -220,6 +226,7 @@ class Run:
         units = {name: registry.variables[f"{name}_residual"].unit for name in registry.budgets}
         seal_checkpoint(folder.checkpoint(year), year, self.simulation)
         folder.save_reports(reports, units)
+        folder.summaries.save_year(year, [report.summary for report in reports])
         kept = [*folder.complete_checkpoints(), year][-self.scenario.engine.checkpoints_kept :]
         folder.update_manifest(times_complete=times, checkpoints=kept, columns=reports[-1].columns)
         writer.publish(times, reports[-1].columns)

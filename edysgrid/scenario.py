@@ -14,9 +14,11 @@ from edysgrid.edys.simulation import prepare
 from edysgrid.edys.site.survey import read_survey
 from edysgrid.engine.memory import MemoryNeeds, free_bytes, in_units
 from edysgrid.engine.registry import Variable
+from edysgrid.engine.run_folder import RunFolder
 from edysgrid.errors import InputError, suggest
 from edysgrid.inputs.polygons import parts_of
 from edysgrid.inputs.scenario_file import read_settings
+from edysgrid.outputs.tables import final_table_names
 
 
 class Scenario:
@@ -29,7 +31,7 @@ class Scenario:
         self._site = survey.site
         self._given_constants = settings.constants.model_fields_set
         self._settings = settings.model_copy(update={"constants": self._site.parameters.constants})
-        self._simulation = prepare(settings, survey)
+        self._simulation = prepare(self._settings, survey, path)
         self._outputs = self._chosen_outputs()
         files, digests = self._simulation.files, self._simulation.digests
         self._hashes = {key: sha256(file) for key, file in files.items() if key not in digests} | digests
@@ -64,6 +66,16 @@ class Scenario:
 
     def _repr_html_(self) -> str:
         return f"<pre style='white-space: pre-wrap'>{html.escape(str(self))}</pre>"
+
+    def _folder(self, out: str | Path) -> RunFolder:
+        simulation, tabulation = self._simulation, self._simulation.tabulation
+        by = [level for level in tabulation.strata.levels if level in (self.output.by or [level])]
+        monthly, layout = [table.name for table in tabulation.tables], simulation.layout
+        whole = [*tabulation.lists, *["plot_types"] * layout.shared]
+        names = final_table_names(
+            monthly, by, whole, list(simulation.tables), layout.domain.ndim == 2, self.output.units
+        )
+        return RunFolder(out, simulation.tables, names)
 
     def _memory(self, free: int | None = None) -> MemoryNeeds:
         simulation = self._simulation

@@ -66,7 +66,8 @@ def test_state_stays_on_the_workers_and_is_let_go_at_the_end(scenario, tmp_path,
         return sum(client.run(lambda dask_worker: dask_worker.state.transfer_incoming_count_total).values())
 
     before = between_workers()
-    edysgrid.run(edysgrid.load(scenario.path, years=1), tmp_path, client, progress=False)
+    # The tables' sums do travel. They grow with plots and not with cells, but here a plot has few cells.
+    edysgrid.run(edysgrid.load(scenario.path, years=1, output={"tables": "none"}), tmp_path, client, progress=False)
     assert between_workers() == before
     assert max(travelled) < sum(scenario._simulation.footprint.tile_bytes) / 5
     assert not any(client.run(lambda: len(cluster_host._tenancies)).values())

@@ -46,10 +46,9 @@ def test_a_title_stays_text_in_a_notebook(tmp_path):
 
 
 def test_the_public_names_all_resolve():
-    assert {name: callable(getattr(edysgrid, name)) for name in edysgrid.__all__} == dict.fromkeys(
-        ["BudgetError", "InputError", "Model", "Scenario", "calibrate", "load", "open_results", "run", "run_ensemble"],
-        True,
-    )
+    functions = ["calibrate", "load", "open_results", "open_table", "run", "run_ensemble"]
+    assert edysgrid.__all__ == ["BudgetError", "InputError", "Model", "Scenario", *sorted([*functions, "plots"])]
+    assert all(getattr(edysgrid, name).__name__.endswith(name) for name in edysgrid.__all__)
 
 
 def test_the_summary_names_the_constants_of_a_set_that_the_scenario_replaces(hillside):

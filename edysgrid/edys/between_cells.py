@@ -53,8 +53,8 @@ class _Landscape:
 class CellLandscape(_Landscape):
     def __init__(self, settings: EdysSettings, processes: EdysProcesses, grid: Grid, layout: Layout) -> None:
         super().__init__(settings, processes, grid, layout)
-        fill_pits = settings.landscape.pits == "fill"
-        self.runoff = Runoff(layout, grid.terrain, fill_pits, processes.constants) if grid.terrain else None
+        options = (settings.landscape.pits == "fill", processes.constants, processes.keeps_diaries)
+        self.runoff = Runoff(layout, grid.terrain, *options) if grid.terrain else None
 
     def exchange(self, month: Month, departures: Sequence[Departures]) -> Exchange:
         nothing: list[Any] = [None] * len(departures)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from edysgrid.edys.diary import Diary
 from edysgrid.edys.management.activities import Planting, Seeding
 from edysgrid.edys.placement import FirstColumns
 from edysgrid.edys.site.survey import Survey
@@ -18,8 +19,9 @@ CELL_ROUTING, TYPE_ROUTING, FIRE = 1450, 330, 100
 UNSAVED = 110
 
 
-def estimate_footprint(survey: Survey, first: FirstColumns, layout: Layout) -> Footprint:
-    by_column = Column.dtype().itemsize + UNSAVED + _plants(survey, first) * Plant.dtype().itemsize
+def estimate_footprint(survey: Survey, first: FirstColumns, layout: Layout, diaries: bool) -> Footprint:
+    unsaved = UNSAVED + diaries * Diary.dtype().itemsize
+    by_column = Column.dtype().itemsize + unsaved + _plants(survey, first) * Plant.dtype().itemsize
     tiles = [by_column.sum()] if layout.shared else [by_column[block.cells].sum() for block in layout.blocks]
     cells = (layout.domain.size, layout.size)
     between = (TYPE_ROUTING if layout.shared else CELL_ROUTING) if survey.grid.terrain else FIRE

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from edysgrid.edys.diary import diaries_of, open_diaries
 from edysgrid.edys.edited_state import check_state
 from edysgrid.edys.exchange import Arrivals, Departures
 from edysgrid.edys.fire.burning import burn_columns
@@ -59,6 +60,7 @@ class EdysProcesses:
     forcing: Forcing
     schedule: Schedule
     routes_runoff: bool
+    keeps_diaries: bool = False
 
     @classmethod
     def of(cls, site: Site, routes_runoff: bool) -> "EdysProcesses":
@@ -160,4 +162,5 @@ class EdysProcesses:
         forcing = (self.forcing.weather_in(month), depth, irrigation_mm(self.schedule, month))
         profile, *others = (layout.zeros(1)[0] for layout in (Profile, Fringe, Wicking, Decay, Canopy, RootZone))
         scratch: tuple[Any, Any, Any] = (profile, tuple(others), Stand.zeros(2 * len(self.species)))
-        step_columns(*state, *parameters, *forcing, *scratch, starts, (days.start, days.stop), ends)
+        diaries = open_diaries(tile) if self.keeps_diaries and starts else diaries_of(tile)
+        step_columns(*state, *parameters, *forcing, *scratch, starts, (days.start, days.stop), ends, diaries)

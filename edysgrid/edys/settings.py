@@ -11,6 +11,7 @@ from edysgrid.edys.calibration.settings import Calibration
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.management.activities import AnyActivity
 from edysgrid.edys.parameters.loading import BUNDLED_SETS
+from edysgrid.edys.tables.settings import EdysOutput
 from edysgrid.errors import suggest
 from edysgrid.inputs.reference_systems import checked_crs
 from edysgrid.inputs.settings import (
@@ -182,6 +183,7 @@ class EdysSettings(Settings):
     initial_state: InputPath | None = Field(
         default=None, description="A run folder or checkpoint to [start from](running.md#starting-from-another-run)."
     )
+    output: EdysOutput = EdysOutput()
     landscape: Landscape
     weather: Weather
     groundwater: Groundwater = Groundwater()

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from edysgrid.edys.site.groundwater import DepthMaps
 from edysgrid.edys.site.inheritance import legend_of
 from edysgrid.edys.site.survey import Survey
 from edysgrid.edys.summary import summarize
+from edysgrid.edys.tables.choice import tabulation_of
 from edysgrid.edys.variables import DEFAULT_OUTPUTS, REGISTRY
 from edysgrid.engine.layout import Layout
 from edysgrid.engine.months import Month
@@ -30,12 +32,13 @@ _TABLES = [
 ]
 
 
-def prepare(settings: EdysSettings, survey: Survey) -> Simulation:
+def prepare(settings: EdysSettings, survey: Survey, scenario: Path) -> Simulation:
     site, grid = survey.site, survey.grid
     shared = settings.resolution == "plot" and grid.cells.raster is not None
     layout = Layout(grid.cells.domain(), settings.engine.tile, shared)
     first = FirstColumns.of(survey, layout)
-    processes = first.initial.processes
+    processes = replace(first.initial.processes, keeps_diaries=settings.output.is_daily)
+    summary = summarize(settings, survey, first)
     landscape = functools.partial(TypeLandscape if shared else CellLandscape, settings, processes, grid, layout)
     files = dict(_files(settings.model_dump())) | {f"parameters.{k}": v for k, v in site.parameters.files.items()}
     return Simulation(
@@ -48,13 +51,14 @@ def prepare(settings: EdysSettings, survey: Survey) -> Simulation:
         initial_tile=first.tile,
         maps=functools.partial(_maps, survey.depth_maps) if survey.depth_maps else None,
         tables={name: columns for name, columns, kinds in _TABLES if site.schedule.has(*kinds)},
+        tabulation=tabulation_of(settings, survey, processes, summary, scenario),
         legend=legend_of(grid.cells, site.species),
-        footprint=estimate_footprint(survey, first, layout),
+        footprint=estimate_footprint(survey, first, layout, processes.keeps_diaries),
         default_outputs=DEFAULT_OUTPUTS,
         files=files | ({"initial_state": survey.earlier.path} if survey.earlier else {}),
         bundled=tuple(key for key, path in files.items() if path.parent in BUNDLED_SETS.values()),
         digests=survey.digests,
-        summary=summarize(settings, survey, first),
+        summary=summary,
         notes=list(dict.fromkeys(grid.cells.notes)),
     )
 

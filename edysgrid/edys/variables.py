@@ -27,11 +27,11 @@ class Column(Record):
     gauge_index: int = work("1", "rain gauge, from zero")
     zone_index: int = work("1", "zone of management, from zero")
     plot_type: int = state("1", "number of the cell's plot type; at cell resolution, its row of the plot table")
-    elevation: float = state("m", "elevation of the ground")
+    elevation: float = state("m", "elevation of the ground", cf="surface_altitude")
     surface_shift: float = state("mm", "all elevation change since the start")
-    slope: float = state("degree", "slope of the ground")
+    slope: float = state("degree", "slope of the ground", cf="ground_slope_angle")
     layer_thickness: Floats = state("mm", "thickness of the soil layer", LAYER)
-    water_table_depth: float = state("m", "depth to the water table (1000 where there is none)")
+    water_table_depth: float = state("m", "depth to the water table (1000 where there is none)", cf="water_table_depth")
     capillary_factor: float = state("1", "the site's capillary rise, as a multiple of the usual")
     recent_precipitation: float = state("mm", "precipitation and irrigation in the last whole month")
     past_precipitation: float = state("mm year-1", "running mean of precipitation and irrigation")
@@ -39,9 +39,15 @@ class Column(Record):
     fuel_load: float = state(MASS, "fuel, after the month's growth and before any grazing, removal or fire")
     burnability: float = state("1", "how readily fire starts in the cell or spreads to it, at that time")
 
-    snow: float = state("mm", "water in the snow pack", stock_of="water")
+    snow: float = state("mm", "water in the snow pack", stock_of="water", cf="lwe_thickness_of_surface_snow_amount")
     litter_water: float = state("mm", "water in the litter", stock_of="water")
-    soil_water: Floats = state("mm", "water in the soil layer, groundwater included", LAYER, stock_of="water")
+    soil_water: Floats = state(
+        "mm",
+        "water in the soil layer, groundwater included",
+        LAYER,
+        stock_of="water",
+        cf="lwe_thickness_of_moisture_content_of_soil_layer",
+    )
 
     litter: float = state(MASS, "litter", stock_of="biomass")
     litter_organic_matter: float = state(MASS, "decayed organic matter in the litter", stock_of="biomass")
@@ -58,7 +64,7 @@ class Column(Record):
     microbial_nitrogen: Floats = state(MASS, "nitrogen in soil microbes", LAYER, stock_of="nitrogen")
     mineral_nitrogen: Floats = state(MASS, "free nitrogen in the soil", LAYER, stock_of="nitrogen")
 
-    precipitation: float = flux("mm", "rain and snow", into="water")
+    precipitation: float = flux("mm", "rain and snow", into="water", cf="lwe_thickness_of_precipitation_amount")
     irrigation: float = flux("mm", "water applied", into="water")
     groundwater_uptake: float = flux("mm", "water drawn from the water table", into="water")
     water_table_rise: float = flux("mm", "water that filled pores as the water table rose", into="water")
@@ -72,6 +78,8 @@ class Column(Record):
     water_burned_off: float = flux("mm", "water driven from burning litter", out_of="water")
     capillary_rise: float = flux("mm", "the part of groundwater uptake that rose into the soil above")
     potential_evaporation: float = flux("mm", "potential evaporation")
+    layer_uptake: Floats = flux("mm", "water that roots and seed took from the soil layer", LAYER)
+    overland_flow: float = flux("mm", "runoff that crossed the cell, its own included, as a depth over the cell")
 
     rehydration: float = flux(MASS, "old tissue restored after drought", into="biomass")
     organic_matter_deposited: float = flux(MASS, "organic matter left in sediment", into="biomass")

@@ -58,7 +58,7 @@ class EnsembleFolder:
             if (folder.path / LOCK).exists():
                 remove(folder.path / LOCK)
             # Whatever else the user has put there stays.
-            for path in (folder.checkpoints, folder.tables, folder.path):
+            for path in (folder.checkpoints, folder.tables, folder.summaries.path, folder.path):
                 with contextlib.suppress(OSError):
                     if not any(path.iterdir()):
                         path.rmdir()

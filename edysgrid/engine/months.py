@@ -4,8 +4,6 @@ import calendar
 import datetime
 from dataclasses import dataclass
 
-MOST_YEARS = 999
-
 
 @dataclass(frozen=True, order=True)
 class Month:

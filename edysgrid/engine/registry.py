@@ -33,6 +33,8 @@ class Variable:
     formula: Callable[[Records], Floats] | None = None
     by_species: bool = False
     name: str = ""
+    cf: str = ""
+    """Its CF standard name, if one means just the same."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -40,7 +42,7 @@ class Variable:
 
     @property
     def attrs(self) -> dict[str, str]:
-        return {"units": self.unit, "long_name": self.long_name}
+        return {"units": self.unit, "long_name": self.long_name} | ({"standard_name": self.cf} if self.cf else {})
 
     @property
     def dim_names(self) -> tuple[str, ...]:
@@ -49,14 +51,14 @@ class Variable:
         return tuple(sorted(names, key=lambda name: (name != "layer", name != "species")))
 
 
-def state(unit: str, long_name: str, *dims: Dim, stock_of: str = "") -> Any:
+def state(unit: str, long_name: str, *dims: Dim, stock_of: str = "", cf: str = "") -> Any:
     """A value carried from month to month; `stock_of` names the budget in which it is a pool."""
-    return Variable(Role.STATE, unit, long_name, dims, stock_of=stock_of)
+    return Variable(Role.STATE, unit, long_name, dims, stock_of=stock_of, cf=cf)
 
 
-def flux(unit: str, long_name: str, *dims: Dim, into: str = "", out_of: str = "") -> Any:
+def flux(unit: str, long_name: str, *dims: Dim, into: str = "", out_of: str = "", cf: str = "") -> Any:
     """An amount counted from zero each month; `into` or `out_of` names the budget that it crosses."""
-    return Variable(Role.FLUX, unit, long_name, dims, into=into, out_of=out_of)
+    return Variable(Role.FLUX, unit, long_name, dims, into=into, out_of=out_of, cf=cf)
 
 
 def work(unit: str, long_name: str, *dims: Dim) -> Any:

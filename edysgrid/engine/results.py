@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from zarr.storage import MemoryStore
 
 from edysgrid.engine.layout import Layout
-from edysgrid.engine.months import MOST_YEARS, Month
+from edysgrid.engine.months import Month
 from edysgrid.engine.records import Floats
 from edysgrid.engine.registry import Role, Variable
 from edysgrid.engine.simulation import Simulation
@@ -23,6 +23,7 @@ from edysgrid.engine.storage import Location, read_text, replace_file, write_fil
 from edysgrid.engine.tiles import Tile, unpack
 from edysgrid.engine.views import georeferenced, labels
 from edysgrid.errors import InputError
+from edysgrid.measures import MOST_YEARS
 
 Axes = dict[str, tuple[int, int]]
 """The size and the chunk size of each dimension after time."""
@@ -30,6 +31,8 @@ ArrayPlan = tuple[Axes, dict[str, str], dict[str, Any]]
 """Axes, attributes and encoding."""
 
 COMPRESSOR = Blosc("lz4", clevel=5, shuffle=Blosc.SHUFFLE)
+CONVENTIONS = {"Conventions": "CF-1.10"}
+TIME_AXIS = {"standard_name": "time", "axis": "T"}
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,7 @@ class ResultWriter:
             1, "D"
         )
         ends = ends[self.stock_month - 1 :: 12] if self.stock_month else ends
-        calendar = {"units": f"days since {ends[0]} 00:00:00", "calendar": "proleptic_gregorian"}
+        calendar = {"units": f"days since {ends[0]} 00:00:00", "calendar": "proleptic_gregorian"} | TIME_AXIS
         coords = labels(simulation, self.variables) | {"time": ("time", (ends - ends[0]).astype(np.int64), calendar)}
         arrays, encoding = {}, {"time": {"chunks": ends.shape}}
         for name, (axes, described, stored) in self._arrays(simulation, coords).items():
@@ -62,7 +65,7 @@ class ResultWriter:
             arrays[name] = (("time", *axes), empty, described)
             chunks = (1, *(max(chunk, 1) for _, chunk in axes.values()))
             encoding[name] = {"chunks": chunks, "compressors": (COMPRESSOR,)} | stored
-        dataset = georeferenced(simulation, arrays, coords).assign_attrs(attrs)
+        dataset = georeferenced(simulation, arrays, coords).assign_attrs(CONVENTIONS | attrs)
         files: dict[str, Any] = {}
         # Format 2, because its consolidated metadata and strings are standard and most GIS software reads it.
         options: dict[str, Any] = {"zarr_format": 2, "consolidated": True, "safe_chunks": False}

@@ -4,7 +4,7 @@ import contextlib
 import csv
 import datetime
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,16 +13,27 @@ from edysgrid.engine.manifests import read_manifest, write_manifest
 from edysgrid.engine.spreadsheets import as_text
 from edysgrid.engine.stepping import MonthReport
 from edysgrid.engine.storage import Location, is_local, locate, read_text, remove, replace_file
+from edysgrid.engine.summary_store import SummaryStore
 from edysgrid.errors import InputError
 
 FORMAT, FORMAT_VERSION = "edysgrid-run", 1
 ENSEMBLE_MANIFEST = "ensemble.json"
+REPORT_OPENING = '<!doctype html><meta name="generator" content="edysgrid">'
+
+
+def is_report(path: Location) -> bool:
+    """Whether it is one that edysgrid wrote, and so may replace."""
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        return file.read(len(REPORT_OPENING)) == REPORT_OPENING.encode()
+    return False
 
 
 class RunFolder:
-    def __init__(self, path: str | Path, model_tables: dict[str, list[str]] | None = None) -> None:
-        """`model_tables` has the columns of each table that the model will add."""
-        self.model_tables = model_tables or {}
+    def __init__(
+        self, path: str | Path, model_tables: dict[str, list[str]] | None = None, final_tables: Sequence[str] = ()
+    ) -> None:
+        """`model_tables` has the columns of each table that grows year by year. Final ones are written last."""
+        self.model_tables, self.final_tables = model_tables or {}, list(final_tables)
         self.path = locate(path)
         self.manifest = self.path / "run.json"
         self.results = self.path / "results.zarr"
@@ -30,23 +41,28 @@ class RunFolder:
         self.scenario = self.path / "resolved-scenario.toml"
         self.log_file = self.path / "run.log"
         self.tables = self.path / "tables"
+        self.summaries = SummaryStore(self.path / "summaries")
+        self.report, self.comparison = self.path / "report.html", self.path / "comparison.html"
         self.residuals_table = self.tables / "residuals.csv"
         self.transport_table = self.tables / "transport.csv"
 
-    def _listed_tables(self) -> list[str]:
-        """The model's tables in the run that is in the folder."""
-        return self.read_manifest().get("tables", []) if self.manifest.exists() else []
+    def _listed(self, key: str) -> list[str]:
+        """The tables of the run that is in the folder."""
+        return self.read_manifest().get(key, []) if self.manifest.exists() else []
 
     def _monthly_tables(self) -> list[Location]:
-        return [self.residuals_table, self.transport_table, *map(self._table, self._listed_tables())]
+        return [self.residuals_table, self.transport_table, *map(self.table, self._listed("tables"))]
 
-    def _table(self, name: str) -> Location:
+    def table(self, name: str) -> Location:
         return self.tables / Path(f"{name}.csv").name
 
+    def _final(self) -> list[Location]:
+        return [*map(self.table, self._listed("final_tables")), *filter(is_report, (self.report, self.comparison))]
+
     def _written(self) -> list[Location]:
-        files = [self.results, self.scenario, self.log_file, *self._monthly_tables()]
-        checkpoints = checkpoints_in(self.checkpoints).values()
-        return [path for path in [*files, *checkpoints] if path.exists() or path.is_symlink()]
+        files = [self.results, self.scenario, self.log_file, *self._monthly_tables(), *self._final()]
+        files += [*checkpoints_in(self.checkpoints).values(), *self.summaries.files()]
+        return [path for path in files if path.exists() or path.is_symlink()]
 
     def check_free(self, overwrite: bool) -> None:
         """Refuse if starting a run here would replace anything without leave."""
@@ -59,8 +75,11 @@ class RunFolder:
                     f"{self.path} already holds a run. Choose another folder, or pass --resume to continue it "
                     "or --overwrite to replace it."
                 )
-        found = [] if self.manifest.exists() else self._written()
-        found += [path for path in map(self._table, self.model_tables) if path.exists() and path not in self._written()]
+        written, tables = self._written(), map(self.table, [*self.model_tables, *self.final_tables])
+        found = (
+            [] if self.manifest.exists() else [path for path in written if path not in (self.report, self.comparison)]
+        )
+        found += [path for path in tables if path.exists() and path not in written]
         if found:
             raise InputError(f"{found[0]} is in the way, and no run wrote it. Choose another folder, or move it.")
 
@@ -78,13 +97,20 @@ class RunFolder:
             "times_complete": 0,
             "checkpoints": [],
         } | manifest
-        write_manifest(self.manifest, manifest | {"tables": self._listed_tables()})
+        write_manifest(self.manifest, manifest | {key: self._listed(key) for key in ("tables", "final_tables")})
         self.clear()
         self.update_manifest(tables=list(self.model_tables))
 
     def clear(self) -> None:
         for path in self._written():
             remove(path)
+
+    def drop_final_tables(self) -> None:
+        """They, and any report, are about to be out of date."""
+        for path in self._final():
+            if path.exists():
+                remove(path)
+        self.update_manifest(final_tables=self.final_tables)
 
     def read_manifest(self) -> dict[str, Any]:
         if not self.manifest.is_file():
@@ -145,7 +171,7 @@ class RunFolder:
         )
         for name, columns in self.model_tables.items():
             rows = ([r.month, *(row[key] for key in columns)] for r in reports for row in r.tables.get(name, []))
-            _append(self._table(name), ["month", *columns], rows)
+            _append(self.table(name), ["month", *columns], rows)
 
     def drop_reports_after(self, year: int) -> None:
         for table in self._monthly_tables():

@@ -40,7 +40,7 @@ class SharedResultWriter(ResultWriter):
                 self._write_chunk(MAP, (time, row // CHUNK_SIDE, column // CHUNK_SIDE), part, shape, OUTSIDE)
 
     def _write(self, tile: Tile, variable: Variable, time: int, values: Floats) -> None:
-        dense = by_column(tile, variable, values, self.species_count)
+        dense = by_column(tile, variable, values, self.species_count).astype(float, copy=False)
         for chunk, first in enumerate(range(0, len(dense), COLUMNS_IN_A_CHUNK)):
             part = dense[first : first + COLUMNS_IN_A_CHUNK]
             self._write_chunk(variable.name, (time, chunk), part, (COLUMNS_IN_A_CHUNK,), np.nan)

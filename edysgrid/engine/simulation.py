@@ -10,6 +10,7 @@ from edysgrid.engine.memory import Footprint
 from edysgrid.engine.months import Month
 from edysgrid.engine.records import Floats
 from edysgrid.engine.registry import Registry
+from edysgrid.engine.tabulation import Tabulation
 from edysgrid.engine.tiles import Tile
 
 Step = Callable[[Tile, Month], None]
@@ -87,6 +88,7 @@ class Simulation:
     """Forcing that differs from cell to cell: for each field of the column, its values as the month opens."""
     tables: dict[str, list[str]]
     """The columns of each table that the landscape fills."""
+    tabulation: Tabulation
     legend: dict[str, Any]
     """What another scenario must know to start from this one's checkpoints, as JSON holds it."""
     footprint: Footprint

@@ -10,6 +10,7 @@ from edysgrid.engine.hosts import Host
 from edysgrid.engine.months import Month
 from edysgrid.engine.records import Floats
 from edysgrid.engine.simulation import Exchange, Landscape, Simulation, Tables, Transport
+from edysgrid.engine.summaries import Summarizer, Summary, TileSummary
 from edysgrid.engine.tile_month import TileMonth, lay_maps
 from edysgrid.engine.tiles import Tile
 from edysgrid.errors import BudgetError
@@ -27,6 +28,7 @@ class MonthReport:
     transport: list[Transport]
     tables: Tables
     columns: int
+    summary: Summary
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,7 @@ class _News:
     receipt: Any
     departures: Any
     columns: int
+    summary: TileSummary | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,10 +46,13 @@ class TileWork:
 
     month: TileMonth
     record: Recorder | None
+    summarize: Summarizer | None
 
     @classmethod
-    def of(cls, simulation: Simulation, record: Recorder | None = None) -> "TileWork":
-        return cls(TileMonth(simulation.processes, Budgets(simulation.registry)), record)
+    def of(
+        cls, simulation: Simulation, record: Recorder | None = None, summarize: Summarizer | None = None
+    ) -> "TileWork":
+        return cls(TileMonth(simulation.processes, Budgets(simulation.registry)), record, summarize)
 
     def take_stock(self, tile: Tile) -> None:
         self.month.budgets.take_stock(tile)
@@ -64,26 +70,31 @@ class _Turn:
 
     def __call__(self, work: TileWork, tile: Tile) -> _News:
         balances: dict[str, Balance] = {}
-        receipt = departures = None
+        receipt = departures = summary = None
         if self.closing:
             balances, receipt = work.month.close(tile, self.closing, self.arrivals)
             if any(balance.broken_cell is not None for balance in balances.values()):
                 return _News(balances, None, None, 0)
             if work.record:
                 work.record(tile, self.closing)
+            if work.summarize:
+                summary = work.summarize(tile, self.closing)
         if self.opening:
             lay_maps(tile, self.maps)
             work.month.open(tile, self.opening)
             departures = work.month.processes.departures(tile, self.opening)
         elif self.save:
             self.save(tile)
-        return _News(balances, receipt, departures, len(tile.columns))
+        return _News(balances, receipt, departures, len(tile.columns), summary)
 
 
 class Stepper:
-    def __init__(self, simulation: Simulation, host: Host, months_done: int = 0) -> None:
+    def __init__(
+        self, simulation: Simulation, host: Host, months_done: int = 0, summarizer: Summarizer | None = None
+    ) -> None:
         """The host has its tiles, and a `TileWork` as what they have in common."""
         self.simulation, self.host, self.months_done = simulation, host, months_done
+        self.summarizer = summarizer
 
     @functools.cached_property
     def landscape(self) -> Landscape | None:
@@ -111,8 +122,10 @@ class Stepper:
     def _report(self, month: Month, exchange: Exchange, news: list[_News]) -> MonthReport:
         balances = {name: combine([part.balances[name] for part in news]) for name in news[0].balances}
         columns = sum(part.columns for part in news)
-        report = MonthReport(month, balances, exchange.transport, dict(exchange.tables), columns)
+        report = MonthReport(month, balances, exchange.transport, dict(exchange.tables), columns, {})
         self._check(report)
+        if self.summarizer:
+            report.summary.update(self.summarizer.join([part.summary for part in news if part.summary]))
         if self.landscape:
             report.tables.update(self.landscape.tabulate(month, [part.receipt for part in news]))
         return report

@@ -6,7 +6,7 @@ import os
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, TypeAlias, cast
+from typing import IO, Any, TypeAlias, cast
 
 from upath import UPath
 from zarr.storage import FsspecStore, LocalStore
@@ -55,26 +55,36 @@ def zarr_store(path: Location) -> Any:
     return LocalStore(path, read_only=True)
 
 
-def write_file(path: Location, *parts: bytes) -> None:
-    """For a file that nothing refers to until it is complete."""
+def _created(path: Location) -> IO[bytes]:
     try:
-        file = path.open("wb")
+        return path.open("wb")
     except FileNotFoundError:
         path.parent.mkdir(parents=True, exist_ok=True)
-        file = path.open("wb")
-    with file:
+        return path.open("wb")
+
+
+def write_file(path: Location, *parts: bytes) -> None:
+    """For a file that nothing refers to until it is complete."""
+    with _created(path) as file:
         for part in parts:
             file.write(part)
 
 
-def replace_file(path: Location, content: str) -> None:
+@contextlib.contextmanager
+def replacing(path: Location) -> Iterator[IO[bytes]]:
     """Whatever happens, the file is either as it was or has all the new content."""
     partial = path.with_name(f"{path.name}.partial")
-    write_file(partial, content.encode())
+    with _created(partial) as file:
+        yield file
     if isinstance(path, UPath):
         path.fs.mv(cast(UPath, partial).path, path.path)
     else:
         partial.replace(path)
+
+
+def replace_file(path: Location, content: str) -> None:
+    with replacing(path) as file:
+        file.write(content.encode())
 
 
 def read_text(path: Location) -> str:

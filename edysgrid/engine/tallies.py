@@ -36,10 +36,16 @@ def add_up(tallies: Sequence[Tally], groups: int) -> Floats:
     return sums[..., 0] + sums[..., 1] / _FRACTIONS
 
 
+def merge(tallies: Sequence[Tally]) -> tuple[Integers, Floats]:
+    """The groups that any of them has, and one row for each."""
+    groups = np.unique(np.concatenate([tally.groups for tally in tallies]))
+    return groups, add_up([Tally(np.searchsorted(groups, tally.groups), tally.sums) for tally in tallies], len(groups))
+
+
 @kernel
 def _add(sums: Integers, rows: Integers, amounts: Floats, repeats: Integers) -> None:
     for index in range(len(rows)):
         for kind in range(amounts.shape[1]):
-            whole = int(amounts[index, kind])
+            whole = int(np.floor(amounts[index, kind]))
             sums[rows[index], kind, 0] += whole * repeats[index]
             sums[rows[index], kind, 1] += int((amounts[index, kind] - whole) * _FRACTIONS + 0.5) * repeats[index]

@@ -38,6 +38,8 @@ def labels(simulation: Simulation, variables: Iterable[Variable]) -> dict[str, A
 def georeferenced(simulation: Simulation, arrays: dict[str, Any], coords: dict[str, Any]) -> xr.Dataset:
     domain = simulation.layout.domain
     dataset = xr.Dataset(arrays, {**domain.coords, **coords})
+    for name, coordinate in dataset.coords.items():
+        coordinate.attrs = {"long_name": str(name).replace("_", " ")} | coordinate.attrs
     if "spatial_ref" in domain.coords:
         for array in dataset.data_vars.values():
             array.attrs["grid_mapping"] = "spatial_ref"

@@ -10,6 +10,7 @@ from dask.utils import parse_bytes
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
 from edysgrid.inputs.units import Units, unit_named
+from edysgrid.measures import MOST_YEARS
 
 
 def beside_scenario(path: Path, info: ValidationInfo) -> Path:
@@ -100,13 +101,20 @@ class Output(Section):
     variables: list[str] | None = Field(
         default=None, min_length=1, description="The [variables](variables.md) to save, in place of the default ones."
     )
+    by: Annotated[list[Literal["plot", "community", "unit", "landscape"]], BeforeValidator(listed)] | None = Field(
+        default=None,
+        description="Write the [tables](tables.md) by these alone: `plot`, `community`, `unit`, `landscape`.",
+    )
+    units: Literal["metric", "english"] = Field(
+        default="metric", description="Of the tables, displays and report. The grids are always metric."
+    )
 
 
 class Settings(Section):
     title: str = Field(default="", description="Copied into the results.", coerce_numbers_to_str=True)
     model: Literal["edys"] = Field(default="edys", description="The model to run.")
     start: Whole = Field(ge=1, le=9000, description="The first calendar year. A run starts on 1 January.")
-    years: Whole = Field(ge=1, le=999, description="How many years to run.")
+    years: Whole = Field(ge=1, le=MOST_YEARS, description="How many years to run.")
     seed: Whole = Field(
         default=0, ge=0, description="Seed for all that is random: wildfire, and a calibration's folds."
     )

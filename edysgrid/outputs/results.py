@@ -52,13 +52,23 @@ def _with_species(run: xr.Dataset, codes: list[str]) -> xr.Dataset:
 
 
 def _open_run(folder: RunFolder) -> xr.Dataset:
+    return expanded(open_stored(folder))
+
+
+def open_stored(folder: RunFolder, lazily: bool = True) -> xr.Dataset:
+    """As it is packed. If not `lazily` through dask, it is still read only as it is indexed."""
     times = folder.read_manifest()["times_complete"]
     unfinished = f"{folder.path}: this run has not finished its first year. Wait for it, or pass --resume."
     if not times:
         raise InputError(unfinished)
     try:
         results = xr.open_zarr(
-            zarr_store(folder.results), zarr_format=2, consolidated=True, decode_coords="all", decode_timedelta=False
+            zarr_store(folder.results),
+            zarr_format=2,
+            consolidated=True,
+            decode_coords="all",
+            decode_timedelta=False,
+            chunks={} if lazily else None,
         )
     except (OSError, ValueError, KeyError) as error:
         raise InputError(
@@ -72,4 +82,4 @@ def _open_run(folder: RunFolder) -> xr.Dataset:
     results = results.assign_coords(
         {k: v.variable.astype(object) for k, v in results.coords.items() if v.dtype.kind == "T"}
     )
-    return expanded(results.isel(time=slice(times)))
+    return results.isel(time=slice(times))

@@ -16,6 +16,8 @@ class Diets:
     """Arrays are by animal, species and component."""
 
     animals: tuple[str, ...]
+    preference: Integers
+    """1 for the first choice."""
     turn: Integers
     """The order of the classes of 4.21 step 2: by preference, and within that by competition."""
     reach: Floats
@@ -29,4 +31,6 @@ class Diets:
         rows = parameters.frames["diets"].set_index(["animal", "species", "component"]).reindex(index).fillna(0)
         turn = np.unique(rows[["preference", "competition"]].to_numpy(float), axis=0, return_inverse=True)[1]
         reach = np.where(rows["preference"] > 0, rows["accessibility_pct"] / 100, 0.0)
-        return cls(animals, turn.reshape(shape), reach.reshape(shape))
+        return cls(
+            animals, rows["preference"].to_numpy(np.int64).reshape(shape), turn.reshape(shape), reach.reshape(shape)
+        )

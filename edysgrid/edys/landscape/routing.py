@@ -63,7 +63,7 @@ def thickness_mm(records: Records) -> Floats:
 
 @kernel
 def route_water(neighbours: NDArray[np.int32], level: Floats, order: Integers, water: Floats) -> None:
-    """Step 4F. On return, `water` (mm, on every node) is what came to rest: in pits and outlets."""
+    """Step 4F. On return, `water` (mm) is what came to rest in each pit and outlet, and elsewhere minus what passed."""
     for cell in order:
         if water[cell] == 0.0:
             continue
@@ -71,7 +71,7 @@ def route_water(neighbours: NDArray[np.int32], level: Floats, order: Integers, w
         for way in range(NEIGHBOURS):
             total_drop += max(level[cell] - level[neighbours[cell, way]], 0.0)
         if total_drop > 0.0:
-            per_metre, water[cell] = water[cell] / total_drop, 0.0
+            per_metre, water[cell] = water[cell] / total_drop, -water[cell]
             for way in range(NEIGHBOURS):
                 node = neighbours[cell, way]
                 water[node] += per_metre * max(level[cell] - level[node], 0.0)
@@ -113,7 +113,7 @@ def route_event(
         total_drop = total(drops)
         if total_drop == 0.0:
             continue
-        surface, water[cell] = surfaces[column_of_cell[cell]], 0.0
+        surface, water[cell] = surfaces[column_of_cell[cell]], -flowing
         exposed = bare_ground[column_of_cell[cell]] if level[cell] == elevation[cell] else 0.0
         litter_load = flowing * exposed * surface.litter_mobility * constants.litter_load_factor * GRAMS_PER_MM
         sediment_load = flowing * exposed * surface.soil_mobility * constants.sediment_load_factor

@@ -1,7 +1,7 @@
 """A month's runoff events, routed in order over a terrain that each of them changes (section 4.18)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -32,16 +32,22 @@ class Reshaping:
     elevation_change_mm: Floats
     slope_degrees: Floats | None
     """None if the terrain is held as it was."""
+    daily_change_mm: dict[int, Floats] = field(default_factory=dict)
+    """By day of the month from 0, if diaries are kept."""
 
 
 @dataclass(frozen=True, eq=False)
 class Inflow:
     ponded_mm: Floats
+    flow_mm: Floats
     reshaping: Reshaping | None
 
 
 class Runoff:
-    def __init__(self, layout: Layout, terrain: Terrain, fill_pits: bool, constants: Records) -> None:
+    def __init__(
+        self, layout: Layout, terrain: Terrain, fill_pits: bool, constants: Records, by_day: bool = False
+    ) -> None:
+        self.by_day = by_day
         self.layout, self.terrain, self.fill_pits, self.constants = layout, terrain, fill_pits, constants
         self._last_drainage: Drainage | None = None
 
@@ -56,7 +62,7 @@ class Runoff:
         losses = Loss.zeros(len(surfaces))
         loads = Load.zeros(cells + len(self.terrain.outlet_elevation_m) if eroding.any() else 0)
         shed, slight, at_rest = np.zeros(cells), np.zeros(cells), self.terrain.with_outlets(elevation) * 0.0
-        change = np.zeros(cells)
+        change, flow, daily_change = np.zeros(cells), np.zeros(cells), {}
         for day in np.flatnonzero(peaks).tolist():
             runoff = gather([tile.runoff_mm.on(day) for tile in tiles])
             shed += runoff
@@ -64,13 +70,15 @@ class Runoff:
                 slight += runoff
                 continue
             bare_ground = gather([tile.bare_ground.on(day) for tile in tiles])
-            at_rest += self._erode(elevation, runoff, bare_ground, surfaces, losses, loads)
-            change = thickness_mm(loads[:cells]) - losses["soil_mm"].sum(axis=1)
+            _settle(self._erode(elevation, runoff, bare_ground, surfaces, losses, loads), at_rest, flow)
+            before, change = change, thickness_mm(loads[:cells]) - losses["soil_mm"].sum(axis=1)
+            if self.by_day:
+                daily_change[day] = scatter(change - before)
             elevation = first_elevation + change / 1000
         if slight.any():
             drainage, water = self._drainage(elevation), np.pad(slight, (0, len(at_rest) - cells))
             route_water(self.terrain.neighbours, drainage.level_m, drainage.order, water)
-            at_rest += water
+            _settle(water, at_rest, flow)
 
         ledger = Ledger(self.terrain.cell_area_m2, np.ones(cells))
         transport = [ledger.water(shed, at_rest[:cells], at_rest[cells:])]
@@ -78,8 +86,10 @@ class Runoff:
         if eroding.any():
             transport += ledger.solids(surfaces, losses, loads[:cells], loads[cells:])
             fields = (losses, loads[:cells], change, self.terrain.slope_degrees(elevation))
-            reshapings = [Reshaping(*parts) for parts in zip(*map(scatter, fields), strict=True)]
-        return [Inflow(*parts) for parts in zip(scatter(at_rest[:cells]), reshapings, strict=True)], transport
+            days = ({day: parts[tile] for day, parts in daily_change.items()} for tile in range(len(tiles)))
+            reshapings = [Reshaping(*parts) for parts in zip(*map(scatter, fields), days, strict=True)]
+        by_tile = zip(scatter(at_rest[:cells]), scatter(flow), reshapings, strict=True)
+        return [Inflow(*parts) for parts in by_tile], transport
 
     def _drainage(self, elevation: Floats) -> Drainage:
         drainage = self._last_drainage
@@ -95,3 +105,8 @@ class Runoff:
         graph = (terrain.neighbours, terrain.distances_m, drainage.elevation_m, drainage.level_m, drainage.order)
         route_event(*graph, own_column, bare, surfaces, water, losses, loads, self.constants[0])
         return water
+
+
+def _settle(routed_mm: Floats, at_rest: Floats, flow: Floats) -> None:
+    at_rest += np.maximum(routed_mm, 0.0)
+    flow += np.abs(routed_mm[: len(flow)])

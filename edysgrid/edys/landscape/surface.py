@@ -4,6 +4,7 @@ import numpy as np
 
 from edysgrid.edys.components import LAYERS
 from edysgrid.edys.constants import Constants
+from edysgrid.edys.diary import diaries_of
 from edysgrid.edys.landscape.daily_fields import DailyField
 from edysgrid.edys.landscape.routing import (
     ERODIBLE_LAYERS,
@@ -60,9 +61,12 @@ def _describe(columns: Records, rows: Floats, plots: Records, surfaces: Records)
 
 def receive_runoff(tile: Tile, inflow: Inflow, plots: Records, constants: Records) -> None:
     change = np.zeros(len(tile.columns))
+    tile.columns["overland_flow"] += inflow.flow_mm
     if inflow.reshaping:
         _reshape(tile.columns, inflow.reshaping)
-        change = inflow.reshaping.elevation_change_mm
+        change, diaries = inflow.reshaping.elevation_change_mm, diaries_of(tile)
+        for day, on_day in inflow.reshaping.daily_change_mm.items() if len(diaries) else ():
+            diaries["elevation_change_mm"][:, day] = on_day
     elif not inflow.ponded_mm.any():
         return
     profile = Profile.zeros(1)[0]

@@ -51,6 +51,13 @@ class _Workspace:
         kept, at_outlets[:] = at_outlets.copy(), 0.0
         return sums / self.sharing.cell_counts[:, None], kept
 
+    def drain_water(self) -> tuple[Floats, float]:
+        """Each type's means of the water that came to rest and of its flow, and all that reached the outlets."""
+        sums, at_outlets = np.zeros((len(self.sharing.cell_counts), 2)), self.water[len(self.order) :]
+        _move_water_to_types(self.columns, self.water, sums)
+        left, at_outlets[:] = at_outlets.sum(), 0.0
+        return sums / self.sharing.cell_counts[:, None], left
+
 
 class TypeRunoff:
     """Loads are in proportion to flow, so over one terrain the month's eroding days can pass as one event."""
@@ -70,17 +77,19 @@ class TypeRunoff:
         work, slope_degrees = self._workspace(shed, sharing), None
         eroding = daily.max(axis=0) > self.constants["eroding_runoff_mm"][0]
         if eroding.any():
-            self._erode(work, shed, eroding)
+            self._erode(work, shed, daily[:, eroding], eroding)
             if self.splits:
                 slope_degrees = self._split(work)
         finer, parents = work.sharing, work.sharing.parents_in(sharing)
+        routed = [work.drain_water()] if eroding.any() else []
         if daily[:, ~eroding].any():
             _pour(work.columns, daily[parents][:, ~eroding].sum(axis=1), work.water)
             route_water(work.downhill.neighbours, work.downhill.level_m, work.order, work.water)
+            routed.append(work.drain_water())
 
         ledger, reshaping = Ledger(self.terrain.cell_area_m2, finer.cell_counts.astype(float)), None
-        ponded, at_outlets = work.drain(work.water[:, None])
-        transport = [ledger.water(daily.sum(axis=1)[parents], ponded[:, 0], at_outlets)]
+        ponded, flow = np.sum([means for means, _ in routed], axis=0).T.copy()
+        transport = [ledger.water(daily.sum(axis=1)[parents], ponded, np.array([left for _, left in routed]))]
         if eroding.any():
             surfaces, losses = shed.surfaces[parents], work.drain(as_matrix(work.losses))[0].ravel().view(Loss.dtype())
             # By rounding, a mean can pass its greatest term, or leave a sliver of a layer that has gone.
@@ -89,10 +98,12 @@ class TypeRunoff:
             losses["soil_mm"] = np.where(losses["soil_mm"] > whole * (1 - 1e-10), whole, losses["soil_mm"])
             deposits, carried_off = (part.ravel().view(Load.dtype()) for part in work.drain(as_matrix(work.loads)))
             change = thickness_mm(deposits) - losses["soil_mm"].sum(axis=1)
-            reshaping = Reshaping(losses, deposits, change, slope_degrees)
+            volumes = (daily * sharing.cell_counts[:, None]).sum(axis=0) * eroding
+            by_day = {day: change * volumes[day] / volumes.sum() for day in np.flatnonzero(eroding).tolist()}
+            reshaping = Reshaping(losses, deposits, change, slope_degrees, by_day)
             transport += ledger.solids(surfaces, losses, deposits, carried_off)
         self._idle.append(work)
-        return finer, Inflow(ponded[:, 0], reshaping), transport
+        return finer, Inflow(ponded, flow, reshaping), transport
 
     def _workspace(self, shed: Shedding, sharing: Sharing) -> _Workspace:
         """Only types that split can say where the ground has moved. Otherwise the terrain stays as it was given."""
@@ -105,9 +116,8 @@ class TypeRunoff:
         work.share(sharing)
         return work
 
-    def _erode(self, work: _Workspace, shed: Shedding, days: NDArray[np.bool_]) -> None:
-        runoff, downhill = shed.runoff_mm.by_column_and_day()[:, days], work.downhill
-        total = runoff.sum(axis=1, keepdims=True)
+    def _erode(self, work: _Workspace, shed: Shedding, runoff: Floats, days: NDArray[np.bool_]) -> None:
+        downhill, total = work.downhill, runoff.sum(axis=1, keepdims=True)
         # A type that shed nothing itself may still lie in the path of others' water.
         weights = np.where(total > 0, runoff / np.maximum(total, 1e-300), 1 / runoff.shape[1])
         bare = (weights * shed.bare_ground.by_column_and_day()[:, days]).sum(axis=1)
@@ -140,3 +150,12 @@ def _move_to_types(columns: Integers, on_cells: Floats, sums: Floats) -> None:
         for part in range(on_cells.shape[1]):
             sums[column, part] += on_cells[cell, part]
             on_cells[cell, part] = 0.0
+
+
+@kernel
+def _move_water_to_types(columns: Integers, routed_mm: Floats, sums: Floats) -> None:
+    for cell in range(len(columns)):
+        column = np.uint64(columns[cell])
+        sums[column, 0] += max(routed_mm[cell], 0.0)
+        sums[column, 1] += abs(routed_mm[cell])
+        routed_mm[cell] = 0.0

@@ -49,8 +49,10 @@ def soak_seed(
         too_dry = profile.wilting_point[layer] + constants.germination_moisture_share * available
         from_soil = min(unmet, max(column.soil_water[layer] - too_dry, 0.0))
         column.soil_water[layer] -= from_soil
+        column.layer_uptake[layer] += from_soil
         unmet -= from_soil
         if layer >= profile.table_layer:
+            column.layer_uptake[layer] += unmet
             column.groundwater_uptake += unmet
             unmet = 0.0
     column.transpiration += wanted - unmet

@@ -65,6 +65,8 @@ class RootZone(Scratch):
     available: Floats = shaped(PADDED)
     nitrogen_per_mm: Floats = shaped(PADDED)
     from_soil: Floats = shaped(PADDED)
+    taken: Floats = shaped(PADDED)
+    """From soil and groundwater together."""
     stripped: Floats = shaped(PADDED)
     """The water whose nitrogen was taken with it."""
     stands: int
@@ -174,7 +176,7 @@ def transpire(column: Column, zone: RootZone, stands: Records, profile: Profile,
     layers, drawn = min(zone.layers, LAYERS), 0.0
     for band in bands(layers):
         zone.available[band] = most(column.soil_water[band] - profile.wilting_point[band], 0.0)
-        zone.from_soil[band] = alike(0.0)
+        zone.from_soil[band] = zone.taken[band] = alike(0.0)
     for index in range(zone.stands):
         stand = stands[index]
         unmet = stand.demand - stand.water_uptake
@@ -198,6 +200,7 @@ def transpire(column: Column, zone: RootZone, stands: Records, profile: Profile,
             stand.nitrogen_uptake += _take_nitrogen(zone, stand, wanted, scale)
     for band in bands(layers):
         column.soil_water[band] = most(column.soil_water[band] - scale * zone.from_soil[band], 0.0)
+        column.layer_uptake[band] += scale * zone.taken[band]
         if takes_nitrogen:
             nitrogen = zone.stripped[band] * zone.nitrogen_per_mm[band]
             column.mineral_nitrogen[band] = most(column.mineral_nitrogen[band] - nitrogen, 0.0)
@@ -216,6 +219,7 @@ def _draw(zone: RootZone, stand: Stand, demand: float) -> None:
         from_soil = least(asked - direct, stand.wins[band] * zone.available[band])
         taken = stand.taken[band] = from_soil + direct
         zone.from_soil[band] += from_soil
+        zone.taken[band] += taken
         water += taken
         from_groundwater += direct
     stand.water, stand.from_groundwater = totals(water, from_groundwater)

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from rasterio.crs import CRS
 
-from edysgrid.engine.records import Floats
+from edysgrid.engine.records import Floats, Integers
 from edysgrid.errors import InputError, listing
 from edysgrid.inputs.polygons import Attributes, read_polygons
 from edysgrid.inputs.rasters import Raster
@@ -17,7 +17,7 @@ _USUAL_FIELDS = ("unit", "unit_id", "management_unit", "pasture", "zone", "gauge
 def burn_units(
     path: Path, field: str | None, grid: Raster, crs: CRS | None, notes: list[str]
 ) -> tuple[Floats, dict[int, str]]:
-    """Also returns each number's name, if the polygons have names. Those are numbered in alphabetical order."""
+    """Also returns each number's name, if the polygons have names."""
     key = "landscape.unit_field (for an activity's or the weather's map, name the attribute unit or zone)"
     polygons = read_polygons(path, field, key, _field, crs)
     if bool(polygons.crs) != bool(grid.crs):
@@ -32,13 +32,21 @@ def burn_units(
     if all(label.isdecimal() and len(label) < 16 for label in polygons.labels):
         numbers = np.array(polygons.labels, np.int64)
     else:
-        distinct, numbers = np.unique(polygons.labels, return_inverse=True)
-        names, numbers = dict(enumerate(distinct.tolist(), start=1)), numbers + 1
-        legend = listing([f"{number} = {name}" for number, name in names.items()], most=200)
-        polygons.notes.append(f"{path.name}: numbered by {polygons.field!r}: {legend}")
+        numbers, names = number_by_name(polygons.labels)
+        polygons.notes.append(f"{path.name}: numbered by {polygons.field!r}: {describe_numbers(names)}")
     values = polygons.burn(numbers, grid)
     notes += polygons.notes
     return values, names
+
+
+def number_by_name(labels: list[str]) -> tuple[Integers, dict[int, str]]:
+    """From 1, in alphabetical order. An empty label is 0."""
+    distinct, numbers = np.unique(["", *labels], return_inverse=True)
+    return numbers[1:], dict(enumerate(distinct[1:].tolist(), start=1))
+
+
+def describe_numbers(names: dict[int, str]) -> str:
+    return listing([f"{number} = {name}" for number, name in names.items()], most=200)
 
 
 def _field(attributes: Attributes) -> str | None:

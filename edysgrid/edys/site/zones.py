@@ -10,8 +10,11 @@ from numpy.typing import NDArray
 from edysgrid.edys.management.activities import Activity
 from edysgrid.edys.settings import Landscape
 from edysgrid.edys.site.cells import Cells
+from edysgrid.edys.site.plot_table import PlotTable
+from edysgrid.edys.site.unit_polygons import describe_numbers, number_by_name
 from edysgrid.engine.records import Floats, Integers
 from edysgrid.errors import InputError
+from edysgrid.inputs.tables.numerals import parse_number
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +41,7 @@ def read_zones(
             continue
         if path not in maps:
             maps[path] = (
-                cells.classes(path, "unit_map") if path else _units_by_plot(cells, f"{scenario}: {where}", units)
+                cells.classes(path, "unit_map") if path else _units_in_table(cells, f"{scenario}: {where}", units)
             )
         known = [unit for unit in np.unique(maps[path]).tolist() if unit]
         for unit in set(units) - set(known):
@@ -57,10 +60,21 @@ def read_zones(
     return Zones({path: numbers[first] for path, numbers in maps.items()}, area), zone
 
 
-def _units_by_plot(cells: Cells, where: str, units: list[int]) -> Integers:
+def _units_in_table(cells: Cells, where: str, units: list[int]) -> Integers:
     if "unit" not in cells.plots.table.cells:
         raise InputError(
             f"{where}, there is no unit {units[0]}, for the scenario has no units. Add landscape.management_units, "
             f"or a column `unit` to {cells.plots.path.name}."
         )
-    return cells.plots.table.integers("unit", default=0)[cells.plot_index]
+    numbers, names = units_by_plot(cells.plots)
+    if names:
+        cells.notes.append(f"{cells.plots.path.name}: its units are numbered {describe_numbers(names)}")
+    return numbers[cells.plot_index]
+
+
+def units_by_plot(plots: PlotTable) -> tuple[Integers, dict[int, str]]:
+    """Also returns each number's name, if the table has names."""
+    labels = plots.table.cells.get("unit", [])
+    if all(parse_number(label) is not None for label in labels if label):
+        return plots.table.integers("unit", default=0), {}
+    return number_by_name(labels)

@@ -55,6 +55,12 @@ def test_on_a_plane_all_water_leaves_and_the_source_loses_its_load():
     assert not storm.change[:4].any()
 
 
+@pytest.mark.parametrize("mm", [0.01, 10])
+def test_all_that_is_shed_upslope_flows_through_the_next_row(mm):
+    storm = Storm(100 - ROWS, mm * (RADIUS == 0))
+    assert storm.grid(storm.arrivals.flow_mm).sum(axis=1) == approx([0] * 4 + [mm] * 5)
+
+
 def test_soil_and_litter_carry_their_nitrogen():
     moved = Storm(100 - ROWS, SPOT).moved
     soil_kg = moved["sediment"].left_cells * 1000 / 25

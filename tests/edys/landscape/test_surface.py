@@ -24,7 +24,7 @@ def reshaped(cut=(0, 0), sediment=0.0, litter_left=1.0):
     losses["soil_mm"], losses["litter_share"] = cut, 1 - litter_left
     deposits["soil"] = sediment * np.array([3, 0, 0, 0.2, 0, 0, 0, 1])
     reshaping = Reshaping(losses, deposits, np.array([sediment - sum(cut)], float), np.zeros(1))
-    receive_runoff(tile, Inflow(np.zeros(1), reshaping), plots, np.array([patch.constants]))
+    receive_runoff(tile, Inflow(np.zeros(1), np.zeros(1), reshaping), plots, np.array([patch.constants]))
     return tile.columns[0], patch.plant
 
 
@@ -54,6 +54,6 @@ def test_rock_does_not_erode():
 def test_a_pond_soaks_in():
     patch = Patch()
     tile, plots = as_tile(patch)
-    receive_runoff(tile, Inflow(np.array([30.0]), None), plots, np.array([patch.constants]))
+    receive_runoff(tile, Inflow(np.array([30.0]), np.array([30.0]), None), plots, np.array([patch.constants]))
     assert tile.columns["soil_water"][0] - 10 == approx(layers(20, 10))
     assert tile.columns["run_on"] == approx([30])

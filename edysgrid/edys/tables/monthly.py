@@ -1,0 +1,187 @@
+"""The columns of each monthly table."""
+
+import functools
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from edysgrid.edys.components import (
+    ADULT_COMPONENTS,
+    CLIPPABLE,
+    COARSE_ROOTS,
+    COMPONENT_NAMES,
+    DAY,
+    FINE_ROOTS,
+    LAYER,
+    LEAVES,
+    LIVE_CLIPPABLE,
+    ROOT,
+    ROOTS,
+    SEEDLING_ROOTS,
+    SEEDLING_SHOOTS,
+    TRUNK,
+)
+from edysgrid.edys.diary import diaries_of
+from edysgrid.edys.processes import EdysProcesses
+from edysgrid.edys.variables import MASS, REGISTRY
+from edysgrid.engine.records import Floats
+from edysgrid.engine.tabulation import MonthlyTable, Quantity, Statistic, View
+
+Formula = Callable[[View], Floats]
+
+_DAILY_WATER = (
+    "precipitation",
+    "irrigation",
+    "interception",
+    "evaporation",
+    "transpiration",
+    "runoff",
+    "drainage",
+    "groundwater_uptake",
+)
+_WATER = (*_DAILY_WATER, "run_on", "water_table_rise", "water_table_fall", "water_burned_off", "water_stock")
+_LIVING = (*range(ADULT_COMPONENTS), SEEDLING_ROOTS, SEEDLING_SHOOTS)
+
+
+def _variable(name: str, statistic: Statistic = "mean", called: str = "") -> Quantity:
+    variable = REGISTRY.variables[name]
+    return Quantity(called or name, variable.unit, lambda view: view.values(variable), statistic)
+
+
+def _parts(called: str, name: str, parts: Sequence[int] = (0, 1)) -> Quantity:
+    """Some of a plant's components, or both of its stages."""
+    first, *others = parts
+    return Quantity(
+        called,
+        REGISTRY.variables[name].unit,
+        lambda view: sum((view.plants[name][:, part] for part in others), view.plants[name][:, first]),
+    )
+
+
+def _roots(row: int) -> Quantity:
+    component = (COARSE_ROOTS, FINE_ROOTS, SEEDLING_ROOTS)[row]
+    return Quantity(
+        f"{ROOT.labels[row]}_roots",
+        MASS,
+        lambda view: view.plants["biomass"][:, component, None] * view.tile.plants["root_profile"][:, row],
+    )
+
+
+def _all_roots(view: View) -> Floats:
+    return np.einsum("pr,prl->pl", view.plants["biomass"][:, ROOTS], view.tile.plants["root_profile"])
+
+
+def _daily(name: str) -> Quantity:
+    def amounts(view: View) -> Floats:
+        by_day = np.diff(diaries_of(view.tile)[name], prepend=0.0)
+        by_day[:, view.month.days :] = 0.0
+        return by_day
+
+    return Quantity(name, "mm", amounts)
+
+
+def _sediment(change: Formula) -> tuple[Quantity, ...]:
+    return (
+        Quantity("elevation_change", "mm", change),
+        Quantity("eroded", "mm", lambda view: np.maximum(-change(view), 0.0), "total"),
+        Quantity("deposited", "mm", lambda view: np.maximum(change(view), 0.0), "total"),
+        Quantity("cells_eroded", "1", lambda view: (change(view) < 0).astype(float), "cells"),
+        Quantity("cells_raised", "1", lambda view: (change(view) > 0).astype(float), "cells"),
+    )
+
+
+def _shear_stress(view: View) -> Floats:
+    return diaries_of(view.tile)["shear_stress_kpa"]
+
+
+def _forage(view: View) -> Floats:
+    return view.plants["biomass"][:, CLIPPABLE].sum(axis=1)
+
+
+def _ungrazed(view: View) -> Floats:
+    return _forage(view) / np.maximum(1.0 - view.plants["utilization"], 1e-9)
+
+
+def _at_limit(processes: EdysProcesses, view: View) -> Floats:
+    feeders = processes.feeders(view.month)
+    if feeders is None:
+        return np.zeros(len(view.plants))
+    seated, counts = feeders.seated
+    limits = np.where(np.arange(seated.shape[1]) < counts[:, None], seated["max_utilization"], np.inf).min(axis=1)
+    limit = limits[feeders.ground_of_zone[view.columns["zone_index"]]][view.tile.column_of_plant]
+    return (view.plants["utilization"] >= limit - 1e-9) * 1.0
+
+
+def _everywhere(view: View) -> Floats:
+    return np.ones(len(view.columns))
+
+
+def monthly_tables(processes: EdysProcesses) -> list[MonthlyTable]:
+    by_species = functools.partial(MonthlyTable, by_species=True)
+    biomass = (
+        _parts("total_living", "biomass", _LIVING),
+        _parts("aboveground", "biomass", (TRUNK, *CLIPPABLE)),
+        _parts("clippable", "biomass", CLIPPABLE),
+        _parts("live_clippable", "biomass", LIVE_CLIPPABLE),
+        _parts("leaf", "biomass", [LEAVES]),
+        _variable("cover"),
+    )
+    production = (
+        _parts("production", "production", range(len(COMPONENT_NAMES))),
+        _parts("aboveground", "production", (TRUNK, *CLIPPABLE)),
+        _parts("roots", "production", ROOTS),
+        _parts("potential", "potential_production"),
+    )
+    water_use = (
+        _parts("uptake", "water_uptake"),
+        _parts("demand", "water_demand"),
+        _parts("from_below_water_table", "saturated_uptake"),
+    )
+    utilization = (
+        Quantity("standing_forage", MASS, _forage),
+        Quantity("grazed_off", MASS, lambda view: _ungrazed(view) * view.plants["utilization"]),
+        Quantity("ungrazed_forage", MASS, _ungrazed),
+        Quantity("at_limit", "1", functools.partial(_at_limit, processes), "total"),
+        Quantity("utilization", "%", None, "percent", ("grazed_off", "ungrazed_forage")),
+    )
+    depth = (
+        _variable("water_table_depth", called="depth"),
+        _variable("water_table_depth", "least", "min_depth"),
+        _variable("water_table_depth", "most", "max_depth"),
+    )
+    fire = (
+        _variable("burned", "total"),
+        _variable("crown_fires", "total", "crown_fire"),
+        _variable("biomass_burned", "total"),
+        _variable("fuel_load"),
+    )
+    soil = ("layer_thickness", "layer_depth", "soil_water", "soil_organic_matter", "soil_nitrogen", "mineral_nitrogen")
+    shear = (Quantity("shear_stress", "kPa", _shear_stress), Quantity("max_shear_stress", "kPa", _shear_stress, "most"))
+    return [
+        by_species("biomass", biomass),
+        by_species("components", tuple(_parts(name, "biomass", [n]) for n, name in enumerate(COMPONENT_NAMES))),
+        by_species("production", production),
+        by_species("water_use", water_use),
+        by_species("consumption", (_variable("eaten_by_natives"), _variable("eaten_by_herds")), sparse=True),
+        by_species("utilization", utilization),
+        by_species("roots", (Quantity("roots", MASS, _all_roots), *map(_roots, range(3))), along=LAYER, sparse=True),
+        MonthlyTable("hydrology", tuple(map(_variable, (*_WATER, "snow", "capillary_rise", "potential_evaporation")))),
+        MonthlyTable("water_volumes", tuple(_variable(name, "total") for name in _WATER)),
+        MonthlyTable("sediment", _sediment(lambda view: view.columns["elevation_change"])),
+        MonthlyTable("slope", (_variable("slope"),)),
+        MonthlyTable("depth_to_water", depth),
+        MonthlyTable("fire", fire),
+        MonthlyTable(
+            "cell_counts", (Quantity("cells", "1", _everywhere, "cells"), Quantity("area", "1", _everywhere, "total"))
+        ),
+        MonthlyTable("uptake", (_variable("layer_uptake", called="uptake"),), along=LAYER),
+        MonthlyTable("soil", tuple(map(_variable, soil)), along=LAYER),
+        MonthlyTable("daily_hydrology", tuple(map(_daily, _DAILY_WATER)), along=DAY),
+        MonthlyTable(
+            "daily_sediment",
+            _sediment(lambda view: diaries_of(view.tile)["elevation_change_mm"]),
+            along=DAY,
+            sparse=True,
+        ),
+        MonthlyTable("shear_stress", shear, along=DAY, sparse=True),
+    ]

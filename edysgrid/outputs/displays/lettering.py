@@ -1,0 +1,37 @@
+"""Text and colours that graphs and maps share."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib import colormaps
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+PALETTE: list[Any] = [*map(colormaps["tab20"], range(0, 20, 2)), *map(colormaps["tab20"], range(1, 20, 2))]
+GROUND = "#dddddd"
+
+
+def plain(text: object, width: int = 90) -> str:
+    """Matplotlib would read a user's text between dollar signs as a formula."""
+    return "\n".join(textwrap.wrap(str(text), width, max_lines=3)).replace("$", r"\$")
+
+
+def set_title(ax: Axes, text: str, width: int = 90) -> None:
+    ax.set_title(plain(text, width), loc="left", fontsize="medium")
+
+
+def add_legend(ax: Axes, handles: Sequence[Artist], labels: Sequence[object]) -> None:
+    # The space keeps a name that starts with an underscore, which Matplotlib would leave out.
+    named = [f" {plain(label, 28)}" for label in labels]
+    ax.legend(
+        handles,
+        named,
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+        frameon=False,
+        fontsize="small",
+        handlelength=1,
+        handletextpad=0.3,
+        labelspacing=0.3,
+    )

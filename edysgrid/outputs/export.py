@@ -1,0 +1,69 @@
+"""A run's grids as files for GIS: which files a request means, each written whole or not at all."""
+
+import contextlib
+import functools
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+from rasterio._err import CPLE_BaseError
+from rasterio.errors import RasterioError
+
+from edysgrid.engine.ensemble_folder import EnsembleFolder
+from edysgrid.errors import InputError
+from edysgrid.outputs.geotiff import write_geotiff
+from edysgrid.outputs.grids import require_grid, saved
+from edysgrid.outputs.netcdf import write_netcdf
+from edysgrid.outputs.periods import SavedTimes
+from edysgrid.outputs.results import open_results
+from edysgrid.outputs.stored_run import StoredRun
+
+_NETCDF = (".nc", ".nc4", ".cdf", ".netcdf")
+
+
+def export(folder: str | Path, names: Sequence[str], times: Sequence[str], out: Path, overwrite: bool) -> Iterator[str]:
+    """Says what it has written, file by file. `{variable}` and `{time}` in `out` give each a file of its own."""
+    results, is_netcdf = open_results(folder), out.suffix.lower() in _NETCDF
+    saved_times = SavedTimes.of(results, "--time")
+    if not is_netcdf:
+        require_grid(results)
+        if len(set(names)) != 1 and "{variable}" not in str(out):
+            raise InputError("A GeoTIFF holds one variable. Name one, put {variable} in --out, or export a .nc file.")
+    series = saved_times.series(times or ["all" if is_netcdf else saved_times.months[-1]])
+    files: dict[Path, dict[str, dict[str, list[int]]]] = {}
+    for name in names or map(str, results.data_vars):
+        for steps in series:
+            counted, date = saved_times.counted(saved(results, name), steps)
+            path = Path(str(out).replace("{variable}", name).replace("{time}", date))
+            files.setdefault(path, {}).setdefault(name, {})[date] = steps if is_netcdf else counted
+    for path in files:
+        if path.exists() and not overwrite:
+            raise InputError(f"{path} already exists. Choose another name, or pass --overwrite.")
+    ensemble = EnsembleFolder(folder)
+    runs = [ensemble.member(index) for index in range(len(ensemble.members()))] or [ensemble.path]
+    inside = np.zeros(0, bool) if is_netcdf else functools.reduce(np.logical_or, (StoredRun(r).inside for r in runs))
+    for path, variables in files.items():
+        name, dates = next(iter(variables.items()))
+        with _in_place_of(path) as partial:
+            if is_netcdf:
+                steps = sorted({step for own in variables.values() for steps in own.values() for step in steps})
+                write_netcdf(results[list(variables)].isel(time=steps), saved_times.is_yearly, partial)
+            else:
+                write_geotiff(results, name, dates, inside, partial)
+        first, *others = dates
+        when = f"{len(dates)} dates from {first} to {others[-1]}" if others else first
+        yield f"Wrote {', '.join(variables)} for {when} to {path}"
+
+
+@contextlib.contextmanager
+def _in_place_of(path: Path) -> Iterator[Path]:
+    """Made beside its place and then renamed, so that a failure leaves no half file and harms no old one."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".export-", dir=path.parent) as folder:
+            yield Path(folder, "whole")
+            Path(folder, "whole").replace(path)
+    # The NetCDF library raises RuntimeError when a disk is full.
+    except (OSError, RuntimeError, RasterioError, CPLE_BaseError) as error:
+        raise InputError(f"{path}: cannot be written ({error}). Choose another place.") from error

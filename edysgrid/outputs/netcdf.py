@@ -1,0 +1,36 @@
+"""Results as a CF NetCDF file."""
+
+import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from edysgrid.engine.results import CONVENTIONS, TIME_AXIS
+
+_SPACE = ("y", "x", "plot")
+_MOST_IN_A_CHUNK = 512
+
+
+def write_netcdf(results: xr.Dataset, is_yearly: bool, path: Path) -> None:
+    """With the grid's axes last, where GIS software looks for them, and the interval that each flux covers."""
+    dataset = results.transpose(..., "time", *_SPACE, missing_dims="ignore").drop_encoding().copy()
+    starts = dataset["time"].to_numpy().astype("datetime64[Y]" if is_yearly else "datetime64[M]")
+    bounds = np.column_stack([starts, starts + np.timedelta64(1, "Y" if is_yearly else "M")]).astype("datetime64[D]")
+    days = (dataset["time"].to_numpy().astype("datetime64[D]") - bounds[0, 0]).astype(np.int32)
+    calendar = {"units": f"days since {bounds[0, 0]}", "calendar": "proleptic_gregorian", "bounds": "time_bounds"}
+    dataset = dataset.assign_coords(time=("time", days, TIME_AXIS | calendar | {"long_name": "time"}))
+    encoding: dict[Any, Any] = {name: {"_FillValue": None} for name in dataset.coords}
+    for name, array in dataset.items():
+        chunks = [min(size, _MOST_IN_A_CHUNK) if dim in _SPACE else 1 for dim, size in array.sizes.items()]
+        encoding[name] = (
+            {"compression": "zlib", "complevel": 1, "shuffle": True, "chunksizes": chunks} if array.size else {}
+        )
+        array.attrs |= {"grid_mapping": "spatial_ref"} if "spatial_ref" in dataset.coords else {}
+    dataset = dataset.chunk({dim: _MOST_IN_A_CHUNK for dim in _SPACE if dim in dataset.dims})
+    dataset = dataset.reset_coords([name for name in dataset.coords if name == "spatial_ref"])
+    dataset["time_bounds"] = ("time", "ends"), (bounds - bounds[0, 0]).astype(np.int32)
+    history = f"{datetime.datetime.now(datetime.UTC):%Y-%m-%dT%H:%M:%SZ} edysgrid export"
+    dataset.attrs |= CONVENTIONS | {"title": dataset.attrs["title"] or "edysgrid results", "history": history}
+    dataset.to_netcdf(path, engine="netcdf4", encoding=encoding)

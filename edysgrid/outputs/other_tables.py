@@ -1,0 +1,104 @@
+"""The tables that are not monthly summaries."""
+
+import io
+import json
+from collections.abc import Callable, Iterator
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from edysgrid.engine.shared_results import MAP
+from edysgrid.engine.storage import read_text
+from edysgrid.errors import InputError
+from edysgrid.outputs.monthly_tables import Frame, dated
+from edysgrid.outputs.patches import patch_statistics
+from edysgrid.outputs.stored_run import OUTSIDE, StoredRun
+from edysgrid.outputs.units import converted
+
+_OUTFLOWS = {"water": "runoff_m3", "sediment": "sediment_m3", "litter": "litter_kg", "nitrogen": "nitrogen_kg"}
+_TEXT = ("month", "unit", "animal", "species", "most_used_species")
+
+
+def in_units(frame: Frame, run: StoredRun) -> Frame:
+    named = {column: converted(column, run.units) for column in frame}
+    return {name: frame[column] if factor == 1 else frame[column] * factor for column, (name, factor) in named.items()}
+
+
+def listed(run: StoredRun, name: str) -> Frame:
+    header, *rows = run.legend["lists"][name]
+    columns = [np.array([row[index] for row in rows], object) for index in range(len(header))]
+    is_measured = [converted(column, "english")[0] != column for column in header]
+    return in_units({h: c.astype(float) if m else c for h, c, m in zip(header, columns, is_measured, strict=True)}, run)
+
+
+def logged(run: StoredRun, name: str) -> Frame:
+    """One that the run adds to, year by year."""
+    path = run.folder.table(name)
+    try:
+        table = pd.read_csv(io.StringIO(read_text(path)), dtype=dict.fromkeys(_TEXT, object), keep_default_na=False)
+        table = table[table["month"].str[:4].astype(int) < run.years.stop]
+    except (OSError, ValueError, KeyError) as error:
+        raise InputError(f"{path} is missing, or is not as the run wrote it. Put it back, or run again.") from error
+    frame = {str(column): table[column].to_numpy() for column in table}
+    numbers = {
+        c: values.astype(float) for c, values in frame.items() if converted(c, "english")[0] != c and not len(values)
+    }
+    return in_units(frame | numbers, run)
+
+
+def outflow(run: StoredRun) -> Frame:
+    """What routed runoff took across the edge of the landscape."""
+    moved, frame = logged(run, "transport"), dated(np.arange(12 * run.years.start, 12 * run.years.stop))
+    for material, column in _OUTFLOWS.items():
+        rows = moved["material"] == material
+        frame[column] = np.zeros(len(frame["month"]))
+        frame[column][np.searchsorted(frame["month"], moved["month"][rows])] = moved["crossed_edge"][rows]
+    return in_units(frame, run)
+
+
+def patches(run: StoredRun, by: str) -> Frame:
+    cell_area_m2 = run.legend["cell_area_m2"][0]
+    if by != "plot_type":
+        return run.level(by).labels | in_units(patch_statistics(run.group_map(by), cell_area_m2), run)
+    types = run.stored[MAP][-1].fillna(OUTSIDE).to_numpy().astype(np.int32)
+    return {"plot_type": np.arange(types.max() + 1)} | in_units(patch_statistics(types, cell_area_m2), run)
+
+
+def plot_types(run: StoredRun) -> Frame:
+    parts = [
+        run.folder.summaries.read(year, "plot_types.rows")[0] + [12 * year - 1, 0, 0, 0]
+        for year in run.summarized_years
+    ]
+    month, plot_type, stratum, cells = np.concatenate([np.zeros((0, 4), np.int64), *parts]).T
+    places = {
+        by: np.array(labels[by])[stratum] for by, labels in run.legend["levels"].items() if by in ("plot", "unit")
+    }
+    return dated(month) | {"plot_type": plot_type} | places | {"cells": cells}
+
+
+def option_values(run: StoredRun) -> dict[str, str]:
+    """All that bears on the results. A file is known by its name and the start of its SHA-256."""
+    options, hashes = {}, run.manifest["input_sha256"]
+    for key, value in _flat(run.scenario, ""):
+        if key.partition(".")[0] not in ("engine", "calibration", "constants"):
+            text = value if isinstance(value, str) else json.dumps(value)
+            options[key] = f"{PurePath(text).name} ({hashes[key][:8]})" if key in hashes else text
+    return options
+
+
+def options(run: StoredRun) -> Frame:
+    values = option_values(run)
+    return {"key": np.array(list(values), object), "value": np.array(list(values.values()), object)}
+
+
+def _flat(keys: Any, name: str) -> Iterator[tuple[str, Any]]:
+    if isinstance(keys, dict) or (isinstance(keys, list) and keys and isinstance(keys[0], dict)):
+        for key, value in keys.items() if isinstance(keys, dict) else enumerate(keys, start=1):
+            yield from _flat(value, f"{name}.{key}".lstrip("."))
+    else:
+        yield name, keys
+
+
+MADE: dict[str, Callable[[StoredRun], Frame]] = {"options": options, "outflow": outflow, "plot_types": plot_types}

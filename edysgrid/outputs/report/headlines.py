@@ -1,0 +1,61 @@
+"""The figures that sum up a run."""
+
+import pandas as pd
+
+from edysgrid.outputs.displays.graphs import FEEDING, FIRES, INFLOWS, OUTFLOWS, area_burned, forage_eaten, yearly
+from edysgrid.outputs.displays.places import Place
+from edysgrid.outputs.stored_run import StoredRun
+from edysgrid.outputs.tables import read_table
+
+_LESSER_WATER = ("run_on", "water_table_rise", "water_table_fall", "water_burned_off")
+
+
+def headlines(run: StoredRun, others: list[StoredRun]) -> "pd.Series[float]":
+    """Fire and grazing are listed if any of the `others` has them."""
+    place, shown = Place.of(run, {}), run.shown
+    found = {f"Area ({shown('ha').label})": place.level.area_m2[0] / 1e4 * shown("ha").factor}
+    if run.has_table("biomass"):
+        species = species_biomass(run)
+        found |= {f"Aboveground biomass, {when} ({shown('g m-2').label})": species[when].sum() for when in species}
+    if run.has_table("hydrology"):
+        water = yearly_water(run).mean()
+        water["evapotranspiration"] = water[["transpiration", "evaporation", "interception"]].sum()
+        names = ["precipitation", "irrigation", "groundwater uptake", "evapotranspiration", "runoff", "drainage"]
+        found |= {f"{name.capitalize()} ({shown('mm').label} a year)": water[name] for name in names}
+    if run.legend["facts"]["routes_runoff"]:
+        sediment = read_table(run, "outflow")[shown("m3").column("sediment")].sum()
+        found[f"Sediment that left ({shown('m3').label} a year)"] = sediment / len(run.years)
+    if any(other.has_activity(*FIRES) for other in others) and (run.has_table("fire") or not run.has_activity(*FIRES)):
+        found[f"Area burned ({shown('ha').label} a year)"] = area_burned(place).values.sum(axis=1).mean()
+    if any(other.has_activity(*FEEDING) for other in others):
+        found[f"Forage eaten ({shown('kg').label} a year)"] = forage_eaten(place).values.to_numpy().sum()
+    return pd.Series(found, dtype=float)
+
+
+def species_biomass(run: StoredRun) -> pd.DataFrame:
+    """Each is the mean of a year's twelve months, or of all the run's."""
+    table, years = read_table(run, "biomass"), run.summarized_years
+    means = table.groupby(["species", "year"])[run.shown("g m-2").column("aboveground")].sum().unstack() / 12
+    means = means.reindex(columns=years).fillna(0.0)
+    columns = {"mean of all years": means.mean(axis=1)} | {
+        f"mean of {year}": means[year] for year in (years[0], years[-1])
+    }
+    return pd.DataFrame(columns).sort_values("mean of all years", ascending=False).rename(index=run.species_labels)
+
+
+def yearly_water(run: StoredRun) -> pd.DataFrame:
+    place = Place.of(run, {})
+    water = yearly(place, "hydrology", [*INFLOWS, *OUTFLOWS, *_LESSER_WATER], "mm")
+    stored = place.table("hydrology").groupby("year")[run.shown("mm").column("water_stock")].last()
+    return water.assign(**{"stored at the end": stored})
+
+
+def herds(run: StoredRun) -> pd.DataFrame:
+    table, kg = read_table(run, "grazing"), run.shown("kg")
+    table["herd"] = [
+        f"{animal}, activity {number}" for animal, number in zip(table["animal"], table["activity"], strict=True)
+    ]
+    wanted, eaten = table[kg.column("demand")], table[kg.column("eaten")]
+    columns = {f"wanted ({kg.label} a year)": wanted, f"eaten ({kg.label} a year)": eaten}
+    totals = pd.DataFrame(columns).groupby(table["herd"]).sum() / len(run.years)
+    return totals.assign(**{"months short of forage": (eaten < 0.999 * wanted).groupby(table["herd"]).sum()})

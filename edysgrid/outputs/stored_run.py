@@ -1,0 +1,126 @@
+"""One run, as the tables and displays see it."""
+
+import functools
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from edysgrid.engine.ensemble_folder import EnsembleFolder
+from edysgrid.engine.records import Integers
+from edysgrid.engine.run_folder import RunFolder
+from edysgrid.errors import InputError, suggest
+from edysgrid.outputs.results import open_stored
+from edysgrid.outputs.units import ShownUnit, shown
+
+OUTSIDE = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """A way to break the landscape down into groups of strata."""
+
+    group_of_stratum: Integers
+    labels: dict[str, NDArray[Any]]
+    """Each has a value for every group."""
+    area_m2: NDArray[np.float64]
+
+
+class StoredRun:
+    def __init__(self, out: str | Path, units: str | None = None) -> None:
+        if isinstance(out, xr.Dataset):
+            raise InputError("Give the folder that the run wrote, and not its results.")
+        ensemble = EnsembleFolder(out)
+        if ensemble.manifest.exists():
+            raise InputError(f"{ensemble.path} holds an ensemble. Name one of its runs, such as {ensemble.member(0)}.")
+        self.folder = RunFolder(out)
+        self.manifest = self.folder.read_manifest()
+        self.scenario: dict[str, Any] = self.manifest["scenario"]
+        if not self.manifest["times_complete"]:
+            raise InputError(
+                f"{self.folder.path}: this run has not finished its first year. Wait for it, or pass --resume."
+            )
+        self.units: str = units or self.scenario["output"].get("units", "metric")
+        self.shown("1")
+
+    @property
+    def title(self) -> str:
+        return self.scenario.get("title") or self.folder.path.name
+
+    @property
+    def years(self) -> range:
+        """Those that are finished."""
+        done = self.manifest["times_complete"] // (1 if self.scenario["output"]["every"] == "year" else 12)
+        return range(self.scenario["start"], self.scenario["start"] + done)
+
+    @functools.cached_property
+    def summarized_years(self) -> list[int]:
+        """A run that was begun without summaries has them for its later years alone."""
+        return [year for year in self.folder.summaries.years() if year in self.years]
+
+    @functools.cached_property
+    def legend(self) -> dict[str, Any]:
+        if not self.folder.summaries.legend_file.exists():
+            raise InputError(f"{self.folder.path} has no summaries to make tables from. Run its scenario again.")
+        return self.folder.summaries.legend()
+
+    @functools.cached_property
+    def species_labels(self) -> dict[str, str]:
+        """Each code, with its common name."""
+        rows = self.legend["lists"]["parameters"]
+        names = {code: name for table, code, key, name in rows if (table, key) == ("species", "common_name")}
+        return {code: f"{code} {names.get(code, '')}".strip() for code in self.legend["species"]}
+
+    def has_table(self, name: str) -> bool:
+        return bool(self.summarized_years) and name in self.legend["tables"]
+
+    @property
+    def activity_types(self) -> list[str]:
+        return list(dict.fromkeys(activity["type"] for activity in self.scenario.get("activity", [])))
+
+    def has_activity(self, *types: str) -> bool:
+        return bool(set(types) & set(self.activity_types))
+
+    def shown(self, unit: str) -> ShownUnit:
+        return shown(unit, self.units)
+
+    def level(self, by: str) -> Level:
+        levels = self.legend["levels"]
+        if by not in levels:
+            raise InputError(f"{self.folder.path}: this run has nothing by {by!r}. {suggest(by, levels)}")
+        area = np.multiply(self.legend["cells"], self.legend["cell_area_m2"])
+        columns = {
+            name: np.array(row, object if isinstance(row[0], str) else np.int64) for name, row in levels[by].items()
+        }
+        _, first, group = np.unique(next(iter(columns.values()), area * 0), return_index=True, return_inverse=True)
+        labels = {name: values[first] for name, values in columns.items()}
+        return Level(group, labels, np.bincount(group, area).astype(float))
+
+    @functools.cached_property
+    def stored(self) -> xr.Dataset:
+        return open_stored(self.folder, lazily=False)
+
+    @property
+    def is_gridded(self) -> bool:
+        return "x" in self.stored.dims
+
+    @functools.cached_property
+    def inside(self) -> NDArray[np.bool_]:
+        """The domain or, in a run without summaries, the whole grid."""
+        if not self.folder.summaries.legend_file.exists():
+            return np.ones([self.stored.sizes[dim] for dim in ("y", "x", "plot") if dim in self.stored.dims], bool)
+        packed, shape = self.folder.summaries.read("cells", "inside", "shape")
+        return np.unpackbits(packed, count=shape.prod()).reshape(shape).view(bool)
+
+    def of_cells(self, name: str) -> NDArray[np.int32]:
+        """The `stratum` or `zone` of each cell of the domain."""
+        return self.folder.summaries.read("cells", name)[0]
+
+    def group_map(self, by: str) -> NDArray[np.int32]:
+        """On the grid, with `OUTSIDE` beyond the domain."""
+        grid = np.full(self.inside.shape, OUTSIDE, np.int32)
+        grid[self.inside] = self.level(by).group_of_stratum[self.of_cells("stratum")]
+        return grid

@@ -1,0 +1,109 @@
+"""A run's tables, by name: as a DataFrame, or as CSV files."""
+
+import contextlib
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from edysgrid.engine.run_folder import RunFolder
+from edysgrid.engine.storage import Location, locate, replacing, writing_to
+from edysgrid.errors import InputError, suggest
+from edysgrid.outputs.csv_writer import write_frame
+from edysgrid.outputs.monthly_tables import Frame, batches, frame_of
+from edysgrid.outputs.other_tables import MADE, listed, logged, patches
+from edysgrid.outputs.stored_run import Level, StoredRun
+
+_ENGLISH = "_english"
+
+
+def final_table_names(
+    monthly: Iterable[str], by: Sequence[str], lists: Iterable[str], logs: Iterable[str], has_patches: bool, units: str
+) -> list[str]:
+    """Logs are always kept in metric units, so those in English units are further tables."""
+    levelled = [f"{name}_by_{level}" for name in [*monthly, *["patches"] * has_patches] for level in by]
+    names = [*levelled, *lists, "options", *(name + _ENGLISH for name in logs if units == "english")]
+    return names + ["patches_by_plot_type"] * ("plot_types" in names)
+
+
+def open_table(out: str | Path, name: str, by: str = "landscape", units: str | None = None) -> pd.DataFrame:
+    """One of a run's tables, such as `"biomass"`, `by` plot, community, unit or landscape.
+
+    `units` is `"metric"` or `"english"`, and by default the scenario's. Unfinished years are left out.
+    """
+    return read_table(StoredRun(out, units), name, by)
+
+
+def read_table(run: StoredRun, name: str, by: str = "landscape") -> pd.DataFrame:
+    if name in _whole_tables(run):
+        return pd.DataFrame(_whole(run, name))
+    if name == "patches" and run.is_gridded:
+        return pd.DataFrame(patches(run, by))
+    return read_monthly(run, name, run.level(by))
+
+
+def read_monthly(run: StoredRun, name: str, level: Level, group: int | None = None) -> pd.DataFrame:
+    """For one `group` of the level, or all."""
+    if not run.has_table(name):
+        known = [*filter(run.has_table, run.legend["tables"]), *_whole_tables(run)]
+        raise InputError(
+            f"{run.folder.path}: this run has no table {name!r}, for it is not in output.tables or nothing of the kind "
+            f"happens in the run. {suggest(name, known)}"
+        )
+    frames = []
+    for rows, values in batches(run, name):
+        own = slice(None) if group is None else level.group_of_stratum[rows[:, 1]] == group
+        frames.append(frame_of(run, name, level, (rows[own], values[own])))
+    return pd.DataFrame({column: np.concatenate([frame[column] for frame in frames]) for column in frames[0]})
+
+
+def _whole_tables(run: StoredRun) -> list[str]:
+    made = ["options", *["outflow"] * run.legend["facts"]["routes_runoff"]]
+    made += ["plot_types"] * (run.scenario["resolution"] == "plot" and run.is_gridded)
+    return [*made, *run.legend["lists"], *run.manifest["tables"], "residuals", "transport"]
+
+
+def _whole(run: StoredRun, name: str) -> Frame:
+    if name in MADE:
+        return MADE[name](run)
+    return listed(run, name) if name in run.legend["lists"] else logged(run, name.removesuffix(_ENGLISH))
+
+
+def write_final_tables(folder: RunFolder) -> None:
+    _write(StoredRun(folder.path), folder.final_tables, folder.tables)
+
+
+def export_tables(out: str | Path, target: str | Path, by: Sequence[str], units: str | None, overwrite: bool) -> int:
+    """Into another folder. Returns how many."""
+    run, folder = StoredRun(out, units), locate(target)
+    for level in by:
+        run.level(level)
+    whole = [name for name in _whole_tables(run) if name not in ("options", "residuals", "transport")]
+    names = final_table_names(run.legend["tables"], by or list(run.legend["levels"]), whole, [], run.is_gridded, "")
+    if folder == run.folder.tables:
+        raise InputError(f"{folder} has the run's own tables. Choose another folder.")
+    for name in names:
+        if (folder / f"{name}.csv").exists() and not overwrite:
+            raise InputError(f"{folder / name}.csv already exists. Choose another folder, or pass --overwrite.")
+    with writing_to(folder):
+        _write(run, names, folder)
+    return len(names)
+
+
+def _write(run: StoredRun, names: Sequence[str], folder: Location) -> None:
+    levels: dict[str, list[str]] = {}
+    for name in names:
+        table, _, by = name.partition("_by_")
+        if table in run.legend["tables"]:
+            levels.setdefault(table, []).append(by)
+        else:
+            frame = patches(run, by) if by else _whole(run, name)
+            with replacing(folder / f"{name}.csv") as file:
+                write_frame(file, frame, is_first=True)
+    for table, wanted in levels.items() if run.summarized_years else ():
+        with contextlib.ExitStack() as stack:
+            files = {run.level(by): stack.enter_context(replacing(folder / f"{table}_by_{by}.csv")) for by in wanted}
+            for number, batch in enumerate(batches(run, table)):
+                for level, file in files.items():
+                    write_frame(file, frame_of(run, table, level, batch), is_first=not number)

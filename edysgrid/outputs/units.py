@@ -1,0 +1,50 @@
+"""Metric and English units, as they end a column's name and as they label an axis."""
+
+import re
+from dataclasses import dataclass
+
+from edysgrid.errors import InputError
+from edysgrid.measures import ACRE_M2, FOOT_M, HECTARE_M2, INCH_MM, POUND_KG, POUND_PER_ACRE_G_M2
+
+SYSTEMS = ("metric", "english")
+
+
+@dataclass(frozen=True)
+class ShownUnit:
+    suffix: str
+    label: str
+    factor: float = 1.0
+    """Turns a value in the model's unit into this one."""
+
+    def column(self, name: str) -> str:
+        return f"{name}_{self.suffix}" if self.suffix else name
+
+
+_SHOWN = {
+    "g m-2": (ShownUnit("g_m2", "g/m²"), ShownUnit("lb_acre", "lb/acre", 1 / POUND_PER_ACRE_G_M2)),
+    "mm": (ShownUnit("mm", "mm"), ShownUnit("in", "in", 1 / INCH_MM)),
+    "m": (ShownUnit("m", "m"), ShownUnit("ft", "ft", 1 / FOOT_M)),
+    "m3": (ShownUnit("m3", "m³"), ShownUnit("acre_ft", "acre-ft", 1 / (ACRE_M2 * FOOT_M))),
+    "ha": (ShownUnit("ha", "ha"), ShownUnit("acres", "acres", HECTARE_M2 / ACRE_M2)),
+    "kg": (ShownUnit("kg", "kg"), ShownUnit("lb", "lb", 1 / POUND_KG)),
+    "kPa": (ShownUnit("kpa", "kPa"), ShownUnit("lb_ft2", "lb/ft²", 1000 * FOOT_M**2 / (POUND_KG * 9.80665))),
+    "%": (ShownUnit("pct", "%"),) * 2,
+    "degree": (ShownUnit("deg", "degrees"),) * 2,
+    "1": (ShownUnit("", ""),) * 2,
+}
+TOTALS = {"mm": ("m3", 1e-3), "g m-2": ("kg", 1e-3), "1": ("ha", 1 / HECTARE_M2)}
+"""What a mean in each unit becomes when it is multiplied by an area (m2), and by what factor."""
+
+
+def shown(unit: str, system: str) -> ShownUnit:
+    if system not in SYSTEMS:
+        raise InputError(f"units = {system!r}: give 'metric' or 'english'.")
+    return _SHOWN[unit][SYSTEMS.index(system)] if unit in _SHOWN else ShownUnit(re.sub(r"\W+", "_", unit), unit)
+
+
+def converted(column: str, system: str) -> tuple[str, float]:
+    """For a column that is named for its metric unit: its new name, and the factor for its values."""
+    for unit, (metric, _) in _SHOWN.items():
+        if metric.suffix and column.endswith(f"_{metric.suffix}"):
+            return shown(unit, system).column(column.removesuffix(f"_{metric.suffix}")), shown(unit, system).factor
+    return column, 1.0

@@ -1,0 +1,181 @@
+"""Maps and graphs of a run folder. Each draws on `ax`, or on a new pyplot figure, and returns the axes.
+
+All take `units` (`"metric"` or `"english"`). Given a `baseline` run, they show the run less the baseline. A graph is of
+the whole landscape, or of one `plot`, `community` or `unit`. A map's `time` is a year, a month (`"2008-06"`) or a span
+(`"2000:2008"`); without it, a stock is the last and a flux is summed over the run.
+"""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, TypedDict, Unpack
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from edysgrid.errors import InputError, suggest
+from edysgrid.outputs.displays import graphs, maps
+from edysgrid.outputs.displays.graph import Graph
+from edysgrid.outputs.displays.maps import When
+from edysgrid.outputs.displays.places import Place
+from edysgrid.outputs.stored_run import StoredRun
+
+__all__ = [
+    "area_burned",
+    "biomass",
+    "biomass_map",
+    "depth_to_water",
+    "drainage",
+    "end_points",
+    "fire_map",
+    "flow_map",
+    "forage_available",
+    "forage_eaten",
+    "management_map",
+    "precipitation",
+    "runoff",
+    "sediment",
+    "sediment_cells",
+    "sediment_map",
+    "utilization",
+    "vegetation_map",
+    "water_budget",
+]
+
+Run = str | Path
+
+
+class _Options(TypedDict, total=False):
+    ax: Axes | None
+    units: str | None
+    baseline: Run | None
+
+
+class _GraphOptions(_Options, total=False):
+    plot: int | str | None
+    community: str | None
+    unit: int | str | None
+
+
+def vegetation_map(run: Run, by: str | None = None, *, ax: Axes | None = None, units: str | None = None) -> Axes:
+    """The landscape `by` community, plot or unit. By default, the first of those that it has."""
+    return _show(lambda stored: maps.vegetation(stored, by), run, ax=ax, units=units)
+
+
+def biomass_map(
+    run: Run, time: When = None, species: str | Sequence[str] | None = None, **options: Unpack[_Options]
+) -> Axes:
+    """Aboveground biomass, of some `species` or of all."""
+    return _show(lambda stored: maps.biomass(stored, time, species), run, **options)
+
+
+def management_map(run: Run, time: When = None, type: str | None = None, **options: Unpack[_Options]) -> Axes:
+    """Where there were activities of one `type` or of any, and in how many months."""
+    kinds = {kind for folder in (run, options.get("baseline")) if folder for kind in StoredRun(folder).activity_types}
+    if type and type not in (kinds := kinds - {"natural_fire"}):
+        raise InputError(f"{run}: this run has no management of type {type!r}. {suggest(type, kinds)}")
+    return _show(lambda stored: maps.management(stored, time, type), run, **options)
+
+
+def fire_map(run: Run, time: When = None, **options: Unpack[_Options]) -> Axes:
+    """What burned, and how often."""
+    return _show(lambda stored: maps.fire(stored, time), run, **options)
+
+
+def sediment_map(run: Run, time: When = None, **options: Unpack[_Options]) -> Axes:
+    """Soil lost, in red, and gained, in blue."""
+    return _show(lambda stored: maps.sediment(stored, time), run, **options)
+
+
+def flow_map(run: Run, time: When = None, **options: Unpack[_Options]) -> Axes:
+    """The water that crossed each cell if `overland_flow` was saved, and else the runoff that it shed."""
+    return _show(lambda stored: maps.flow(stored, time), run, **options)
+
+
+def biomass(run: Run, measure: str = "aboveground", **options: Unpack[_GraphOptions]) -> Axes:
+    """Each species by month, with the place's management and its map. `measure` is any of the five totals."""
+    return _graph(lambda place: graphs.biomass(place, measure), run, **options)
+
+
+def end_points(run: Run, name: str | None = None, **options: Unpack[_GraphOptions]) -> Axes:
+    """One of the scenario's end points by month, or all."""
+    return _graph(lambda place: graphs.end_points(place, name), run, **options)
+
+
+def water_budget(run: Run, **options: Unpack[_GraphOptions]) -> Axes:
+    """Each year's water in and out."""
+    return _graph(graphs.water_budget, run, **options)
+
+
+def precipitation(run: Run, **options: Unpack[_GraphOptions]) -> Axes:
+    """Each year's precipitation."""
+    return _graph(graphs.precipitation, run, **options)
+
+
+def runoff(run: Run, **options: Unpack[_GraphOptions]) -> Axes:
+    """Each month's runoff from the landscape, or what a part of it shed."""
+    return _graph(graphs.runoff, run, **options)
+
+
+def drainage(run: Run, **options: Unpack[_GraphOptions]) -> Axes:
+    """Each month's drainage, which EDYS calls export."""
+    return _graph(graphs.drainage, run, **options)
+
+
+def depth_to_water(run: Run, **options: Unpack[_GraphOptions]) -> Axes:
+    """The water table by month."""
+    return _graph(graphs.depth_to_water, run, **options)
+
+
+def sediment(run: Run, **options: Unpack[_GraphOptions]) -> Axes:
+    """Each month's loss of soil."""
+    return _graph(graphs.sediment, run, **options)
+
+
+def sediment_cells(run: Run, **options: Unpack[_GraphOptions]) -> Axes:
+    """How many cells lost or gained soil in each year."""
+    return _graph(graphs.sediment_cells, run, **options)
+
+
+def area_burned(run: Run, **options: Unpack[_GraphOptions]) -> Axes:
+    """Each year's surface and crown fire."""
+    return _graph(graphs.area_burned, run, **options)
+
+
+def forage_available(run: Run, **options: Unpack[_GraphOptions]) -> Axes:
+    """What each animal can reach of the plant parts in its first three ranks of preference."""
+    return _graph(graphs.forage_available, run, **options)
+
+
+def forage_eaten(run: Run, **options: Unpack[_Options]) -> Axes:
+    """What each animal ate of each species, on the whole landscape."""
+    return _show(lambda stored: graphs.forage_eaten(Place.of(stored, {})), run, **options)
+
+
+def utilization(run: Run, **options: Unpack[_GraphOptions]) -> Axes:
+    """The share of each forage species that herds had taken, by month."""
+    return _graph(graphs.utilization, run, **options)
+
+
+def _graph(graph: Callable[[Place], Graph], run: Run, **options: Any) -> Axes:
+    where = {by: named for by in ("plot", "community", "unit") if (named := options.pop(by, None)) is not None}
+    return _show(lambda stored: graph(Place.of(stored, where)), run, **options)
+
+
+def _show(
+    display: Callable[[StoredRun], Any],
+    run: Run,
+    *,
+    ax: Axes | None = None,
+    units: str | None = None,
+    baseline: Run | None = None,
+) -> Axes:
+    stored = StoredRun(run, units)
+    shown = [display(stored), *([] if baseline is None else [display(StoredRun(baseline, stored.units))])]
+    own, *others = shown[0].matched(shown)
+    own = own.minus(others[0]) if others else own
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots(figsize=np.add(own.size_in, own.margins_in), layout="constrained")[1]
+    own.draw(ax)
+    return ax
