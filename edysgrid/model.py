@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING
 import xarray as xr
 
 from edysgrid.engine.hosts import SnapshotHost
+from edysgrid.engine.registry import Role
 from edysgrid.engine.scheduling import Scheduler
 from edysgrid.engine.stepping import Stepper, TileWork
 from edysgrid.engine.ufuncs import Ufunc, month_ufuncs
 from edysgrid.engine.views import as_dataset, as_tiles
 from edysgrid.errors import InputError
+from edysgrid.outputs.card import card
 from edysgrid.scenario import Scenario, as_scenario
 
 if TYPE_CHECKING:
@@ -33,6 +35,34 @@ class Model:
         self._host = SnapshotHost(TileWork.of(simulation), Scheduler(client, threads))
         self._host.fill([simulation.initial_tile(block) for block in simulation.layout.blocks])
         self._stepper = Stepper(simulation, self._host)
+        self._residuals: dict[str, float] = {}
+
+    def __str__(self) -> str:
+        simulation, done = self._simulation, self.months_done
+        months, registry = simulation.months, simulation.registry
+        residuals = [
+            f"{name} {worst:.0e} {registry.variables[f'{name}_residual'].unit}"
+            for name, worst in self._residuals.items()
+        ]
+        names = {role: [v.name for v in registry.savable.values() if v.role is role] for role in Role}
+        return "\n".join(
+            [
+                self.scenario.title or str(self.scenario.path),
+                f"Now: the {f'end of {months[done - 1]}' if done else f'start of {months[0]}'}, "
+                f"with {done} of {len(months)} months stepped",
+                *([f"Largest residual in any cell and month: {', '.join(residuals)}"] if residuals else []),
+                *simulation.summary,
+                f"State, which can be edited: {', '.join(names[Role.STATE])}",
+                f"Derived from it: {', '.join(names[Role.DERIVED])}",
+                f"Fluxes of the last month: {', '.join(names[Role.FLUX])}",
+            ]
+        )
+
+    def __repr__(self) -> str:
+        return f"<Model of {str(self.scenario.path)!r}, {self.months_done} months done>"
+
+    def _repr_html_(self) -> str:
+        return card(str(self))
 
     @property
     def months_done(self) -> int:
@@ -56,7 +86,9 @@ class Model:
         """Advance, checking every budget. If that fails, the model stays as it was."""
         self._require_months(months)
         with self._host.all_or_nothing():
-            list(self._stepper.advance(months))
+            balances = [report.balances for report in self._stepper.advance(months)]
+        for name in balances[0]:
+            self._residuals[name] = max(self._residuals.get(name, 0.0), *(b[name].largest_residual for b in balances))
 
     def ufuncs(self) -> dict[str, Ufunc]:
         """The steps of the next month, in order, as lazy `Dataset -> Dataset` functions.

@@ -2,7 +2,6 @@
 
 import copy
 import hashlib
-import html
 import json
 import math
 from collections.abc import Mapping
@@ -18,6 +17,7 @@ from edysgrid.engine.run_folder import RunFolder
 from edysgrid.errors import InputError, suggest
 from edysgrid.inputs.polygons import parts_of
 from edysgrid.inputs.scenario_file import read_settings
+from edysgrid.outputs.card import card
 from edysgrid.outputs.tables import final_table_names
 
 
@@ -65,7 +65,7 @@ class Scenario:
         return f"<Scenario {str(self.path)!r}>"
 
     def _repr_html_(self) -> str:
-        return f"<pre style='white-space: pre-wrap'>{html.escape(str(self))}</pre>"
+        return card(str(self))
 
     def _folder(self, out: str | Path) -> RunFolder:
         simulation, tabulation = self._simulation, self._simulation.tabulation

@@ -37,6 +37,15 @@ def estate(tmp_path_factory):
     return write_estate(tmp_path_factory.mktemp("estate"))
 
 
+@pytest.fixture(scope="session")
+def estate_run(estate, tmp_path_factory):
+    """Saved monthly, and with an end point."""
+    out = tmp_path_factory.mktemp("estate-run")
+    output = {"every": "month", "end_point": [{"name": "cover", "variable": "cover"}]}
+    edysgrid.run(edysgrid.load(estate, output=output), out, threads=1, progress=False)
+    return out
+
+
 @pytest.fixture
 def command():
     return lambda *arguments: CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)

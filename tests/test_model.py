@@ -101,3 +101,12 @@ def test_a_broken_budget_stops_the_run_and_names_month_and_cell(model, monkeypat
     ):
         model.step(6)
     assert model.months_done == 0
+
+
+def test_a_notebook_shows_how_far_the_model_has_come(model):
+    assert "the start of 2000-01, with 0 of 24 months" in model._repr_html_()
+    model.step(3)
+    shown = model._repr_html_()
+    assert "the end of 2000-03, with 3 of 24 months" in shown
+    assert "Largest residual in any cell and month</th>" in shown
+    assert "58 columns in 4 plots" in shown

@@ -29,6 +29,9 @@ def write_netcdf(results: xr.Dataset, is_yearly: bool, path: Path) -> None:
         )
         array.attrs |= {"grid_mapping": "spatial_ref"} if "spatial_ref" in dataset.coords else {}
     dataset = dataset.chunk({dim: _MOST_IN_A_CHUNK for dim in _SPACE if dim in dataset.dims})
+    dataset = dataset.assign_coords(
+        {name: labels.variable.compute() for name, labels in dataset.coords.items() if name not in dataset.dims}
+    )
     dataset = dataset.reset_coords([name for name in dataset.coords if name == "spatial_ref"])
     dataset["time_bounds"] = ("time", "ends"), (bounds - bounds[0, 0]).astype(np.int32)
     history = f"{datetime.datetime.now(datetime.UTC):%Y-%m-%dT%H:%M:%SZ} edysgrid export"

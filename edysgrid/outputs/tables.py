@@ -36,6 +36,8 @@ def open_table(out: str | Path, name: str, by: str = "landscape", units: str | N
 
 
 def read_table(run: StoredRun, name: str, by: str = "landscape") -> pd.DataFrame:
+    if name in _logs(run):
+        return pd.DataFrame(logged(run, name))
     if name in _whole_tables(run):
         return pd.DataFrame(_whole(run, name))
     if name == "patches" and run.is_gridded:
@@ -61,7 +63,12 @@ def read_monthly(run: StoredRun, name: str, level: Level, group: int | None = No
 def _whole_tables(run: StoredRun) -> list[str]:
     made = ["options", *["outflow"] * run.legend["facts"]["routes_runoff"]]
     made += ["plot_types"] * (run.scenario["resolution"] == "plot" and run.is_gridded)
-    return [*made, *run.legend["lists"], *run.manifest["tables"], "residuals", "transport"]
+    return [*made, *run.legend["lists"], *_logs(run)]
+
+
+def _logs(run: StoredRun) -> list[str]:
+    """These need no summaries."""
+    return [*run.manifest["tables"], "residuals", "transport"]
 
 
 def _whole(run: StoredRun, name: str) -> Frame:

@@ -22,7 +22,7 @@ def table(tmp_path, content, columns=("name", "mass_g")):
         *(CLEAN.encode(encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252")),
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace("\n", "\r"),
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
         unicodedata.normalize("NFD", CLEAN),
         "Año 2008\n".encode("cp1252") + CLEAN.encode(),
         "sep=;\nname;mass_g\nPeña;1,500\nB;1.200,0\n",

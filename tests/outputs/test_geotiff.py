@@ -62,3 +62,46 @@ def test_an_existing_file_is_kept(command, hillside_run, tmp_path):
     (tmp_path / "map.tif").write_text("mine")
     assert command("export", hillside_run, "runoff", "--out", tmp_path / "map.tif").exit_code == 2
     assert (tmp_path / "map.tif").read_text() == "mine"
+
+
+@pytest.fixture(scope="module")
+def monthly(tmp_path_factory):
+    """Two years with a millimetre of rain each day."""
+    folder = tmp_path_factory.mktemp("monthly")
+    scenario = write_scenario(
+        folder, grid=[[1, 0]], years=2, rain=lambda days: days.day * 0 + 1.0, output={"every": "month"}
+    )
+    edysgrid.run(scenario, folder / "run", progress=False)
+    return folder / "run"
+
+
+@pytest.mark.parametrize(
+    ("times", "bands"),
+    [
+        (["2000:2001"], {"2000": 366, "2001": 365}),
+        (["2000-2001"], {"2000": 366, "2001": 365}),
+        (["2000-12:2001-02"], {"2000-12": 31, "2001-01": 31, "2001-02": 28}),
+        (["2001-04,2000-02", "2000-02"], {"2000-02": 29, "2001-04": 30}),
+    ],
+)
+def test_a_series_has_a_named_band_for_each_date(export, monthly, times, bands):
+    with export(monthly, "precipitation", *(word for time in times for word in ("--time", time))) as raster:
+        assert dict(zip(raster.descriptions, raster.read()[:, 0, 0], strict=True)) == bands
+        assert np.isnan(raster.read()[:, 0, 1]).all()
+
+
+def test_a_series_of_a_stock_has_every_species_at_every_date(export, hillside_run):
+    saved = edysgrid.open_results(hillside_run)["aboveground_biomass"]
+    with export(hillside_run, "aboveground_biomass", "--time", "all") as raster:
+        band = raster.descriptions.index("2001-12 DISP") + 1
+        assert raster.count == 2 * 5
+        np.testing.assert_array_equal(raster.read(band), saved.sel(species="DISP")[1])
+
+
+def test_each_variable_and_date_can_have_a_file(command, monthly, tmp_path):
+    out = tmp_path / "maps" / "{variable}-{time}.tif"
+    assert command("export", monthly, "precipitation", "runoff", "--time", "2000:2001", "--out", out).exit_code == 0
+    names = {path.name for path in out.parent.iterdir()}
+    assert names == {f"{name}-{year}.tif" for name in ("precipitation", "runoff") for year in (2000, 2001)}
+    with rasterio.open(out.parent / "precipitation-2001.tif") as raster:
+        assert raster.read(1)[0, 0] == 365

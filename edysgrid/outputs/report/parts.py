@@ -88,7 +88,7 @@ def _picture(shown: Sequence[Any]) -> Picture:
     # The axes are placed by hand and the picture is cut to fit them, for a layout engine takes twice as long.
     figure = Figure((width, height))
     corners = [(n * (1 + across / width), 0.0) if is_map else (0.0, -n * (1 + down / height)) for n in range(count)]
-    axes = [figure.add_axes((*corner, 1, 1)) for corner in corners]
+    axes = [figure.add_axes((left, bottom, 1, 1)) for left, bottom in corners]
     for each, ax in zip(shown, axes, strict=True):
         each.draw(ax)
     if count > 1 and isinstance(shown[0], Graph):

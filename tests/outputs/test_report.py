@@ -1,0 +1,95 @@
+import shutil
+from html.parser import HTMLParser
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+import edysgrid
+from tests.scenarios import write_scenario
+
+NAME = "<script>alert('a & b')</script>"
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.links, self.rows, self.pictures, self.text = set(), [], [], [], ""
+        self._in_cell = False
+        self.feed(path.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.add(tag)
+        self.links += [value for key, value in attrs if key in ("src", "href")]
+        self.pictures += [value for key, value in attrs if key == "alt"]
+        self.rows += [[]] * (tag == "tr")
+        if tag in ("td", "th"):
+            self.rows[-1].append("")
+        self._in_cell = tag in ("td", "th")
+
+    def handle_endtag(self, tag):
+        self._in_cell = False
+
+    def handle_data(self, data):
+        self.text += data
+        if self._in_cell:
+            self.rows[-1][-1] += data
+
+    def figures(self, label):
+        return next([float(cell.replace(",", "")) for cell in row[1:]] for row in self.rows if row[0] == label)
+
+
+@pytest.fixture
+def report(command, tmp_path):
+    def written(*arguments):
+        done = command("report", *arguments, "--out", tmp_path / "page.html")
+        assert done.exit_code == 0, done.stderr
+        return Page(tmp_path / "page.html")
+
+    return written
+
+
+@pytest.fixture(scope="module")
+def bare(tmp_path_factory):
+    """One plot with no grid, no plants and a millimetre of rain each day of a leap year."""
+    folder = tmp_path_factory.mktemp("bare")
+    scenario = write_scenario(folder, {1: (22, {"ARTR": 0})}, rain=lambda days: days.day * 0 + 1.0, title=NAME)
+    edysgrid.run(scenario, folder / "run", progress=False)
+    return folder / "run"
+
+
+def test_a_managed_run_has_every_part_and_needs_no_other_file(report, estate_run):
+    page = report(estate_run)
+    for subject in ("Aboveground biomass", "Water in", "Sediment that left", "Times burned", "Forage eaten"):
+        assert any(picture.startswith(subject) for picture in page.pictures), subject
+    assert "cannot be shown" not in page.text
+    assert all(link.startswith(("data:", "#")) for link in page.links)
+    assert str(estate_run.parent) not in page.text
+    # 18 storms of 20 mm and one of 90, on 58 cells of 100 m2.
+    assert page.figures("Precipitation (mm a year)") == [450]
+    assert page.figures("Area (ha)") == [0.58]
+
+
+def test_two_runs_are_shown_with_their_difference(report, bare, tmp_path):
+    dry = edysgrid.load(bare.parent, weather={"precipitation_factor": 0.5})
+    edysgrid.run(dry, tmp_path / "dry", progress=False)
+    page = report(bare, tmp_path / "dry", "--units", "english")
+    assert page.figures("Precipitation (in a year)") == approx([366 / 25.4, 183 / 25.4, -183 / 25.4], abs=0.05)
+    assert ["weather.precipitation_factor", "1.0", "0.5"] in page.rows
+    assert any(picture.startswith("B less A: Water in") for picture in page.pictures)
+    assert NAME in page.text
+    assert "script" not in page.tags
+
+
+def test_a_run_without_summaries_still_has_its_maps(report):
+    page = report(Path(__file__).parents[1] / "stored/format-1-cell")
+    assert any(picture.startswith("Aboveground biomass") for picture in page.pictures)
+    assert "has tables for 0 of its years" in page.text
+
+
+def test_only_a_report_is_replaced(command, bare, tmp_path):
+    run = shutil.copytree(bare, tmp_path / "run")
+    assert [command("report", run).exit_code for _ in range(2)] == [0, 0]
+    (run / "report.html").write_text("mine")
+    assert "is not a report" in command("report", run).stderr
+    assert (run / "report.html").read_text() == "mine"
