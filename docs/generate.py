@@ -17,6 +17,7 @@ from edysgrid.edys.site.plot_table import INITIAL_CONDITIONS
 from edysgrid.edys.variables import DEFAULT_OUTPUTS, REGISTRY
 from edysgrid.engine.registry import Role, Variable
 from edysgrid.inputs.key_errors import sections_in, type_of
+from edysgrid.inputs.limits import LIMITS
 
 DOCS = Path(__file__).parent
 MARK = "<!-- The rest of this page is written by `make docs`. -->\n"
@@ -95,7 +96,9 @@ def parameters_page() -> str:
 
 
 def inputs_page() -> str:
-    return "\n" + table(["column", "values", "meaning"], column_rows(PLOT_PARAMETERS | INITIAL_CONDITIONS))
+    columns = table(["column", "values", "meaning"], column_rows(PLOT_PARAMETERS | INITIAL_CONDITIONS))
+    limits = table(["at most", "of"], ([f"{limit.most:,}", limit.what] for limit in LIMITS))
+    return f"\n{columns}\n## Limits\n\nA larger input is refused before it is read whole.\n\n{limits}"
 
 
 def calibration_page() -> str:

@@ -32,7 +32,7 @@ def test_every_commented_key_of_the_example_works(command, tmp_path):
     command("init", tmp_path)
     path = tmp_path / "scenario.toml"
     lines = path.read_text().splitlines()
-    path.write_text("\n".join(line.removeprefix("# ") for line in lines[2:]))
+    path.write_text("\n".join(line.removeprefix("# ") for line in lines[4:]))
     assert edysgrid.load(path).constants.capillary_rise_mm_day == 2
 
 

@@ -2,6 +2,7 @@ import re
 import runpy
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import pytest
 
 import edysgrid
@@ -10,6 +11,7 @@ from edysgrid.edys.management.activities import AnyActivity
 from edysgrid.edys.parameters.schema import SCHEMAS
 from edysgrid.edys.settings import EdysSettings
 from edysgrid.edys.site.plot_table import INITIAL_CONDITIONS
+from edysgrid.edys.tables.settings import ALL_TABLES
 from edysgrid.edys.variables import REGISTRY
 from edysgrid.inputs.key_errors import sections_in
 from tests.scenarios import MEADOW, write_scenario
@@ -51,11 +53,22 @@ def test_the_calibration_example_runs(tmp_path):
     assert scores["measure"].nunique() == 3
 
 
+def test_the_tables_page_names_every_table_and_its_examples_run(tmp_path):
+    scenario = write_scenario(tmp_path)
+    scenario.write_text("\n".join([scenario.read_text(), *examples("tables.md", "toml")]))
+    (tmp_path / "plots.csv").write_text("plot,soil,unit\n1,139,1\n")
+    edysgrid.run(scenario, tmp_path / "run", progress=False)
+    assert len(edysgrid.open_table(tmp_path / "run", "end_points", "unit")) == 12
+    for page, names in (("tables.md", ALL_TABLES), ("displays.md", edysgrid.plots.__all__)):
+        assert set(names) <= set(re.findall(r"`(\w+)`", (ROOT / "docs" / page).read_text()))
+
+
 def test_the_examples_run(tmp_path, monkeypatch):
     scenario = write_scenario(tmp_path, dict.fromkeys([1, 2, 3], (139, MEADOW)), start=1985, years=24)
     (tmp_path / "plots.csv").write_text("plot,soil,unit\n1,139,1\n2,139,2\n3,139,3\n")
     pages = ("scenario.md", "parameters.md", "management.md")
     scenario.write_text("\n".join(example for page in pages for example in examples(page, "toml")))
     monkeypatch.chdir(tmp_path)
-    exec("\n".join(examples("running.md", "python")), {})
+    exec("\n".join(examples("running.md", "python") + examples("displays.md", "python")), {})
+    plt.close("all")
     assert edysgrid.open_results("out").sizes["time"] == 2

@@ -29,7 +29,9 @@ _MONTHLY_RAIN_MM = np.array([30, 28, 20, 9, 8, 5, 8, 8, 8, 9, 14, 25])
 
 _SCENARIO = """\
 # Paths are relative to this file. The inputs beside it are synthetic: replace them with your own.
-# Try:  edysgrid check scenario.toml   and then   edysgrid run scenario.toml --out results
+# Try:  edysgrid check scenario.toml
+#       edysgrid run scenario.toml --out results
+#       edysgrid report results
 
 title = "Synthetic fan and meadow, pumped from 2005 to 2011"
 start = {start}                     # runs begin on 1 January
@@ -39,18 +41,20 @@ parameters = "{parameters}"  # or "owens-valley", as published; or a folder (see
 # spin_up_years = 3              # settle the soil under the first year's weather beforehand
 
 [landscape]
-plots = "plots.tif"              # a plot number in each cell, 0 outside; leave out the rasters to run plots alone
-elevation = "elevation.tif"      # metres
-plot_table = "plots.csv"         # plot, soil
+plots = "plots.tif"              # a plot number in each cell, 0 outside; or polygons; or no maps, to run plots alone
+elevation = "elevation.tif"      # metres, on any grid
+plot_table = "plots.csv"         # plot, soil; any table may be CSV or xlsx
 biomass = "biomass.csv"          # plot, species, biomass_g_m2 (clippable; for trees, all above ground)
 # only_units = [1, 2]            # units come from the plot table's `unit`, or a raster `management_units`
 # pits = "keep"                  # let runoff stop and soak in at the bottom of hollows
 
 [weather]
-file = "weather.csv"             # date, precip_mm, for every day
+file = "weather.csv"             # date, precip_mm; or daily NOAA, GHCN, Daymet, PRISM or NetCDF, as downloaded
 precipitation_factor = 1.0       # 0.7 for a long drought
-# snow_months = [12, 1, 2]       # snow lies only if those months melt less than falls
-# snow_melt_mm_day = [0, 0, 10, 100, 100, 100, 100, 100, 100, 100, 100, 0]
+# units = "mm"                   # or "in", if the file does not say
+# fill_gaps = "zero"             # or "mean"
+# evaporation = "temperature"    # from the file's temperatures, and not Owens Valley's monthly table
+# snow = "temperature"           # the same for snow
 
 [groundwater]
 depth = "depth_to_water.csv"     # plot, year, depth_m; or one number; or leave out for no water table
@@ -59,6 +63,8 @@ offset_m = 0.0                   # 2.0 lowers the water table by 2 m everywhere
 [output]
 every = "year"                   # or "month"
 month = 7                        # stocks are saved at the end of this month; fluxes are yearly sums
+# units = "english"              # of the tables and the report
+# tables = "all"                 # also by soil layer and by day
 
 # [[activity]]                   # as many as you like; units 1 to 4 run from the meadow up the fan
 # type = "grazing"
@@ -141,7 +147,9 @@ def _weather() -> pd.DataFrame:
     mean_storm_mm = 6.0
     chance = _MONTHLY_RAIN_MM[days.month - 1] * wetness / days.days_in_month / mean_storm_mm
     rain = (random.random_sample(len(days)) < chance) * random.gamma(0.7, mean_storm_mm / 0.7, len(days))
-    return pd.DataFrame({"date": days.strftime("%Y-%m-%d"), "precip_mm": rain.round(1)})
+    mean_c = 14 - 11 * np.cos(2 * np.pi * (days.day_of_year.to_numpy() - 15) / 365) + random.normal(0, 2.5, len(days))
+    columns = {"precip_mm": rain, "tmin_c": mean_c - 9, "tmax_c": mean_c + 9}
+    return pd.DataFrame({"date": days.strftime("%Y-%m-%d")} | columns).round(1)
 
 
 def _geotiff(values: NDArray[np.generic], nodata: float | None) -> bytes:

@@ -22,7 +22,7 @@ class ShownUnit:
 
 _SHOWN = {
     "g m-2": (ShownUnit("g_m2", "g/m²"), ShownUnit("lb_acre", "lb/acre", 1 / POUND_PER_ACRE_G_M2)),
-    "mm": (ShownUnit("mm", "mm"), ShownUnit("in", "in", 1 / INCH_MM)),
+    "mm": (ShownUnit("mm", "mm"), ShownUnit("in", "inches", 1 / INCH_MM)),
     "m": (ShownUnit("m", "m"), ShownUnit("ft", "ft", 1 / FOOT_M)),
     "m3": (ShownUnit("m3", "m³"), ShownUnit("acre_ft", "acre-ft", 1 / (ACRE_M2 * FOOT_M))),
     "ha": (ShownUnit("ha", "ha"), ShownUnit("acres", "acres", HECTARE_M2 / ACRE_M2)),

@@ -74,7 +74,7 @@ def test_two_runs_are_shown_with_their_difference(report, bare, tmp_path):
     dry = edysgrid.load(bare.parent, weather={"precipitation_factor": 0.5})
     edysgrid.run(dry, tmp_path / "dry", progress=False)
     page = report(bare, tmp_path / "dry", "--units", "english")
-    assert page.figures("Precipitation (in a year)") == approx([366 / 25.4, 183 / 25.4, -183 / 25.4], abs=0.05)
+    assert page.figures("Precipitation (inches a year)") == approx([366 / 25.4, 183 / 25.4, -183 / 25.4], abs=0.05)
     assert ["weather.precipitation_factor", "1.0", "0.5"] in page.rows
     assert any(picture.startswith("B less A: Water in") for picture in page.pictures)
     assert NAME in page.text

@@ -10,6 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.transforms import BboxTransformTo, ScaledTranslation
 
 from edysgrid.errors import InputError
 from edysgrid.outputs.displays.lettering import PALETTE, add_legend, plain, set_title
@@ -44,7 +45,7 @@ class Graph:
 
     @property
     def margins_in(self) -> tuple[float, float]:
-        return 3.0 + bool(self.locator), 0.75 + 0.15 * len(self.history)
+        return 3.0 + 1.2 * bool(self.locator), 0.75 + 0.15 * len(self.history)
 
     @classmethod
     def matched(cls, graphs: Sequence[Self]) -> list[Self]:
@@ -105,7 +106,9 @@ class Graph:
         if self.history:
             self._draw_history(ax)
         if self.locator:
-            self.locator.draw_small(ax.inset_axes((1.33, 0.4, 0.15, 0.6)))
+            # In inches from the corner, so that it clears the legend whatever the size of the axes.
+            corner = ax.figure.dpi_scale_trans + ScaledTranslation(1, 1, BboxTransformTo(ax.bbox))
+            self.locator.draw_small(ax.inset_axes((2.3, -1.2, 1.0, 1.2), transform=corner))
 
     def _draw_bars(self, ax: Axes, places: Any, colours: dict[str, Any]) -> None:
         stacks = [[name for name in stack if name in colours] for stack in self.stacks or [list(colours)]]

@@ -18,6 +18,7 @@ from edysgrid.outputs.stored_run import StoredRun
 from edysgrid.outputs.tables import read_table
 
 MOST_PLACES = 12
+MOST_ROWS_UNFOLDED = 12
 
 
 class Contents:
@@ -75,8 +76,11 @@ class Contents:
             first, second = map(option_values, self.runs)
             rows = [[key, first.get(key, ""), second.get(key, "")] for key in first | second if key != "title"]
             differing = [row for row in rows if row[1] != row[2]]
-            table = Table("", ["key", *LETTERS], differing, is_numeric=False)
-            yield Section("How the scenarios differ", [table]) if differing else Note("The scenarios are the same.")
+            title, header = "How the scenarios differ", ["key", *LETTERS]
+            if len(differing) > MOST_ROWS_UNFOLDED:
+                yield Section(title, [Table("", header, differing, is_numeric=False)])
+            else:
+                yield Table(title, header, differing, False) if differing else Note("The scenarios are the same.")
 
     def _vegetation(self) -> Iterator[Part]:
         if self.is_summarized:
