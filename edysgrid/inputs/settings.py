@@ -4,10 +4,10 @@ import contextlib
 from collections.abc import Callable
 from numbers import Real
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args, get_origin
 
 from dask.utils import parse_bytes
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
 
 from edysgrid.inputs.units import Units, unit_named
 from edysgrid.measures import MOST_YEARS
@@ -77,8 +77,29 @@ Numbers = Annotated[
 ]
 
 
+def _is_choice(annotation: Any) -> bool:
+    return get_origin(annotation) is Literal or any(map(_is_choice, get_args(annotation)))
+
+
+def lowered(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(lowered, value))
+    return value.lower() if isinstance(value, str) else value
+
+
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _choices_in_any_case(cls, keys: Any) -> Any:
+        if not isinstance(keys, dict):
+            return keys
+        fields = cls.model_fields
+        return {
+            k: lowered(value) if k in fields and _is_choice(fields[k].annotation) else value
+            for k, value in keys.items()
+        }
 
 
 class Engine(Section):

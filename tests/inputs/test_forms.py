@@ -184,6 +184,32 @@ def test_each_form_of_scenario_file(scenario, form):
     assert_as_meant(scenario)
 
 
+def test_choices_may_be_in_any_case(scenario):
+    fire = {"type": "Prescribed_Fire", "month": 3}
+    loaded = edysgrid.load(scenario, resolution="PLOT", output={"units": "English", "by": ["Plot"]}, activity=[fire])
+    assert (loaded.resolution, loaded.output.units, loaded.output.by) == ("plot", "english", ["plot"])
+    assert loaded.activity[0].type == "prescribed_fire"
+
+
+def test_tables_as_r_writes_them_have_na_for_an_empty_cell(scenario):
+    (scenario.parent / "plots.csv").write_text("plot,soil,precipitation_factor\n1,139,NA\n2,22,0.5\n")
+    (scenario.parent / "biomass.csv").write_text("plot,DISP,ARTR\n1,5,NA\n2,NA,4\n")
+    rows = [f"{plot},{row}\n" for plot in (1, 2) for row in ("2000-01-01,3", "2000-06-15,NA", "2001-12-01,3")]
+    (scenario.parent / "depths.csv").write_text("".join(["plot,date,depth_m\n", *rows]))
+    loaded = edysgrid.load(scenario)
+    assert loaded._site.plots.parameters["precipitation_factor"].tolist() == [1, 0.5]
+    assert loaded._site.inventory.standing_g_m2.tolist() == [[0, 5], [4, 0]]
+    assert (loaded._site.forcing.depth_to_water_m == 3).all()
+    assert "where it has 'NA', the species is taken to be absent" in str(loaded)
+    assert "rows with no depth are left out: 2" in str(loaded)
+
+
+def test_a_community_is_one_however_it_is_typed(scenario):
+    rows = "plot,soil,community\n1,139,WET  meadow\n2,22,Wet meadow\n3,22,Wet meadow\n"
+    (scenario.parent / "plots.csv").write_text(rows)
+    assert edysgrid.load(scenario, groundwater={"depth": 2})._site.plots.communities == ["Wet meadow"] * 3
+
+
 def test_a_scenario_that_is_not_toml_has_its_line_shown(scenario):
     edit(scenario, "years = 2", "years = 2,5")
     with pytest.raises(edysgrid.InputError, match=r"line 2.*'years = 2,5'"):

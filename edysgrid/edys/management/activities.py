@@ -5,7 +5,18 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from edysgrid.engine.months import Month
-from edysgrid.inputs.settings import InputPath, MonthNumber, Names, Number, Numbers, Section, Whole, listed, one_or_each
+from edysgrid.inputs.settings import (
+    InputPath,
+    MonthNumber,
+    Names,
+    Number,
+    Numbers,
+    Section,
+    Whole,
+    listed,
+    lowered,
+    one_or_each,
+)
 
 Share = Annotated[Number, Field(ge=0, le=1)]
 Amount = Annotated[Number, Field(ge=0, le=1e6)]
@@ -231,4 +242,7 @@ AnyActivity = Annotated[
     | Removal
     | Trampling,
     Field(discriminator="type"),
+    BeforeValidator(
+        lambda keys: keys | {"type": lowered(keys["type"])} if isinstance(keys, dict) and "type" in keys else keys
+    ),
 ]

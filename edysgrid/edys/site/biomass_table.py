@@ -10,7 +10,7 @@ from edysgrid.edys.site.value_columns import plot_columns, unit_of, value_column
 from edysgrid.engine.records import Floats
 from edysgrid.errors import InputError, suggest
 from edysgrid.inputs.tables import Table, column_name, read_table
-from edysgrid.inputs.tables.numerals import parse_number
+from edysgrid.inputs.tables.numerals import is_missing, parse_number
 from edysgrid.inputs.units import BIOMASS_G_M2, split_unit
 
 MAX_BIOMASS_G_M2 = 1e6
@@ -47,6 +47,8 @@ def read_biomass_table(
     if unread := [table.headings[name] for name in table.cells if name not in (*labels, "plot", "species", "measure")]:
         notes.append(f"{path.name}: columns that are not read: {', '.join(unread)}")
     unit = unit_of(table, list(labels), BIOMASS_G_M2, units, _KEY, notes)
+    if marks := sorted({text for name in labels for text in table.cells[name] if text and is_missing(text)}):
+        notes.append(f"{path.name}: where it has {' or '.join(map(repr, marks))}, the species is taken to be absent")
     column = f"biomass_{column_name(unit.name)}"
     long = table.lengthened(labels, key, column)
     mass = unit.convert(long.numbers(column, 0, MAX_BIOMASS_G_M2))

@@ -11,6 +11,7 @@ from edysgrid.engine.records import Floats, Integers
 from edysgrid.errors import InputError
 from edysgrid.inputs.tables import Table, column_name, read_table
 from edysgrid.inputs.tables.dates import DATE_ALIASES, has_days, is_by_month, split_months
+from edysgrid.inputs.tables.numerals import is_blank
 from edysgrid.inputs.units import LENGTH_M, Unit, split_unit
 
 _DEPTH = "depth(_to_(ground)?_?water(_table)?)?|dtw|(ground)?_?water_(table_)?depth"
@@ -42,6 +43,10 @@ def read_depth_table(path: Path, units: str | None, plots: PlotTable, notes: lis
     if "plot" in table.cells and _is_timed(list(table.cells)):
         column = value_column(table, _DEPTH, LENGTH_M, "depth_m", _NEEDS)
         unit = unit_of(table, [column], LENGTH_M, units, _KEY, None)
+        read = [row for row, text in enumerate(table.cells[column]) if not is_blank(text)]
+        if unread := len(table) - len(read):
+            notes.append(f"{path.name}: rows with no depth are left out: {unread:,}")
+            table = table.select(read)
     else:
         key, labels = _time_columns(table) if "plot" in table.cells else ("plot", plot_columns(table, plots))
         if not labels:

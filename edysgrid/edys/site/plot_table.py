@@ -106,7 +106,16 @@ def read_plot_table(path: Path, parameters: ParameterSet) -> PlotTable:
         plots[name] = (table.integers if kind.whole else table.numbers)(name, kind.low, kind.high, default)
     initial = {name: table.numbers(name, kind.low, kind.high, np.nan) for name, kind in INITIAL_CONDITIONS.items()}
     names, communities = (table.cells.get(column, [""] * len(table)) for column in ("name", "community"))
-    return PlotTable(table, np.sort(numbers), names, communities, soil_names, soils, plots, initial, is_numbered)
+    return PlotTable(
+        table, np.sort(numbers), names, _spelt_alike(communities), soil_names, soils, plots, initial, is_numbered
+    )
+
+
+def _spelt_alike(names: list[str]) -> list[str]:
+    """Names that differ only in case or spacing are one, in its commonest spelling."""
+    keys = {name: " ".join(name.casefold().split()) for name in names}
+    usual = {keys[name]: name for name, _ in reversed(Counter(names).most_common())}
+    return [usual[keys[name]] for name in names]
 
 
 def _number_by_name(table: Table) -> Integers:

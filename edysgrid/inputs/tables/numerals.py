@@ -8,7 +8,13 @@ _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([., '])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d*))?", re.ASCII)
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _TYPESET = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{RIGHT SINGLE QUOTATION MARK}": "'"})
-_MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "missing", "m", "-", "--", "---", "."}
+_BLANK = {"", "na", "n/a", "#n/a", "nan", "null"}
+_MISSING = _BLANK | {"none", "missing", "m", "-", "--", "---", "."}
+
+
+def is_blank(text: str) -> bool:
+    """As R, pandas, Excel and databases write an empty cell. People's own marks, such as a dash, may also mean zero."""
+    return text.casefold() in _BLANK
 
 
 def is_missing(text: str) -> bool:

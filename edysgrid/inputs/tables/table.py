@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edysgrid.errors import InputError, suggest
-from edysgrid.inputs.tables.numerals import decimal_marks, doubtful_mark, is_missing, parse_number
+from edysgrid.inputs.tables.numerals import decimal_marks, doubtful_mark, is_blank, is_missing, parse_number
 
 _BEFORE_UNIT = re.compile(r"(.*?\d)\s*([^\d\s.,].*)")
 
@@ -86,7 +86,7 @@ class Table:
         values, settled = [], set()
         for row in range(len(self)) if rows is None else rows:
             text = texts[row]
-            if not text and default is not None:
+            if default is not None and is_blank(text):
                 values.append(default)
                 continue
             if (value := parse_number(text)) is None:

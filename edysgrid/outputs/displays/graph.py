@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import BboxTransformTo, ScaledTranslation
 
 from edysgrid.errors import InputError
-from edysgrid.outputs.displays.lettering import PALETTE, add_legend, plain, set_title
+from edysgrid.outputs.displays.lettering import PALETTE, add_legend, plain, set_title, tick
 from edysgrid.outputs.displays.map import Map
 
 MOST_SERIES = 10
@@ -97,7 +97,7 @@ class Graph:
         if not (self.values < 0).any(axis=None):
             ax.set_ylim(0, None if self.values.any(axis=None) else 1)
         ax.yaxis.set_inverted(self.downward)
-        ax.yaxis.set_major_formatter("{x:,.10g}")
+        ax.yaxis.set_major_formatter(tick)
         ax.set_ylabel(plain(self.unit))
         ax.spines[["top", "right"]].set_visible(False)
         set_title(ax, self.title)

@@ -17,6 +17,12 @@ def plain(text: object, width: int = 90) -> str:
     return "\n".join(textwrap.wrap(str(text), width, max_lines=3)).replace("$", r"\$")
 
 
+def tick(value: float, _: object) -> str:
+    """In plain decimals, as far as those can be read."""
+    text = f"{value:,.8f}".rstrip("0").rstrip(".") if abs(value) >= 1e-7 else f"{value:.2g}"
+    return text.replace("-", "\N{MINUS SIGN}")
+
+
 def set_title(ax: Axes, text: str, width: int = 90) -> None:
     ax.set_title(plain(text, width), loc="left", fontsize="medium")
 

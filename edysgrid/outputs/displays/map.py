@@ -12,13 +12,13 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import AsinhNorm, LinearSegmentedColormap, ListedColormap, Normalize
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # type: ignore[import-untyped]
 from rasterio.crs import CRS
 
 from edysgrid.errors import InputError
 from edysgrid.measures import FOOT_M
-from edysgrid.outputs.displays.lettering import GROUND, PALETTE, add_legend, set_title
+from edysgrid.outputs.displays.lettering import GROUND, PALETTE, add_legend, set_title, tick
 
 Style = Literal["classes", "biomass", "events", "flow", "sediment", "difference"]
 
@@ -59,7 +59,7 @@ class Map:
 
     @property
     def margins_in(self) -> tuple[float, float]:
-        return 2.4 if self.classes else 1.2, 0.9
+        return 2.4 if self.classes else 1.35, 0.9
 
     @classmethod
     def matched(cls, maps: Sequence[Self]) -> list[Self]:
@@ -109,7 +109,7 @@ class Map:
             norm, ticks = AsinhNorm(powers[-1] / 3, low, limit), [0, *powers, *-powers[: 4 * (low < 0)]]
         image = self._show(ax, values, ramp, norm)
         bar = ax.figure.colorbar(
-            image, ax.inset_axes((1.04, 0.05, 0.04, 0.9)), label=self.unit, ticks=ticks, format="{x:,.10g}"
+            image, ax.inset_axes((1.04, 0.05, 0.04, 0.9)), label=self.unit, ticks=ticks, format=FuncFormatter(tick)
         )
         bar.minorticks_off()
 

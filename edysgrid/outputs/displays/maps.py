@@ -74,7 +74,7 @@ def fire(run: StoredRun, time: When = None) -> Map:
 
 
 def sediment(run: StoredRun, time: When = None) -> Map:
-    title = "Soil lost (red) and gained (blue)"
+    title = "Soil lost (-) and gained (+)"
     return _summed(run, saved(run.stored, "elevation_change"), time, title, "sediment", spread=True)
 
 
