@@ -52,7 +52,7 @@ class Model:
                 f"with {done} of {len(months)} months stepped",
                 *([f"Largest residual in any cell and month: {', '.join(residuals)}"] if residuals else []),
                 *simulation.summary,
-                f"State, which can be edited: {', '.join(names[Role.STATE])}",
+                f"State: {', '.join(names[Role.STATE])}",
                 f"Derived from it: {', '.join(names[Role.DERIVED])}",
                 f"Fluxes of the last month: {', '.join(names[Role.FLUX])}",
             ]

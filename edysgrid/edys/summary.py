@@ -13,12 +13,12 @@ from edysgrid.engine.records import Floats
 
 def summarize(settings: EdysSettings, survey: Survey, first: FirstColumns) -> list[str]:
     site, grid, columns = survey.site, survey.grid, len(first.placement.plot_index)
-    groundwater = _groundwater(settings, survey)
+    groundwater, plots = _groundwater(settings, survey), len(site.used)
     cells = f"{len(grid.plot_index):,} cells, sharing at first " if first.sharing else ""
     return [
         *_replaced(site.parameters.replaced_constants),
         *grid.cells.describe(),
-        f"Domain: {cells}{columns:,} columns in {len(site.used):,} plots",
+        f"Domain: {cells}{columns:,} column{'s' * (columns > 1)} in {plots:,} plot{'s' * (plots > 1)}",
         f"Soils: {', '.join(dict.fromkeys(site.plots.soil_names[plot] for plot in site.used))}",
         f"Species: {', '.join(site.species)} ({first.plant_count / columns:.1f} to a column)",
         *(
