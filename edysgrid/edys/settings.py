@@ -19,6 +19,7 @@ from edysgrid.inputs.settings import (
     MonthNumber,
     Number,
     Numbers,
+    NumbersOrNames,
     Section,
     Settings,
     Whole,
@@ -94,7 +95,7 @@ class Landscape(Section):
         default=None, description="Raster or polygons of units, in place of the plot table's `unit`. 0 is no unit."
     )
     unit_field: str | None = Field(default=None, description="The polygons' attribute with each unit's number or name.")
-    only_units: Numbers | None = Field(default=None, description="Run these units alone.")
+    only_units: NumbersOrNames | None = Field(default=None, description="Run these units alone.")
     only_plots: Numbers | None = Field(default=None, description="Run these plots alone.")
     pits: Literal["fill", "keep"] = Field(
         default="fill", description="Whether runoff flows on through hollows, or stops and soaks in there."

@@ -7,7 +7,16 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 from dask.utils import parse_bytes
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationInfo,
+    model_validator,
+)
 
 from edysgrid.inputs.units import Units, unit_named
 from edysgrid.measures import MOST_YEARS
@@ -74,6 +83,19 @@ MonthNumber = Annotated[Whole, Field(ge=1, le=12)]
 Names = Annotated[list[str], BeforeValidator(listed), Field(min_length=1)]
 Numbers = Annotated[
     list[Annotated[Whole, Field(ge=-(10**15), le=10**15)]], BeforeValidator(listed), Field(min_length=1)
+]
+
+
+def _number_or_name(value: Any) -> int | str:
+    if isinstance(value, str) and value.strip():
+        return int(value) if value.strip().isdecimal() and len(value) < 16 else value.strip()
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(float(value)) <= 1e15 or value % 1:
+        raise ValueError("give a whole number, or a name")
+    return int(float(value))
+
+
+NumbersOrNames = Annotated[
+    list[Annotated[Any, PlainValidator(_number_or_name)]], BeforeValidator(listed), Field(min_length=1)
 ]
 
 

@@ -20,6 +20,7 @@ from edysgrid.outputs.results import open_results
 from edysgrid.outputs.stored_run import StoredRun
 
 _NETCDF = (".nc", ".nc4", ".cdf", ".netcdf")
+_OTHER_FORMATS = (".csv", ".txt", ".xlsx", ".asc", ".png", ".jpg", ".pdf", ".img", ".shp", ".gpkg", ".zarr")
 
 
 def export(folder: str | Path, names: Sequence[str], times: Sequence[str], out: Path, overwrite: bool) -> Iterator[str]:
@@ -27,6 +28,8 @@ def export(folder: str | Path, names: Sequence[str], times: Sequence[str], out: 
     results, is_netcdf = open_results(folder), out.suffix.lower() in _NETCDF
     saved_times = SavedTimes.of(results, "--time")
     if not is_netcdf:
+        if out.suffix.lower() in _OTHER_FORMATS:
+            raise InputError(f"{out}: an export is GeoTIFF or NetCDF. End its name in .tif or .nc.")
         require_grid(results)
         if len(set(names)) != 1 and "{variable}" not in str(out):
             raise InputError("A GeoTIFF holds one variable. Name one, put {variable} in --out, or export a .nc file.")

@@ -21,6 +21,10 @@ def write_netcdf(results: xr.Dataset, is_yearly: bool, path: Path) -> None:
     days = (dataset["time"].to_numpy().astype("datetime64[D]") - bounds[0, 0]).astype(np.int32)
     calendar = {"units": f"days since {bounds[0, 0]}", "calendar": "proleptic_gregorian", "bounds": "time_bounds"}
     dataset = dataset.assign_coords(time=("time", days, TIME_AXIS | calendar | {"long_name": "time"}))
+    for axis in {"x", "y"} & set(dataset.dims):
+        # For a grid with no CRS, or GDAL would not know its axes.
+        usual = {"axis": axis.upper(), "standard_name": f"projection_{axis}_coordinate", "units": "m"}
+        dataset[axis].attrs = usual | dataset[axis].attrs
     encoding: dict[Any, Any] = {name: {"_FillValue": None} for name in dataset.coords}
     for name, array in dataset.items():
         chunks = [min(size, _MOST_IN_A_CHUNK) if dim in _SPACE else 1 for dim, size in array.sizes.items()]

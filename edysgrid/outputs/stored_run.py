@@ -48,7 +48,12 @@ class StoredRun:
 
     @property
     def title(self) -> str:
-        return self.scenario.get("title") or self.folder.path.name
+        path, title = self.folder.path, self.scenario.get("title")
+        ensemble = EnsembleFolder(path.parent.parent)
+        for index, labels in enumerate(ensemble.members()):
+            if ensemble.member(index) == path:
+                return ": ".join(filter(None, [title, labels["member"]]))
+        return title or path.name
 
     @property
     def years(self) -> range:

@@ -77,6 +77,8 @@ def test_one_workbook_can_hold_every_table(scenario):
     with pd.ExcelWriter(scenario.parent / "site.xlsx") as book:
         pd.DataFrame({"Notes": ["From the 1985 survey"]}).to_excel(book, sheet_name="Read me")
         for name, table in TABLES.items():
+            # With these columns, each sheet could also be another table.
+            table = table.assign(**{"plots": {"Cover 2019": 3}, "biomass": {"soil": 139}}.get(name, {}))
             table.to_excel(book, sheet_name=name, index=False, startrow=2, startcol=1)
     assert_as_meant(scenario, **dict.fromkeys(KEYS.values(), "site.xlsx"))
 
@@ -102,6 +104,10 @@ LAYOUTS = [
     ("biomass", "plot,ARTR,DISP,SPAI\n,kg/ha,kg/ha,kg/ha\n1,0,12005,80\n2,40,0,0\n"),
     ("biomass", "species,Plot 1,West\nARTR,0,4\nDISP,1200.5,0\nSPAI,8,0\n"),
     ("biomass", "Plot ID,Species,Biomass (g/m²)\n1,disp,1200.5\n1,spai,8\n2,artr,4\n"),
+    ("biomass", "species,Peña (t/ha),West (t/ha)\nARTR,0,0.04\nDISP,12.005,0\nSPAI,0.08,0\n"),
+    ("biomass", "Spring 1985 g/m2 dry weight\nplot,species,biomass\n1,DISP,1200.5\n1,SPAI,8\n2,ARTR,4\nSource: BLM\n"),
+    ("depths", "plot,Units,2000,2001\n1,ft,{},{}\n2,ft,{},{}\n".format(*FEET)),
+    ("depths", "Year,Peña (ft bgs),West (ft bgs)\n2000,{0},{2}\n2001,{1},{3}\n".format(*FEET)),
     ("depths", "plot,2000,2001\n1,1.5,2\n2,30.25,4\n"),
     ("depths", "plot,dtw_2000_ft,dtw_2001_ft\n1,{},{}\n2,{},{}\n".format(*FEET)),
     ("depths", "Year,1,2\n2000,1.5,30.25\n2001,2,4\n"),
@@ -146,6 +152,10 @@ def test_a_wide_table_with_no_unit_says_what_it_was_taken_for(scenario):
         ("biomass", "plot,species,biomass\n1,DISP,5\n", "Put the unit in its name, or set landscape.biomass_units"),
         ("biomass", "species,1,3\nDISP,5,5\n", "the column '3' is no plot"),
         ("depths", "plot,year,depth\n1,2000,5\n", "set groundwater.units"),
+        ("depths", "Read at 8 a.m. by J. M. Smith\nplot,year,depth\n1,2000,5\n", "set groundwater.units"),
+        ("depths", "Wells (elevation 3800 ft)\nplot,year,depth\n1,2000,5\n", "set groundwater.units"),
+        ("biomass", "Cover (%)\nplot,DISP\n1,5\n", "set landscape.biomass_units"),
+        ("biomass", "plot,species,biomass_g_m2\n1,DISP,5\n,SPAI,3\n", "line 3: plot is empty.*merged cells"),
         ("depths", "plot,2000,2001\n1,1,2\n2,3,\n", "no depth for plot 2 in 2001"),
         ("depths", "plot,date,depth_m\n1,01/04/2000,5\n1,01/10/2000,5\n", "could be 2000-01-04 or 2000-04-01"),
         ("weather", "date,precip\n2000-01-01,0\n2001-12-31,0\n", "Set weather.units"),
@@ -202,6 +212,14 @@ def test_tables_as_r_writes_them_have_na_for_an_empty_cell(scenario):
     assert (loaded._site.forcing.depth_to_water_m == 3).all()
     assert "where it has 'NA', the species is taken to be absent" in str(loaded)
     assert "rows with no depth are left out: 2" in str(loaded)
+
+
+@pytest.mark.parametrize("names", [("North", "Source Spring"), ("#1", "#2")])
+def test_a_plot_is_not_taken_for_a_footnote_or_a_comment(scenario, names):
+    (scenario.parent / "plots.csv").write_text("plot,soil\n{},139\n{},139\n".format(*names))
+    (scenario.parent / "biomass.csv").write_text("plot,DISP\n{},5\n{},7\n".format(*names))
+    loaded = edysgrid.load(scenario, groundwater={"depth": 2})
+    assert loaded._site.inventory.standing_g_m2.tolist() == [[5], [7]]
 
 
 def test_a_community_is_one_however_it_is_typed(scenario):

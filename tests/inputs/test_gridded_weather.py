@@ -52,11 +52,12 @@ def scenario(tmp_path):
         lambda: weather().isel(lat=slice(None, None, -1)).transpose("lon", "lat", "time"),
         lambda: weather().assign_coords(lon=np.add(LONGITUDES, 360)),
         lambda: weather(units="kg m-2 s-1", scale=1 / 86400),
+        lambda: weather(units="mm/hr", scale=1 / 24),
         lambda: weather().expand_dims(height=[2]),
         in_lambert_km,
         curvilinear,
     ],
-    ids=["plain", "reordered", "0 to 360", "flux", "one level", "Lambert", "curvilinear"],
+    ids=["plain", "reordered", "0 to 360", "flux", "hourly rate", "one level", "Lambert", "curvilinear"],
 )
 def test_each_cell_takes_the_weather_that_lies_over_it(scenario, grid):
     grid().to_netcdf(scenario.parent / "grid.nc")
@@ -114,6 +115,10 @@ def test_a_run_is_extended_unless_its_years_weather_has_changed(scenario, tmp_pa
         (lambda grid: grid.drop_attrs(), "Set weather.units"),
         (lambda grid: grid.rename(pr="snow"), r"none of its variables \(snow\)"),
         (lambda grid: grid.where(grid.time.dt.day != 9, -9999), "is -9999 mm on 2000-01-09"),
+        (lambda grid: grid.where(grid.time.dt.day != 9, 9.96921e36), "gap on 2000-01-09"),
+        (lambda grid: grid.assign(pr=grid.pr.assign_attrs(units="mm/3hr")), "Convert it to mm a day"),
+        (lambda grid: grid.assign_coords(lon=[0, 0.5, 359, 359.5]), "does not cover 100%"),
+        (lambda grid: grid.assign_coords(lon=[61, 61.5, 62, 62.5]), "does not cover 100%"),
         (lambda grid: grid.expand_dims(member=[1, 2]), "2 values of member"),
     ],
 )
@@ -121,3 +126,18 @@ def test_a_grid_that_cannot_serve_is_refused(scenario, change, message):
     change(weather()).to_netcdf(scenario.parent / "grid.nc")
     with pytest.raises(edysgrid.InputError, match=message):
         edysgrid.load(scenario)
+
+
+def test_a_folder_with_a_file_for_each_month_is_monthly(scenario, tmp_path):
+    (tmp_path / "months").mkdir()
+    for month, grid in weather().resample(time="MS").sum(keep_attrs=True).groupby("time.month"):
+        grid.to_netcdf(tmp_path / f"months/{month}.nc")
+    with pytest.raises(edysgrid.InputError, match="monthly data"):
+        edysgrid.load(scenario, weather={"file": "months", "fill_gaps": "mean"})
+
+
+def test_one_cell_picked_from_a_grid_says_where_it_is(scenario):
+    weather().isel(lat=1, lon=2).to_netcdf(scenario.parent / "grid.nc")
+    loaded = edysgrid.load(scenario)
+    assert yearly_rain(loaded) == [366 * RAIN[1, 2]]
+    assert "its one cell, at lat 36.2, lon -118," in str(loaded)

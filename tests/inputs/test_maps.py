@@ -67,6 +67,34 @@ def test_named_units_are_numbered_alphabetically(scenario):
     assert "1 = North, 2 = South" in said and "does not cover 3 of the 12 cells" in said
 
 
+@pytest.mark.parametrize(("unit", "column"), [(3, 1), ("holding", 2), (1, 0)])
+def test_numbered_units_keep_their_numbers_beside_named_ones(scenario, unit, column):
+    shapes = [strip(n, n + 1) for n in range(3)]
+    path = write_polygons(scenario.parent / "units.gpkg", shapes, pasture=["1", "3", "Holding"])
+    row = first_row(scenario, management_units=path, only_units=unit)
+    assert np.flatnonzero(~np.isnan(row)).tolist() == [column]
+
+
+def test_an_activity_may_name_its_unit(scenario):
+    (scenario.parent / "plots.csv").write_text("plot,soil,unit\n1,139,North\n2,139,east\n")
+    fire = {"type": "prescribed_fire", "month": 1}
+    assert stepped(scenario, 1, "burned", activity=[fire | {"unit": "East"}]).burned[0].values.tolist() == [0, 0, 1, 1]
+    with pytest.raises(edysgrid.InputError, match=r"no unit West.*east, North"):
+        edysgrid.load(scenario, activity=[fire | {"unit": "West"}])
+
+
+def test_values_that_cannot_be_right_are_never_passed_over(scenario):
+    def load(values, key="landscape.elevation"):
+        return str(edysgrid.load(scenario, **{key: write_raster(scenario.parent / "odd.tif", values)}))
+
+    with pytest.raises(edysgrid.InputError, match="too high for metres"):
+        load(SLOPE + 8000)
+    with pytest.raises(edysgrid.InputError, match="no depth to water"):
+        load(np.where(SLOPE > 1002, -99.0, 2.0), "groundwater.depth")
+    assert "most depths are negative" in load(0 * SLOPE - 3, "groundwater.depth")
+    assert "cells of 0, far from all the others" in load(SLOPE * (SLOPE > 1000))
+
+
 def test_a_change_to_a_shapefiles_attributes_changes_its_hash(scenario):
     hashes = set()
     for names in (["A1", "B2"], ["B2", "A1"]):

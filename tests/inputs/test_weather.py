@@ -31,9 +31,9 @@ def noaa(station="USC1", **columns):
     return pd.DataFrame({"STATION": station, "NAME": f"At {station}", "DATE": DAYS, "PRCP": 0.5} | columns)
 
 
-@pytest.mark.parametrize(("units", "mm"), [("in", 12.7), ("inches", 12.7), ("mm", 0.5), ("0.1 mm", 0.05)])
+@pytest.mark.parametrize(("units", "mm"), [("in", 127), ("inches", 127), ("mm", 5), ("0.1 mm", 0.5)])
 def test_noaa_tables_take_the_unit_that_is_given(load, units, mm):
-    assert daily(load(noaa(), units=units))[0].tolist() == approx([mm] * 366)
+    assert daily(load(noaa(PRCP=5), units=units))[0].tolist() == approx([mm] * 366)
 
 
 @pytest.mark.parametrize(
@@ -42,7 +42,12 @@ def test_noaa_tables_take_the_unit_that_is_given(load, units, mm):
         (noaa(), {}, "in what unit PRCP is.*Set weather.units"),
         (noaa(TMAX=90), {"units": "mm"}, "hot days of 90 are not in C"),
         (noaa(TMAX=31.7), {"units": "in"}, "hot days of 31.7 are not in F"),
-        (plain(), {"units": "in"}, "gives precipitation in mm"),
+        (noaa(TMAX=np.where(DAYS.day == 4, np.nan, 90)), {"units": "mm"}, "hot days of 90 are not in C"),
+        (noaa(), {"units": "0.1 mm"}, "for it has decimals"),
+        (noaa(), {"units": "in", "station": "Bishop"}, "the file is of At USC1, USC1"),
+        (plain(), {"units": "in"}, 'gives precipitation in "mm"'),
+        (noaa(units="inches"), {"units": "mm"}, 'gives precipitation in "in"'),
+        (plain(year=DAYS.year + (DAYS.month > 9), month=DAYS.month, day=DAYS.day), {}, "say 2001-10-01"),
         (plain(tmin=1, tmax=9), {"snow": "temperature"}, "Set weather.temperature_units"),
         (plain(tmin_c=9, tmax_c=1), {"snow": "temperature"}, "above the maximum on 100%"),
         (plain(tmin_c=50, tmax_c=90), {"snow": "temperature"}, "line 2: tmax_c is '90'"),
@@ -144,3 +149,59 @@ def test_evaporation_follows_the_temperatures_of_the_site(load):
     inland = daily(load(table, **keys), "potential_evaporation_mm")[0]
     assert 4.56 < inland["2000-07-14"] < 4.56 * 1.1
     assert inland["2000-12-21"] < inland["2000-07-14"] / 2
+
+
+def rows(header, line):
+    return "\n".join([header, *(line.format(day) for day in DAYS)])
+
+
+MONTHS = "Year,Day,Jan,Feb,Mar,Apr,May,June,July,Aug,Sept,Oct,Nov,Dec"
+LAYOUTS = {
+    "CIMIS": rows("Stn Id,Date,Jul,ETo (in),qc,Precip (in),qc", "35,{0:%m/%d/%Y},{0:%j},0.2,R,0.1, "),
+    "French": rows("Date/Heure;Année;Mois;Jour;Précip. tot. (mm)", "{0:%F;%Y;%m;%d};2,54"),
+    "unit in words": rows("Date,Rainfall in inches", "{:%F},0.1"),
+    "unit in a row": rows("date,precip\n,(0.1 mm)", "{:%F},25.4"),
+    "unit in the title": rows("Elevation (m): 40\nDaily precipitation (inches)\ndate,precip", "{:%F},0.1"),
+    "unit in a column": rows("date,precip,units", "{:%F},0.1,inches"),
+    "day of the year": rows("year,day,precip_mm", "{:%Y,%j},2.54"),
+    "fixed width": rows("NAME       DATE     PRCP (in)\n---------- -------- ---------", " BIG  PINE {:%Y%m%d} 0.1"),
+    "a column a month": "\n".join(
+        [f"Rain in mm\n{MONTHS}"]
+        + [f"2000,{d}," + ",".join("2.54" * (d <= n) for n in DAYS[DAYS.is_month_end].day) for d in range(1, 32)]
+    ),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_other_layouts(load, layout):
+    assert daily(load(LAYOUTS[layout]))[0].tolist() == approx([2.54] * 366)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"PRCP": ["1", "", "", ""], "MDPR": ["", "", "", "30"], "DAPR": ["", "", "", "3"]},
+        {"PRCP": ["1", "S", "S", "30A"]},
+    ],
+    ids=["NOAA", "ACIS"],
+)
+def test_a_total_of_several_days_is_kept(load, columns):
+    loaded = load(noaa(**{name: [*first, *[first[0]] * 362] for name, first in columns.items()}), units="mm")
+    assert daily(loaded)[0].tolist()[:5] == [1, 0, 0, 30, 1]
+    assert "put on their last day" in str(loaded)
+
+
+def test_a_rule_for_gaps_also_fills_the_last_days_of_a_record(load):
+    assert "filled with zero: 2000-12-30, 2000-12-31" in str(load(plain()[:-2], fill_gaps="zero"))
+
+
+@pytest.mark.parametrize(
+    ("content", "note"),
+    [
+        (rows("date,Rain (mm),Snow (mm)", "{:%F},1,1"), "only its rain is read, and not 'Snow (mm)'"),
+        (rows("date,PREC (mm)", "{0:%F},{0:%j}"), "few places have 67,161.0 mm a year"),
+    ],
+    ids=["snow apart", "running totals"],
+)
+def test_what_looks_wrong_is_noted(load, content, note):
+    assert note in str(load(content))

@@ -58,6 +58,10 @@ def test_what_the_run_does_not_have_is_refused(command, hillside_run, tmp_path, 
     assert message in done.stderr
 
 
+def test_another_format_is_not_faked(command, hillside_run, tmp_path):
+    assert ".tif or .nc" in command("export", hillside_run, "runoff", "--out", tmp_path / "map.csv").stderr
+
+
 def test_an_existing_file_is_kept(command, hillside_run, tmp_path):
     (tmp_path / "map.tif").write_text("mine")
     assert command("export", hillside_run, "runoff", "--out", tmp_path / "map.tif").exit_code == 2

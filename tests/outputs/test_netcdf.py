@@ -4,7 +4,7 @@ import rasterio
 import xarray as xr
 
 import edysgrid
-from tests.scenarios import CRS, TRANSFORM, write_hillside, write_scenario
+from tests.scenarios import CRS, TRANSFORM, write_hillside, write_raster, write_scenario
 
 
 @pytest.fixture
@@ -35,6 +35,16 @@ def test_gdal_finds_it_on_the_input_raster(export, hillside_run, tmp_path):
     with rasterio.open(f"netcdf:{tmp_path / 'out.nc'}:runoff") as raster:
         assert (raster.crs, raster.transform) == (CRS, TRANSFORM)
         np.testing.assert_array_equal(raster.read(1), edysgrid.open_results(hillside_run).runoff[1])
+
+
+def test_a_grid_with_no_crs_keeps_its_place(export, tmp_path):
+    scenario = write_scenario(tmp_path, grid=[[1]])
+    write_raster(tmp_path / "plots.tif", np.array([[1, 1], [0, 1]], np.int16), crs=None)
+    edysgrid.run(scenario, tmp_path / "run", progress=False)
+    export(tmp_path / "run", "runoff")
+    with rasterio.open(f"netcdf:{tmp_path / 'out.nc'}:runoff") as raster:
+        assert raster.transform == TRANSFORM
+        assert np.isnan(raster.read(1)).tolist() == [[False, False], [True, False]]
 
 
 def test_a_run_of_plots_keeps_its_names_and_months(export, command, tmp_path):

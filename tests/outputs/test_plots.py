@@ -82,6 +82,15 @@ def test_yearly_bars_agree_with_the_grids(estate_run, grids):
     assert burned == approx(by_year(grids.burned).sum(["y", "x"]).values * CELL_M2 / 1e4)
 
 
+def test_the_water_bars_differ_by_the_change_in_storage(tmp_path, ax):
+    scenario = write_scenario(tmp_path, years=2, depths={1: [1, 3]}, output={"variables": ["water_stock"]})
+    stock = edysgrid.run(scenario, tmp_path / "run", progress=False).water_stock.values.ravel()
+    plots.water_budget(tmp_path / "run", ax=ax)
+    second = [series[1] for series in ax.containers]
+    net = sum(bar.get_height() * (1 if bar.get_center()[0] < 2001 else -1) for bar in second)
+    assert net == approx(stock[1] - stock[0])
+
+
 def test_management_is_counted_in_months_where_it_was(estate_run, ax):
     months = pixels(plots.management_map(estate_run, type="irrigation", ax=ax))
     assert (np.nanmin(months[:, :3]), np.nanmax(months[:, :3])) == (2 * 3, 2 * 3)

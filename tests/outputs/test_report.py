@@ -2,6 +2,7 @@ import shutil
 from html.parser import HTMLParser
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -68,6 +69,9 @@ def test_a_managed_run_has_every_part_and_needs_no_other_file(report, estate_run
     # 18 storms of 20 mm and one of 90, on 58 cells of 100 m2.
     assert page.figures("Precipitation (mm a year)") == [450]
     assert page.figures("Area (ha)") == [0.58]
+    moved = pd.read_csv(estate_run / "tables/transport.csv")
+    left_mm = 1000 * moved[moved["material"] == "water"]["crossed_edge"].sum() / 5800 / 2
+    assert page.figures("Runoff that left the landscape (mm a year)") == approx([left_mm], rel=0.005)
 
 
 def test_two_runs_are_shown_with_their_difference(report, bare, tmp_path):
@@ -79,6 +83,11 @@ def test_two_runs_are_shown_with_their_difference(report, bare, tmp_path):
     assert any(picture.startswith("B less A: Water in") for picture in page.pictures)
     assert NAME in page.text
     assert "script" not in page.tags
+
+
+def test_the_members_of_an_ensemble_are_known_by_their_labels(report, bare, tmp_path):
+    edysgrid.run_ensemble(bare.parent, tmp_path / "runs", settings={"as it is": {}}, progress=False)
+    assert f"{NAME}: as it is" in report(tmp_path / "runs/members/1").text
 
 
 def test_a_run_without_summaries_still_has_its_maps(report):

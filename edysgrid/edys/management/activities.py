@@ -10,7 +10,7 @@ from edysgrid.inputs.settings import (
     MonthNumber,
     Names,
     Number,
-    Numbers,
+    NumbersOrNames,
     Section,
     Whole,
     listed,
@@ -38,9 +38,11 @@ class Activity(Section):
     """Keys of which exactly one is needed."""
 
     type: str = Field(description="One of the types below.")
-    unit: Numbers | None = Field(default=None, description="A management unit, or a list. Without it, everywhere.")
+    unit: NumbersOrNames | None = Field(
+        default=None, description="A management unit's number or name, or a list. Without it, everywhere."
+    )
     unit_map: InputPath | None = Field(
-        default=None, description="A raster of this activity's own units, such as habitat patches or a burn's outline."
+        default=None, description="A map of this activity's own units, such as habitat patches or a burn's outline."
     )
     year: Whole | None = Field(default=None, description="The first calendar year; `start` if not given.")
     month: MonthNumber | None = Field(default=None, description="Its one month.")
@@ -69,7 +71,7 @@ class Activity(Section):
         return self
 
     @property
-    def units(self) -> list[int] | None:
+    def units(self) -> list[int | str] | None:
         return self.unit
 
     @property
@@ -164,7 +166,7 @@ class Grazing(Activity):
     max_utilization: Share | None = Field(
         default=None, description="The herd leaves a species alone once its `utilization` reaches this share."
     )
-    rotation: Numbers | None = Field(
+    rotation: NumbersOrNames | None = Field(
         default=None, description="In place of `unit`: units that the whole herd grazes in turn, round and round."
     )
     rotation_months: Whole = Field(default=1, ge=1, description="Months of grazing between moves.")
@@ -178,7 +180,7 @@ class Grazing(Activity):
         return self
 
     @property
-    def units(self) -> list[int] | None:
+    def units(self) -> list[int | str] | None:
         return self.rotation or self.unit
 
 

@@ -26,7 +26,7 @@ class Entry(Generic[A]):
     """Its place among the scenario's activities, from 1."""
     keys: A
     amounts: Amounts
-    units: list[int] | None
+    units: list[int | str] | None
     covers: NDArray[np.bool_]
     """For each zone."""
     area_m2: float

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from edysgrid.edys.site.plot_table import PLOT_ALIASES, PlotTable
-from edysgrid.edys.site.value_columns import plot_columns, unit_of, value_column
+from edysgrid.edys.site.value_columns import heads_a_plot, plot_columns, unit_of, value_column
 from edysgrid.engine.records import Floats
 from edysgrid.errors import InputError, suggest
 from edysgrid.inputs.tables import Table, column_name, read_table
@@ -29,24 +29,27 @@ def read_biomass_table(
 
     def is_header(names: list[str]) -> bool:
         by_species = any(split_unit(name, BIOMASS_G_M2)[0] in codes for name in names)
-        by_plot = any(plots.rows_of([name.removeprefix("plot_")])[0] >= 0 for name in names)
-        return ("species" in names or by_species) if "plot" in names else ("species" in names and by_plot)
+        if "plot" in names:
+            return "species" in names or by_species
+        return "species" in names and heads_a_plot(names, plots, BIOMASS_G_M2)
 
-    table = read_table(path, [], _ALIASES, is_header, _NEEDS)
+    table = read_table(path, [], _ALIASES, is_header, _NEEDS, ("biomass", "veg"))
     if not len(table):
         raise InputError(
             f"{path}: there are no rows below the header. For bare ground, give any species a biomass of 0."
         )
     if {"plot", "species"} <= table.cells.keys():
         column = value_column(table, "(initial_)?(bio)?mass", BIOMASS_G_M2, "biomass_g_m2", _NEEDS)
-        unit = unit_of(table, [column], BIOMASS_G_M2, units, _KEY, None)
+        unit = unit_of(table, [column], BIOMASS_G_M2, units, _KEY, notes, may_assume=False)
         return table, unit.convert(table.numbers(column, 0, MAX_BIOMASS_G_M2))
     key, labels = (
-        ("species", _species_columns(table, codes)) if "plot" in table.cells else ("plot", plot_columns(table, plots))
+        ("species", _species_columns(table, codes))
+        if "plot" in table.cells
+        else ("plot", plot_columns(table, plots, BIOMASS_G_M2))
     )
     if unread := [table.headings[name] for name in table.cells if name not in (*labels, "plot", "species", "measure")]:
         notes.append(f"{path.name}: columns that are not read: {', '.join(unread)}")
-    unit = unit_of(table, list(labels), BIOMASS_G_M2, units, _KEY, notes)
+    unit = unit_of(table, list(labels), BIOMASS_G_M2, units, _KEY, notes, may_assume=True)
     if marks := sorted({text for name in labels for text in table.cells[name] if text and is_missing(text)}):
         notes.append(f"{path.name}: where it has {' or '.join(map(repr, marks))}, the species is taken to be absent")
     column = f"biomass_{column_name(unit.name)}"

@@ -4,15 +4,18 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from edysgrid.edys.settings import MAX_DEPTH_TO_WATER_M, MIN_DEPTH_TO_WATER_M
-from edysgrid.edys.site.plot_table import NO_PLOT, PLOT_ALIASES, PlotTable
-from edysgrid.edys.site.value_columns import plot_columns, unit_of, value_column
+from edysgrid.edys.settings import MAX_DEPTH_TO_WATER_M
+from edysgrid.edys.site.plot_table import PLOT_ALIASES, PlotTable
+from edysgrid.edys.site.value_columns import heads_a_plot, plot_columns, unit_of, value_column
 from edysgrid.engine.records import Floats, Integers
 from edysgrid.errors import InputError
 from edysgrid.inputs.tables import Table, column_name, read_table
 from edysgrid.inputs.tables.dates import DATE_ALIASES, has_days, is_by_month, split_months
 from edysgrid.inputs.tables.numerals import is_blank
 from edysgrid.inputs.units import LENGTH_M, Unit, split_unit
+
+# Deeper standing water than this is a code for missing data, such as -99.
+DEPTHS_M = (-20.0, MAX_DEPTH_TO_WATER_M)
 
 _DEPTH = "depth(_to_(ground)?_?water(_table)?)?|dtw|(ground)?_?water_(table_)?depth"
 _YEAR = re.compile(f"(?:(?:{_DEPTH}|x|y|yr|year)_?)?(?P<year>[12]\\d{{3}})(_0)?")
@@ -28,8 +31,8 @@ class DepthTable:
     unit: Unit
 
     def in_metres(self, rows: Integers) -> Floats:
-        span = (MIN_DEPTH_TO_WATER_M / self.unit.scale, MAX_DEPTH_TO_WATER_M / self.unit.scale)
-        return self.unit.convert(self.rows.numbers(self.column, *span, rows=rows.tolist()))
+        low, high = (bound / self.unit.scale for bound in DEPTHS_M)
+        return self.unit.convert(self.rows.numbers(self.column, low, high, rows=rows.tolist()))
 
 
 def read_depth_table(path: Path, units: str | None, plots: PlotTable, notes: list[str]) -> DepthTable:
@@ -37,21 +40,21 @@ def read_depth_table(path: Path, units: str | None, plots: PlotTable, notes: lis
         stems = [split_unit(name, LENGTH_M)[0] for name in names]
         if "plot" in names:
             return any(re.fullmatch(_DEPTH, stem) or re.search(r"[12]\d{3}|\d_\d+_\d", stem) for stem in stems)
-        return _is_timed(names) and any(plots.rows_of([stem.removeprefix("plot_") for stem in stems]) != NO_PLOT)
+        return _is_timed(names) and heads_a_plot(names, plots, LENGTH_M)
 
-    table = read_table(path, [], PLOT_ALIASES | DATE_ALIASES, is_header, _NEEDS)
+    table = read_table(path, [], PLOT_ALIASES | DATE_ALIASES, is_header, _NEEDS, ("depth", "well", "water", "dtw"))
     if "plot" in table.cells and _is_timed(list(table.cells)):
         column = value_column(table, _DEPTH, LENGTH_M, "depth_m", _NEEDS)
-        unit = unit_of(table, [column], LENGTH_M, units, _KEY, None)
+        unit = unit_of(table, [column], LENGTH_M, units, _KEY, notes, may_assume=False)
         read = [row for row, text in enumerate(table.cells[column]) if not is_blank(text)]
         if unread := len(table) - len(read):
             notes.append(f"{path.name}: rows with no depth are left out: {unread:,}")
             table = table.select(read)
     else:
-        key, labels = _time_columns(table) if "plot" in table.cells else ("plot", plot_columns(table, plots))
+        key, labels = _time_columns(table) if "plot" in table.cells else ("plot", plot_columns(table, plots, LENGTH_M))
         if not labels:
             raise InputError(f"{path}: there is no column 'year' or 'date'. The table needs {_NEEDS}.")
-        unit = unit_of(table, list(labels), LENGTH_M, units, _KEY, notes)
+        unit = unit_of(table, list(labels), LENGTH_M, units, _KEY, notes, may_assume=True)
         column = f"depth_{column_name(unit.name)}"
         table = table.lengthened(labels, key, column)
     if len(table) and is_by_month(table):

@@ -6,16 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from edysgrid.edys.settings import MAX_DEPTH_TO_WATER_M, MIN_DEPTH_TO_WATER_M, Groundwater
+from edysgrid.edys.settings import MAX_DEPTH_TO_WATER_M, Groundwater
 from edysgrid.edys.site.cells import Cells
-from edysgrid.edys.site.depth_table import DepthTable, read_depth_table
+from edysgrid.edys.site.depth_table import DEPTHS_M, DepthTable, read_depth_table
 from edysgrid.edys.site.plot_table import PlotTable
 from edysgrid.engine.months import Month
 from edysgrid.engine.records import Floats, Integers
 from edysgrid.errors import InputError
 from edysgrid.inputs.tables.dates import Days, has_days, read_days, read_months
+from edysgrid.inputs.text import read_bytes
 
-RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".vrt")
+RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".vrt", ".bil", ".flt", ".adf", ".grd", ".nc")
 # The first and last readings stand for this long beyond their dates.
 HELD_FOR = np.timedelta64(366, "D")
 
@@ -25,12 +26,21 @@ def _adjusted(depth: Floats | float, settings: Groundwater) -> Floats:
     return np.clip(depth * settings.multiplier + settings.offset_m, 0, MAX_DEPTH_TO_WATER_M)
 
 
+def _noting_sign(depth: Floats, path: Path, notes: list[str]) -> Floats:
+    note = f"{path.name}: most depths are negative, which is water at the surface; if they are below it, drop the sign"
+    if np.mean(depth < 0) > 0.5 and note not in notes:
+        notes.append(note)
+    return depth
+
+
 def _first_days(months: list[Month]) -> Days:
     return np.array([month.first_day for month in months], "datetime64[D]")
 
 
 def is_mapped(settings: Groundwater) -> bool:
     depth = settings.depth
+    if isinstance(depth, Path) and depth.suffix.casefold() == ".txt":
+        return read_bytes(depth).lstrip()[:5].lower() == b"ncols"
     return isinstance(depth, dict) or (isinstance(depth, Path) and depth.suffix.casefold() in RASTER_SUFFIXES)
 
 
@@ -42,7 +52,7 @@ def read_depth_to_water(
     if isinstance(settings.depth, Path):
         table = read_depth_table(settings.depth, settings.units, plots, notes)
         read = _between_dates if has_days(table.rows.cells) else _by_period
-        depth[:, used] = _adjusted(read(table, plots, used, months), settings)
+        depth[:, used] = _adjusted(_noting_sign(read(table, plots, used, months), settings.depth, notes), settings)
     elif settings.depth is not None:
         depth[:, used] = _adjusted(settings.depth, settings)
     return depth
@@ -131,8 +141,8 @@ class DepthMaps:
 
 @functools.lru_cache(maxsize=4)
 def _read_map(maps: DepthMaps, index: int) -> Floats:
-    span, path = (MIN_DEPTH_TO_WATER_M, MAX_DEPTH_TO_WATER_M), maps.files[index]
-    depth = maps.cells.lengths_m(path, "groundwater.depth", maps.settings.units, "groundwater.units", span)
+    path = maps.files[index]
+    depth = maps.cells.lengths_m(path, "groundwater.depth", maps.settings.units, "groundwater.units", DEPTHS_M)
     problem = "no depth to water in metres. Fill or extend the raster, and give depths, not heights above the sea"
     maps.cells.refuse(path, np.isnan(depth), problem)
-    return depth[maps.cells.inside]
+    return _noting_sign(depth[maps.cells.inside], path, maps.cells.notes)

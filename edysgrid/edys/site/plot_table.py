@@ -82,14 +82,14 @@ class PlotTable:
         """Where each row of another table's `plot` column points."""
         rows = self.rows_of(table.cells["plot"])
         for row in np.flatnonzero(rows == NO_PLOT):
-            raise table.error(
-                row, "plot", f"There is no such plot in {self.path.name}. Add it there, or remove this row."
-            )
+            unknown = f"There is no such plot in {self.path.name}. Add it there, or remove this row."
+            blank = "Give the plot on every row, with no merged cells."
+            raise table.error(row, "plot", unknown if table.cells["plot"][row] else blank)
         return rows
 
 
 def read_plot_table(path: Path, parameters: ParameterSet) -> PlotTable:
-    table = read_table(path, ["plot", "soil"], _ALIASES)
+    table = read_table(path, ["plot", "soil"], _ALIASES, sheet_names=("plots", "parcel"))
     if not len(table):
         raise InputError(f"{path}: there are no rows below the header. Give one row for each plot.")
     _refuse_misspelt_columns(table)

@@ -28,11 +28,8 @@ def burn_units(
     polygons = polygons.only(np.array(polygons.labels, object) != "")
     if not polygons.labels:
         raise InputError(f"{path}: its attribute {polygons.field!r} is empty. Fill it in, or set {key}.")
-    names: dict[int, str] = {}
-    if all(label.isdecimal() and len(label) < 16 for label in polygons.labels):
-        numbers = np.array(polygons.labels, np.int64)
-    else:
-        numbers, names = number_by_name(polygons.labels)
+    numbers, names = number_by_name(polygons.labels)
+    if names:
         polygons.notes.append(f"{path.name}: numbered by {polygons.field!r}: {describe_numbers(names)}")
     values = polygons.burn(numbers, grid)
     notes += polygons.notes
@@ -40,9 +37,13 @@ def burn_units(
 
 
 def number_by_name(labels: list[str]) -> tuple[Integers, dict[int, str]]:
-    """From 1, in alphabetical order. An empty label is 0."""
-    distinct, numbers = np.unique(["", *labels], return_inverse=True)
-    return numbers[1:], dict(enumerate(distinct[1:].tolist(), start=1))
+    """A number keeps its value, and names follow the largest, in alphabetical order. An empty label is 0."""
+    numbers = {label: int(label or 0) for label in labels if not label or (label.isdecimal() and len(label) < 16)}
+    spellings = {label.casefold(): label for label in sorted(set(labels) - set(numbers))}
+    first = max(numbers.values(), default=0) + 1
+    numbers |= {name: number for number, name in enumerate(sorted(spellings), first)}
+    names = {numbers[name]: spellings[name] for name in sorted(spellings)}
+    return np.array([numbers[label.casefold()] for label in labels], np.int64), names
 
 
 def describe_numbers(names: dict[int, str]) -> str:

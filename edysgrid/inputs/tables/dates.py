@@ -13,10 +13,10 @@ from edysgrid.inputs.tables.table import Table
 Days = NDArray[np.datetime64]
 
 DATE_ALIASES = {
-    "date": ("date_time", "datetime", "local_date", "date_yyyy_mm_dd", "yyyymmdd", "timestamp", "time"),
-    "year": ("yr", "yyyy"),
-    "month": ("mo", "mon"),
-    "day": ("dy", "day_of_month"),
+    "date": ("date_time", "datetime", "local_date", "date_yyyy_mm_dd", "yyyymmdd", "timestamp", "date_heure", "time"),
+    "year": ("yr", "yyyy", "année"),
+    "month": ("mo", "mon", "mois"),
+    "day": ("dy", "day_of_month", "jour"),
     "day_of_year": ("yday", "doy", "julian_day", "jday"),
 }
 
@@ -67,6 +67,12 @@ def read_days(table: Table) -> Days:
     days = first.astype("datetime64[D]") + (table.integers(column, 1, 366) - 1).astype("timedelta64[D]")
     for row in np.flatnonzero(days.astype(first.dtype) != first):
         raise table.error(row, column, f"{first[row]} has no such day. Remove the row.")
+    if "date" in table.cells:
+        written = pd.to_datetime(list(map(_bare, table.cells["date"])), format=_ISO, errors="coerce")
+        for row in np.flatnonzero(written.notna() & (written.to_numpy().astype(days.dtype) != days)):
+            raise table.error(
+                row, "date", f"Its year, month and day say {days[row]}. Remove the columns that are wrong."
+            )
     return days
 
 

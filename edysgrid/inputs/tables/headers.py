@@ -15,10 +15,14 @@ from edysgrid.inputs.tables.table import Table, column_name
 Row = tuple[int, list[str]]
 
 _TITLE_ROWS = 200
-_UNIT = re.compile(r"(mm|cm|m|in|inch(es)?|ft|feet|met(er|re)s?|ha|(deg(rees?)?_?)?[cfk]|(k?g|lbs?)_\w+)(_day)?")
+_UNIT = re.compile(
+    r"(0_1_|tenths?_(of_)?)?(mm|cm|m|in|inch(es)?|ft|feet|met(er|re)s?|ha|(deg(rees?)?_?)?[cfk]|(k?g|lbs?|t|tons)_\w+)"
+    r"(_day|_b[gl][sl]|_below_\w+)?"
+)
 _NO_UNIT = re.compile(r"|units?|text|id|code|number|no|date|year|deg(rees?)?|[ymd_]{4,}")
 _TOTAL = re.compile(r"(grand_)?totals?|sum|mean|average")
-_NOTE = re.compile(r"```|\*|(sources?|notes?)\b", re.IGNORECASE)
+_NOTE = re.compile(r"```|\*|(sources?|notes?)\s*(:|$)", re.IGNORECASE)
+_REMARK = re.compile(r"(\w+_)?(qc|flag|quality|status|remarks?|notes?|comments?|observation)")
 
 
 @dataclass(frozen=True)
@@ -35,16 +39,22 @@ def read_table(
     aliases: Mapping[str, Sequence[str]] | None = None,
     fits: Callable[[list[str]], bool] | None = None,
     needs: str = "",
+    sheet_names: Sequence[str] = (),
 ) -> Table:
     """Read the table whose header has the `required` columns and also `fits`. `needs` says that in words.
 
-    A column that is not there under its own name is the first of its `aliases` that is.
+    A column that is not there under its own name is the first of its `aliases` that is. Among several sheets that
+    would do, the one is taken that has any of `sheet_names` in its name.
     """
     needs = needs or f"the columns {', '.join(required)}"
-    header = _find_header(path, required, aliases or {}, fits or bool, needs)
+    header = _find_header(path, required, aliases or {}, fits or bool, needs, sheet_names)
     sheet, rows = header.sheet, header.sheet.rows()
-    title = " ".join(cell for _, row in itertools.islice(rows, header.index) for cell in row)
-    names, headings, body = list(header.names), next(rows)[1], _without_foot(list(rows), header.names)
+    title = "\n".join(" ".join(row).strip() for _, row in itertools.islice(rows, header.index))
+    names, headings, body = (
+        list(header.names),
+        next(rows)[1],
+        _without_foot(_uncommented(list(rows), sheet), header.names),
+    )
     if body and _holds_units(body[0][1]):
         names = [_with_unit(*pair) for pair in itertools.zip_longest(names, body.pop(0)[1][: len(names)], fillvalue="")]
     _check_names(path, names, required, needs)
@@ -62,6 +72,7 @@ def _find_header(
     aliases: Mapping[str, Sequence[str]],
     fits: Callable[[list[str]], bool],
     needs: str,
+    sheet_names: Sequence[str],
 ) -> _Header:
     found: list[_Header] = []
     perfect = (len(required), True)
@@ -76,8 +87,11 @@ def _find_header(
             break
     if not found:
         raise InputError(f"{path}: the file is empty. It needs {needs}.")
+    fitting = [header for header in found if header.merit == perfect] or found
+    found = [h for h in fitting if any(name in h.sheet.name.casefold() for name in sheet_names)] or fitting
     if len(sheets := [repr(header.sheet.name) for header in found if header.merit == perfect]) > 1:
-        raise InputError(f"{path}: the sheets {' and '.join(sheets)} each have {needs}. Hide or remove all but one.")
+        mend = f"Name the right one, and no other, {sheet_names[0]!r}" if sheet_names else "Hide all but one"
+        raise InputError(f"{path}: the sheets {' and '.join(sheets)} each have {needs}. {mend}.")
     best = max(found, key=lambda header: (header.merit, header.sheet.separator != " ", len(header.names) > 1))
     if best.merit != perfect:
         raise _lacking(path, best.names, required, needs)
@@ -108,15 +122,23 @@ def _with_unit(name: str, text: str) -> str:
     return f"{name}_{unit}" if name and _UNIT.fullmatch(unit) and f"_{unit}_" not in f"{name}_" else name
 
 
+def _uncommented(rows: list[Row], sheet: Sheet) -> list[Row]:
+    """Less blank rows and comments. `#3` is a label in a workbook, or where every row has such a one."""
+    rows = [(line, row) for line, row in rows if any(row)]
+    are_labels = not sheet.separator or all(row[0].startswith("#") for _, row in rows)
+    comment = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$" + r"| ?\d+$" * are_labels + ")")
+    return [(line, row) for line, row in rows if not comment.match(row[0])]
+
+
 def _without_foot(rows: list[Row], names: list[str]) -> list[Row]:
-    """Less blank rows and comments, and the notes and totals that end a table."""
-    rows = [(line, row) for line, row in rows if any(row) and not re.match(r"#(?![A-Z/0]+[!?]$|N/A$)", row[0])]
+    """Less the notes and totals that end a table."""
     while len(rows) > 1:
         line, row = rows[-1]
         first = next(index for index, cell in enumerate(row) if cell)
         is_total = _TOTAL.fullmatch(column_name(row[first])) and names[first : first + 1] != ["measure"]
         is_prose = line > rows[-2][0] + 1 and re.match(r"[^\W\d]\S* \S", row[0]) and not any(row[1:]) and len(names) > 1
-        if not (is_total or is_prose or _NOTE.match(row[0])):
+        is_note = _NOTE.match(row[0]) or (_NOTE.match(row[0].partition(" ")[0]) and not any(row[1:]))
+        if not (is_total or is_prose or is_note):
             break
         rows.pop()
     return rows
@@ -124,7 +146,7 @@ def _without_foot(rows: list[Row], names: list[str]) -> list[Row]:
 
 def _check_names(path: Path, names: list[str], required: Sequence[str], needs: str) -> None:
     for name, count in Counter(names).items():
-        if name and count > 1:
+        if name and count > 1 and not _REMARK.fullmatch(name):
             raise InputError(f"{path}: two columns are named {name!r}. Keep one.")
     if set(required) - set(names):
         raise _lacking(path, names, required, needs)

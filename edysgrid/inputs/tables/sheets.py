@@ -4,6 +4,7 @@ import csv
 import datetime
 import functools
 import io
+import re
 import unicodedata
 import warnings
 import zipfile
@@ -20,6 +21,7 @@ Rows = Iterator[tuple[int, list[str]]]
 """Each with the number of its line."""
 
 _SEPARATORS = ",;\t| "
+_RULER = re.compile(r"[^\n,;\t|]+\n(-+(?: +-+)+ *)\n")
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 
@@ -38,6 +40,8 @@ def read_sheets(path: Path) -> list[Sheet]:
         return _worksheets(path, raw)
     text = decode(raw, path)
     TABLE_ROWS.check(path, text.count("\n"))
+    if ruler := _RULER.match(text):
+        return [Sheet(functools.partial(_cut, text, ruler[1]))]
     return [Sheet(functools.partial(_split, path, text, separator), "", separator) for separator in _SEPARATORS]
 
 
@@ -49,6 +53,14 @@ def _split(path: Path, text: str, separator: str) -> Rows:
             yield reader.line_num, [_tidy(cell) for cell in row]
     except csv.Error as error:
         raise InputError(f"{path}: this is not a readable table ({error}). Look for an unclosed quote.") from error
+
+
+def _cut(text: str, ruler: str) -> Rows:
+    """Columns of fixed width, which a line of dashes marks."""
+    starts = [dashes.start() for dashes in re.finditer("-+", ruler)]
+    for number, line in enumerate(text.split("\n"), start=1):
+        if line != ruler:
+            yield number, [_tidy(line[start:end]) for start, end in zip(starts, [*starts[1:], None], strict=True)]
 
 
 def _tidy(text: str) -> str:

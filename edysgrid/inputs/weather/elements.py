@@ -48,12 +48,12 @@ def _temperature(label: str, end: str, others: str) -> Element:
     return Element(label, f"t{end}_c", (pattern,), TEMPERATURE_C, -95.0, 65.0, "temperature_units")
 
 
-_TOTAL = "((total|daily)_)*({})(_(amount|total|sum|flux))?"
+_TOTAL = "((total|daily)_)*({})(_(amount|tot|total|sum|flux))?"
 PRECIPITATION = Element(
     "precipitation",
     "precip_mm",
     (
-        _TOTAL.format("precip(itation)?|prcp|prec|pcp|pcpn|ppt|pr|prate|prectot(corr)?"),
+        _TOTAL.format("pr[eé]cip(itations?)?|prcp|prec|pcp|pcpn|ppt|pr|prate|prectot(corr)?"),
         _TOTAL.format("rain(fall)?"),
         "p|rr|tp",
     ),

@@ -10,7 +10,7 @@ from edysgrid.inputs.tables import Table
 
 _FIXED = re.compile(r"(\w{11})(\d{4})(0[1-9]|1[0-2])(\w{4})((?:[ \d-]{4}\d.{0,3})+)")
 _LISTED = re.compile(r"(\w{11}),(\d{4})(\d\d)(\d\d),(\w{4}),(-?\d+),[^,]*,([^,]*).*")
-_COLUMNS = {"PRCP": "prcp_0_1_mm", "TMIN": "tmin_0_1_c", "TMAX": "tmax_0_1_c"}
+_COLUMNS = {"PRCP": "prcp_0_1_mm", "TMIN": "tmin_0_1_c", "TMAX": "tmax_0_1_c", "MDPR": "mdpr", "DAPR": "dapr"}
 _DAY_WIDTH = 8
 FAILED = "flagged by NOAA's quality checks"
 

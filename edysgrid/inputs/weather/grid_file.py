@@ -1,7 +1,6 @@
 """One variable of gridded weather in NetCDF or Zarr: its unit, its days, and which of its cells is at a place."""
 
 import warnings
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,15 +13,15 @@ from numpy.typing import NDArray
 from edysgrid.errors import InputError
 from edysgrid.inputs.tables import column_name
 from edysgrid.inputs.units import LENGTH_M, unit_named
-from edysgrid.inputs.weather.elements import ELEMENTS, Element
+from edysgrid.inputs.weather.elements import Element
 from edysgrid.inputs.weather.record import refuse_monthly
 
 Floats = NDArray[np.float64]
 OUTSIDE = -1
 
 _AXES = {
-    "longitude": ("lon", "longitude", "nav_lon"),
-    "latitude": ("lat", "latitude", "nav_lat"),
+    "longitude": ("lon", "longitude", "nav_lon", "degrees_east"),
+    "latitude": ("lat", "latitude", "nav_lat", "degrees_north"),
     "x": ("x", "rlon", "easting", "projection_x_coordinate", "grid_longitude"),
     "y": ("y", "rlat", "northing", "projection_y_coordinate", "grid_latitude"),
 }
@@ -64,9 +63,27 @@ def open_grid(path: Path) -> xr.Dataset:
         raise InputError(f"{path}: it cannot be read as gridded weather ({error}). Download it again.") from error
 
 
+def variables_of(element: Element, path: Path, dataset: xr.Dataset) -> list[str]:
+    """None, or its one name. gridMET calls both temperatures air_temperature, and tells them apart in the long name."""
+    for key in ("", "long_name", "standard_name"):
+        names = {
+            column_name(str(array.attrs.get(key, "") if key else name)): str(name) for name, array in dataset.items()
+        }
+        found = [names[name] for name in element.among(names)]
+        if len(found) > 1:
+            raise InputError(f"{path}: {' and '.join(found)} could each be the {element.label}. Keep one.")
+        if found:
+            return found
+    return []
+
+
 class GridVariable:
     def __init__(self, path: Path, dataset: xr.Dataset, name: str) -> None:
         self.path, self.dataset, self.name, array = path, dataset, name, dataset[name]
+        # One cell that was picked out of a grid keeps its place, but has lost its dimensions.
+        places = [c for c in array.coords if str(c).casefold() in (*_AXES["longitude"], *_AXES["latitude"])]
+        if array.ndim == 1 and places:
+            self.dataset = dataset.drop_vars([name, *places]).assign({name: (array := array.expand_dims(places))})
         time = next((dim for dim in array.dims if isinstance(array.indexes.get(dim), xr.CFTimeIndex)), None)
         if time is None:
             raise InputError(f"{path}: {name} has no dates, so it is not daily weather. Download the daily product.")
@@ -75,18 +92,6 @@ class GridVariable:
         self.calendar: str = times[0].calendar
         self.year = np.array([moment.year for moment in times])
         self.day_of_year = np.array([moment.dayofyr - 1 for moment in times])
-
-    @classmethod
-    def all_in(cls, path: Path, dataset: xr.Dataset) -> Iterator[tuple[Element, "GridVariable"]]:
-        names = {column_name(str(name)): str(name) for name in dataset.data_vars}
-        # gridMET calls both temperatures air_temperature, and tells them apart in the long name.
-        described = {column_name(str(dataset[name].attrs.get("long_name", ""))): name for name in names.values()}
-        for element in ELEMENTS:
-            found = [names[n] for n in element.among(names)] or [described[n] for n in element.among(described)]
-            if len(found) > 1:
-                raise InputError(f"{path}: {' and '.join(found)} could each be the {element.label}. Keep one.")
-            if found:
-                yield element, cls(path, dataset, found[0])
 
     def _times(self, axis: xr.DataArray) -> Any:
         times, bounds = axis.to_numpy(), axis.attrs.get("bounds", axis.encoding.get("bounds"))
@@ -129,10 +134,15 @@ class GridVariable:
 
     def _axis(self, kind: str) -> xr.DataArray | None:
         for name, variable in self.dataset.variables.items():
-            known_as = {str(name).casefold(), variable.attrs.get("standard_name")}
+            known_as = {str(name).casefold(), variable.attrs.get("standard_name"), variable.attrs.get("units")}
             if known_as & set(_AXES[kind]) and variable.dims and set(variable.dims) <= set(self.array.dims[1:]):
                 return self.dataset[name]
         return None
+
+    def centre(self) -> str:
+        """Where a grid of one cell is."""
+        axes = [axis for kind in reversed(_AXES) if (axis := self._axis(kind)) is not None]
+        return ", ".join(f"{axis.name} {axis.item():g}" for axis in axes)
 
     def _along(self, x: xr.DataArray, y: xr.DataArray, places: Places, crs: pyproj.CRS) -> dict[str, NDArray[np.int64]]:
         if x.dims == y.dims:
@@ -140,15 +150,15 @@ class GridVariable:
         east, north = places.to(crs)
         scale = 1.0
         if crs.is_geographic:
-            middle = float(x.min() + x.max()) / 2
-            east = (east - middle + 180) % 360 - 180 + middle
+            x = (x - east[0] + 180) % 360 - 180
+            east = (east - east[0] + 180) % 360 - 180
         elif stated := column_name(str(x.attrs.get("units", ""))):
             length = unit_named(stated, LENGTH_M)
             metres = 1000.0 if stated.startswith(("km", "kilo")) else length.scale if length else None
             scale = metres / crs.axis_info[0].unit_conversion_factor if metres else 1.0
         centres = [axis.to_numpy().astype(float) * scale for axis in (x, y)]
         # A single row or column is as wide as the other axis's cells or, if there is one cell, as a coarse grid's.
-        widths = [np.ptp(axis) / (len(axis) - 1) for axis in centres if len(axis) > 1] or [
+        widths = [np.median(np.diff(np.sort(axis))) for axis in centres if len(axis) > 1] or [
             1 if crs.is_geographic else 1e5
         ]
         return {
@@ -161,7 +171,9 @@ def _index(centres: Floats, at: Floats, width: float) -> NDArray[np.int64]:
     order = np.argsort(centres)
     rising = centres[order]
     inside = (at >= rising[0] - width / 2) & (at <= rising[-1] + width / 2)
-    return np.where(inside, order[np.searchsorted((rising[1:] + rising[:-1]) / 2, at)], OUTSIDE)
+    nearest = np.searchsorted((rising[1:] + rising[:-1]) / 2, at)
+    # A grid on the far side of the globe has its two ends on either hand.
+    return np.where(inside & (np.abs(rising[nearest] - at) <= 2 * width), order[nearest], OUTSIDE)
 
 
 def _nearest(longitude: xr.DataArray, latitude: xr.DataArray, places: Places) -> dict[str, NDArray[np.int64]]:

@@ -2,6 +2,7 @@
 
 import calendar
 import contextlib
+import re
 import warnings
 from pathlib import Path
 
@@ -11,14 +12,16 @@ from numpy.typing import NDArray
 from edysgrid.errors import InputError
 from edysgrid.inputs.units import Unit, unit_named
 from edysgrid.inputs.weather.elements import PRECIPITATION, Element
-from edysgrid.inputs.weather.grid_file import OUTSIDE, GridVariable, Places, is_netcdf, is_zarr, open_grid
-from edysgrid.inputs.weather.record import Values, WeatherRecord, days_of, on_real_calendar, with_days
+from edysgrid.inputs.weather.grid_file import OUTSIDE, GridVariable, Places, is_netcdf, is_zarr, open_grid, variables_of
+from edysgrid.inputs.weather.record import Values, WeatherRecord, days_of, on_real_calendar, refuse_monthly, with_days
 from edysgrid.inputs.weather.settings import WeatherKeys
 
 _YEAR_DAYS = {"noleap": 365, "all_leap": 366, "360_day": 360}
 _VALUES_READ_AT_ONCE = 2 * 10**7
 # Interpolation leaves rain a little below zero.
 _ROUNDING_MM = 0.01
+# NetCDF's own fill, which files need not declare, is above this.
+_UNWRITTEN = np.float64(1e36)
 
 
 def grid_files(path: Path) -> list[Path]:
@@ -34,15 +37,15 @@ class GriddedRecord(WeatherRecord):
     def __init__(self, path: Path, keys: WeatherKeys, stack: contextlib.ExitStack) -> None:
         self._datasets = {file: stack.enter_context(open_grid(file)) for file in grid_files(path)}
         self._variables: dict[Element, list[GridVariable]] = {}
-        for file, dataset in self._datasets.items():
-            for element, variable in GridVariable.all_in(file, dataset):
-                self._variables.setdefault(element, []).append(variable)
         self.path = path
         ends = [
             _day(variable, at(variable.year * 400 + variable.day_of_year))
             for variable in self._of(PRECIPITATION)
             for at in (np.argmin, np.argmax)
         ]
+        steps = np.diff(np.unique(ends)).astype(int)
+        if all(len(variable.year) == 1 for variable in self._of(PRECIPITATION)) and len(steps) and steps.min() >= 28:
+            raise refuse_monthly(path, "monthly" if steps.min() < 300 else "yearly")
         super().__init__(path, keys, min(ends), max(ends), 0)
         self._cells: dict[GridVariable, dict[str, NDArray[np.int64]]] = {}
 
@@ -52,7 +55,10 @@ class GriddedRecord(WeatherRecord):
         rows, columns = cells.values()
         _, first, which = np.unique(rows * (columns.max() + 1) + columns, return_index=True, return_inverse=True)
         self.sites, self.places = Places(places.x[first], places.y[first], places.crs), len(first)
-        self.note(f"each place takes the weather of the cell that it lies in; cells used: {len(first):,}")
+        if (grid := self._of(PRECIPITATION)[0]).array[0].size == 1:
+            self.note(f"its one cell, at {grid.centre()}, serves a study area at {_describe(places, 0)}")
+        else:
+            self.note(f"each place takes the weather of the cell that it lies in; cells used: {len(first):,}")
         return which
 
     def stated_units(self, element: Element) -> list[Unit | None]:
@@ -84,6 +90,12 @@ class GriddedRecord(WeatherRecord):
 
     def _of(self, element: Element) -> list[GridVariable]:
         if element not in self._variables:
+            self._variables[element] = [
+                GridVariable(file, dataset, name)
+                for file, dataset in self._datasets.items()
+                for name in variables_of(element, file, dataset)
+            ]
+        if not self._variables[element]:
             names = sorted({str(name) for dataset in self._datasets.values() for name in dataset.data_vars})
             raise InputError(
                 f"{self.path}: none of its variables ({', '.join(names[:30])}) is the {element.label}. Rename it "
@@ -118,12 +130,16 @@ class GriddedRecord(WeatherRecord):
         except (OSError, RuntimeError, ValueError) as error:
             raise InputError(f"{variable.path}: {variable.name} is damaged ({error}). Download it again.") from error
         stated = str(array.attrs.get("units", ""))
+        if stated and not unit_named(stated, element.units):
+            if re.search(r"/|-1|\bper\b", stated):
+                raise InputError(f"{variable.path}: {variable.name} is in {stated!r}. Convert it to mm a day.")
+            self.note(f"its unit {stated!r} is not known, so weather.{element.key} stands")
         unit = unit_named(stated, element.units) or element.asked_unit(
             getattr(self.keys, element.key), variable.path, variable.name, f" ({stated!r} is not known.)" * bool(stated)
         )
         if unit is not element.units[0]:
             self.note(f"{element.label} converted from {unit.name}")
-        converted = unit.convert(values.astype(float))
+        converted = unit.convert(np.where(np.abs(values) < _UNWRITTEN, values.astype(float), np.nan))
         for time, place in np.argwhere((converted < element.low - _ROUNDING_MM) | (converted > element.high)):
             raise InputError(
                 f"{variable.path}: {variable.name} is {values[time, place]:g} {unit.name} on "

@@ -14,12 +14,18 @@ from edysgrid.inputs.weather.station import StationRecord
 def open_records(paths: list[Path], keys: WeatherKeys, stack: contextlib.ExitStack) -> list[WeatherRecord]:
     """Their files stay open as long as `stack`."""
     records = [GriddedRecord(path, keys, stack) if grid_files(path) else StationRecord(path, keys) for path in paths]
+    named = {name for record in records if isinstance(record, StationRecord) for name in record.stations}
+    if keys.station and named and keys.station.casefold() not in map(str.casefold, named):
+        raise InputError(
+            f"{paths[0]}: weather.station = {keys.station!r}, but the file is of {', '.join(sorted(named))}. "
+            "Remove that key, or give that station's file."
+        )
     stated = [(record.path, unit) for record in records for unit in record.stated_units(PRECIPITATION)]
     if keys.units and all(unit for _, unit in stated):
         for path, unit in stated:
             if unit and unit.name != keys.units:
                 raise InputError(
-                    f'{path}: it gives precipitation in {unit.name}, but weather.units = "{keys.units}". Remove that '
+                    f'{path}: it gives precipitation in "{unit.name}", but weather.units = "{keys.units}". Remove that '
                     "key, or mend the file."
                 )
     return list(records)

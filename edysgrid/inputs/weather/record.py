@@ -19,6 +19,8 @@ Values = NDArray[np.float64]
 
 LEAP_DAY = 59
 _SPANS_SHOWN = 12
+_DAYS_LACKING_AT_AN_END = 31
+_USUAL_RAIN_MM_YEAR = (20, 4000)
 
 
 def days_of(year: int) -> Days:
@@ -60,7 +62,9 @@ class WeatherRecord(ABC):
 
     @property
     def whole_years(self) -> range:
-        first, last = (datetime.date.fromisoformat(str(day)) for day in (self.first, self.last))
+        """With a rule for gaps, a few days may be missing at either end."""
+        slack = np.timedelta64(_DAYS_LACKING_AT_AN_END * bool(self.keys.fill_gaps), "D")
+        first, last = (datetime.date.fromisoformat(str(day)) for day in (self.first - slack, self.last + slack))
         return range(
             first.year + ((first.month, first.day) != (1, 1)), last.year + ((last.month, last.day) == (12, 31))
         )
@@ -71,10 +75,18 @@ class WeatherRecord(ABC):
         self._require(read[0], read[-1])
         days = [days_of(year) for year in read]
         values = self._whole(element, np.concatenate(days), np.concatenate([self.read_year(element, y) for y in read]))
+        if element is PRECIPITATION:
+            self._note_unusual(values.sum(axis=0).mean() / len(read))
         by_year = dict(zip(read, np.split(values, np.cumsum([len(part) for part in days])[:-1]), strict=True))
         return np.concatenate(
             [_as_year(by_year[source], year, element) for year, source in zip(years, recorded, strict=True)]
         )
+
+    def _note_unusual(self, mm_year: float) -> None:
+        if not _USUAL_RAIN_MM_YEAR[0] <= mm_year <= _USUAL_RAIN_MM_YEAR[1]:
+            self.note(
+                f"few places have {mm_year:,.1f} mm a year; check the unit, and that each value is one day's total"
+            )
 
     def _require(self, first: int, last: int) -> None:
         whole = self.whole_years

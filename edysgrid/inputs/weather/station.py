@@ -7,15 +7,17 @@ from pathlib import Path
 import numpy as np
 
 from edysgrid.errors import InputError, suggest
-from edysgrid.inputs.tables import Table, read_table
+from edysgrid.inputs.tables import Table, column_name, read_table
 from edysgrid.inputs.tables.dates import DATE_ALIASES, Days, has_days, is_by_month, read_days
 from edysgrid.inputs.tables.numerals import is_missing, parse_number
 from edysgrid.inputs.text import decode, read_bytes
-from edysgrid.inputs.units import Unit, split_unit, unit_named
+from edysgrid.inputs.units import Unit, split_unit, unit_named, units_in_rows, units_mentioned
 from edysgrid.inputs.weather.elements import ELEMENTS, MAXIMUM_TEMPERATURE, PRECIPITATION, Element
 from edysgrid.inputs.weather.ghcn import FAILED, is_ghcn, read_ghcn
+from edysgrid.inputs.weather.multiday import place_totals
 from edysgrid.inputs.weather.record import Values, WeatherRecord, days_of, refuse_monthly, with_days
 from edysgrid.inputs.weather.settings import WeatherKeys
+from edysgrid.measures import FOOT_M
 
 _ALIASES = DATE_ALIASES | {
     "latitude": ("latitude_y", "lat"),
@@ -27,6 +29,7 @@ _NEEDS = "a column date (or year, month and day) and one of precipitation, such 
 _MISSING_CODE = re.compile(r"(-99+|999+)([.,](9*0*))?")
 _NOAA_TEMPERATURES = {"mm": "C", "in": "F", "0.1 mm": "0.1 C"}
 _NOAA_HINT = " NOAA gives inches ('Standard'), mm ('Metric') or, in its bulk files, whole tenths of a mm."
+_MONTH = re.compile(r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(r?uary|ch|il|e|y|ust|t|t?ember|ober)?")
 _SUFFIXES = (".csv", ".txt", ".tsv", ".xlsx", ".dly", ".gz")
 
 
@@ -45,11 +48,16 @@ class StationRecord(WeatherRecord):
         self._is_daymet = any(part.is_daymet for part in self._parts)
         ends_short = self._is_daymet and days[-1] == days_of(days[-1].item().year)[364]
         super().__init__(path, keys, days[0], days_of(days[-1].item().year)[-1] if ends_short else days[-1], 1)
-        self.latitude = self._parts[0].stated("latitude", r"\bLat(?:itude)?:\s*(-?[\d.]+)", 90)
-        self.elevation_m = self._parts[0].stated("elevation", r"\bElev(?:ation)?:\s*(-?[\d.]+) ?m", 9000)
+        self.latitude = self._parts[0].stated("latitude", r"\bLat(?:itude)?:?\s+(-?[\d.]+)", 90)
+        feet = self._parts[0].stated("elevation_ft", r"\bElev(?:ation)?:\s*(-?[\d.]+) ?f", 30_000)
+        metres = self._parts[0].stated("elevation", r"(?m)\bElev(?:ation)?:?\s+(-?[\d.]+)(?: ?m|$)", 9000)
+        self.elevation_m = metres if feet is None else feet * FOOT_M
+        self.stations = {text for part in self._parts for text in part.names}
+        for note in (note for part in self._parts for note in part.notes):
+            self.note(note)
 
     def stated_units(self, element: Element) -> list[Unit | None]:
-        return [split_unit(part.column(element), element.units)[1] for part in self._parts]
+        return [part.stated_unit(element) for part in self._parts]
 
     def read_year(self, element: Element, year: int) -> Values:
         days = days_of(year)
@@ -71,7 +79,7 @@ class StationRecord(WeatherRecord):
 
 
 def _is_table(file: Path) -> bool:
-    return file.suffix.casefold() in _SUFFIXES and not file.name.startswith((".", "~$"))
+    return file.suffix.casefold() in _SUFFIXES and not file.name.casefold().startswith((".", "~$", "readme", "licen"))
 
 
 def _is_header(names: list[str]) -> bool:
@@ -83,9 +91,14 @@ def _read(path: Path) -> Table:
     start = read_bytes(path)
     if re.match(rb"(\xef\xbb\xbf)?\s*(ID,DATE,ELEMENT|\w{11}[,\d])", start) and is_ghcn(text := decode(start, path)):
         return read_ghcn(path, text)
-    table = read_table(path, [], _ALIASES, _is_header, _NEEDS)
+    table = read_table(path, [], _ALIASES, _is_header, _NEEDS, ("weather", "rain", "precip", "climate"))
+    months = {name: name[:3] for name in table.cells if _MONTH.fullmatch(name)}
     if "day" in table.cells and not table.cells.keys() & {"date", "year"}:
         table.cells["date"] = table.cells.pop("day")
+    elif "day" in table.cells and len(months) == 12:
+        return table.lengthened(months, "month", "precipitation")
+    elif "day" in table.cells and not has_days(table.cells) and not months:
+        table.cells["day_of_year"] = table.cells.pop("day")
     return table
 
 
@@ -100,9 +113,16 @@ class _Part:
             raise refuse_monthly(path, "monthly" if table.cells.keys() & {"date", "month", "jan"} else "yearly")
         self.keys, self.table = keys, _one_station(table, keys.station)
         self.station = self.table.cells.get("station", [""])[0]
+        self.names = {self.table.cells[column][0] for column in ("station", "name") if column in table.cells}
         self.days = _daily(self.table)
+        self.notes = place_totals(self.table, self.days)
+        read = PRECIPITATION.among(table.cells)
+        if snow := [table.headings[name] for name in table.cells if "snow" in name and "rain" in "".join(read)]:
+            self.notes.append(f"only its rain is read, and not {snow[0]!r}; to count snow, add a column precip_mm")
         self.is_daymet = "daymet" in table.title.casefold() or {"day_of_year", "prcp_mm_day"} <= table.cells.keys()
         self._is_noaa = {"station", "prcp"} <= table.cells.keys()
+        if self._is_noaa and keys.units == "0.1 mm" and any((parse_number(t) or 0) % 1 for t in table.cells["prcp"]):
+            raise InputError(f'{path}: weather.units = "0.1 mm" cannot be right, for it has decimals.{_NOAA_HINT}')
         if self._is_noaa and keys.units and MAXIMUM_TEMPERATURE.among(table.cells) and not keys.temperature_units:
             self._check_noaa_units()
 
@@ -122,13 +142,22 @@ class _Part:
             )
         return found[0]
 
+    def stated_unit(self, element: Element) -> Unit | None:
+        """In its column's name, in a column of units, or in a line of the title that names it."""
+        if unit := split_unit(self.column(element), element.units)[1]:
+            return unit
+        lines = [line for line in self.table.title.split("\n") if element.among(column_name(line).split("_"))]
+        found = units_in_rows(self.table, element.units) or set(units_mentioned("\n".join(lines), element.units[:4]))
+        if len(found) > 1 and not lines:
+            raise InputError(f"{self.table.path}: its rows are in several units. Use one.")
+        return found.pop() if len(found) == 1 else None
+
     def unit(self, element: Element) -> Unit:
         column, given = self.column(element), getattr(self.keys, element.key)
         if self._is_noaa and element.key != "units":
             given = given or _NOAA_TEMPERATURES.get(self.keys.units or "")
-        stated = split_unit(column, element.units)[1]
-        heading = self.table.headings.get(column, column)
-        return stated or element.asked_unit(given, self.table.path, heading, _NOAA_HINT * self._is_noaa)
+        heading, hint = self.table.headings.get(column, column), _NOAA_HINT * self._is_noaa
+        return self.stated_unit(element) or element.asked_unit(given, self.table.path, heading, hint)
 
     def values(self, element: Element, rows: list[int]) -> Values:
         table, column, unit = self.table, self.column(element), self.unit(element)
@@ -150,7 +179,7 @@ class _Part:
         texts = self.table.cells[self.column(MAXIMUM_TEMPERATURE)]
         read = [value for value in map(parse_number, texts) if value is not None and abs(value) < 999]
         unit = unit_named(_NOAA_TEMPERATURES.get(self.keys.units or "", ""), MAXIMUM_TEMPERATURE.units)
-        if unit and len(read) >= 365:
+        if unit and len(read) >= 250:
             hot = np.quantile(read, 0.95)
             has_tenths = any(value % 1 for value in read)
             if unit.convert(np.array(hot)) > MAXIMUM_TEMPERATURE.high or (has_tenths and unit.name != "C" and hot < 50):

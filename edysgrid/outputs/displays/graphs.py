@@ -17,13 +17,21 @@ from edysgrid.outputs.periods import SavedTimes, months_of
 from edysgrid.outputs.stored_run import StoredRun
 from edysgrid.outputs.tables import read_table
 
-INFLOWS = {"precipitation": "#4292c6", "irrigation": "#9ecae1", "groundwater_uptake": "#08306b"}
+INFLOWS = {
+    "precipitation": "#4292c6",
+    "irrigation": "#9ecae1",
+    "run_on": "#fa9fb5",
+    "groundwater_uptake": "#08306b",
+    "water_table_rise": "#969696",
+}
 OUTFLOWS = {
     "transpiration": "#41ab5d",
     "evaporation": "#fdae6b",
     "interception": "#c7e9c0",
     "runoff": "#cb181d",
     "drainage": "#807dba",
+    "water_table_fall": "#525252",
+    "water_burned_off": "#8c510a",
 }
 FIRES, FEEDING = ("natural_fire", "prescribed_fire"), ("grazing", "herbivory")
 _MEASURES = ("total_living", "aboveground", "clippable", "live_clippable", "leaf")

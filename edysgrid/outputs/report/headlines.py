@@ -7,8 +7,6 @@ from edysgrid.outputs.displays.places import Place
 from edysgrid.outputs.stored_run import StoredRun
 from edysgrid.outputs.tables import read_table
 
-_LESSER_WATER = ("run_on", "water_table_rise", "water_table_fall", "water_burned_off")
-
 
 def headlines(run: StoredRun, others: list[StoredRun]) -> "pd.Series[float]":
     """Fire and grazing are listed if any of the `others` has them."""
@@ -20,11 +18,22 @@ def headlines(run: StoredRun, others: list[StoredRun]) -> "pd.Series[float]":
     if run.has_table("hydrology"):
         water = yearly_water(run).mean()
         water["evapotranspiration"] = water[["transpiration", "evaporation", "interception"]].sum()
-        names = ["precipitation", "irrigation", "groundwater uptake", "evapotranspiration", "runoff", "drainage"]
+        names = [
+            "precipitation",
+            "irrigation",
+            "groundwater uptake",
+            "evapotranspiration",
+            "drainage",
+            "runoff shed by cells",
+        ]
+        water["runoff shed by cells"] = water["runoff"]
         found |= {f"{name.capitalize()} ({shown('mm').label} a year)": water[name] for name in names}
     if run.legend["facts"]["routes_runoff"]:
-        sediment = read_table(run, "outflow")[shown("m3").column("sediment")].sum()
-        found[f"Sediment that left ({shown('m3').label} a year)"] = sediment / len(run.years)
+        outflow, volume = read_table(run, "outflow"), shown("m3")
+        runoff, sediment = (outflow[volume.column(name)].sum() / len(run.years) for name in ("runoff", "sediment"))
+        depth_mm = 1000 * runoff / volume.factor / place.level.area_m2[0]
+        found[f"Runoff that left the landscape ({shown('mm').label} a year)"] = depth_mm * shown("mm").factor
+        found[f"Sediment that left ({volume.label} a year)"] = sediment
     if any(other.has_activity(*FIRES) for other in others) and (run.has_table("fire") or not run.has_activity(*FIRES)):
         found[f"Area burned ({shown('ha').label} a year)"] = area_burned(place).values.sum(axis=1).mean()
     if any(other.has_activity(*FEEDING) for other in others):
@@ -45,7 +54,7 @@ def species_biomass(run: StoredRun) -> pd.DataFrame:
 
 def yearly_water(run: StoredRun) -> pd.DataFrame:
     place = Place.of(run, {})
-    water = yearly(place, "hydrology", [*INFLOWS, *OUTFLOWS, *_LESSER_WATER], "mm")
+    water = yearly(place, "hydrology", [*INFLOWS, *OUTFLOWS], "mm")
     stored = place.table("hydrology").groupby("year")[run.shown("mm").column("water_stock")].last()
     return water.assign(**{"stored at the end": stored})
 
