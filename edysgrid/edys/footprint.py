@@ -10,6 +10,7 @@ from edysgrid.edys.variables import Column, Plant
 from edysgrid.engine.layout import Layout
 from edysgrid.engine.memory import Footprint
 from edysgrid.engine.records import Floats
+from edysgrid.engine.tabulation import Tabulation
 
 # For each cell of the rasters, inside the domain or not, and then for each cell of the domain.
 READING, KEPT = (35, 110), (8, 150)
@@ -17,16 +18,26 @@ READING, KEPT = (35, 110), (8, 150)
 CELL_ROUTING, TYPE_ROUTING, FIRE = 1450, 330, 100
 # For each column: a year's sums of fluxes, on their way to the results.
 UNSAVED = 110
+# A year's months, and a copy as they are saved.
+SUMMARIES_HELD = 24
 
 
-def estimate_footprint(survey: Survey, first: FirstColumns, layout: Layout, diaries: bool) -> Footprint:
-    unsaved = UNSAVED + diaries * Diary.dtype().itemsize
-    by_column = Column.dtype().itemsize + unsaved + _plants(survey, first) * Plant.dtype().itemsize
-    tiles = [by_column.sum()] if layout.shared else [by_column[block.cells].sum() for block in layout.blocks]
+def estimate_footprint(
+    survey: Survey, first: FirstColumns, layout: Layout, tabulation: Tabulation, diaries: bool
+) -> Footprint:
+    unsaved, plants = UNSAVED + diaries * Diary.dtype().itemsize, _plants(survey, first)
+    by_column = Column.dtype().itemsize + unsaved + plants * Plant.dtype().itemsize
+    tabled = np.zeros(len(plants))
+    for table in tabulation.tables:
+        tabled += 8 * len(table.kept) * table.length * (plants if table.by_species else 1)
+    blocks = [slice(None)] if layout.shared else [block.cells for block in layout.blocks]
+    tiles = [by_column[block].sum() for block in blocks]
     cells = (layout.domain.size, layout.size)
     between = (TYPE_ROUTING if layout.shared else CELL_ROUTING) if survey.grid.terrain else FIRE
     landscape = np.dot(KEPT, cells) + between * layout.size + survey.site.forcing.weather.nbytes
-    return Footprint(tuple(map(int, tiles)), int(np.dot(READING, cells)), int(landscape))
+    landscape += SUMMARIES_HELD * len(tabulation.strata.cell_area_m2) * tabled.mean()
+    largest = max(tabled[block].sum() for block in blocks)
+    return Footprint(tuple(map(int, tiles)), int(np.dot(READING, cells)), int(landscape), int(largest))
 
 
 def _plants(survey: Survey, first: FirstColumns) -> Floats:

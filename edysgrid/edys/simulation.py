@@ -41,6 +41,7 @@ def prepare(settings: EdysSettings, survey: Survey, scenario: Path) -> Simulatio
     summary = summarize(settings, survey, first)
     landscape = functools.partial(TypeLandscape if shared else CellLandscape, settings, processes, grid, layout)
     files = dict(_files(settings.model_dump())) | {f"parameters.{k}": v for k, v in site.parameters.files.items()}
+    tabulation = tabulation_of(settings, survey, processes, summary, scenario)
     return Simulation(
         registry=REGISTRY,
         layout=layout,
@@ -51,9 +52,9 @@ def prepare(settings: EdysSettings, survey: Survey, scenario: Path) -> Simulatio
         initial_tile=first.tile,
         maps=functools.partial(_maps, survey.depth_maps) if survey.depth_maps else None,
         tables={name: columns for name, columns, kinds in _TABLES if site.schedule.has(*kinds)},
-        tabulation=tabulation_of(settings, survey, processes, summary, scenario),
+        tabulation=tabulation,
         legend=legend_of(grid.cells, site.species),
-        footprint=estimate_footprint(survey, first, layout, processes.keeps_diaries),
+        footprint=estimate_footprint(survey, first, layout, tabulation, processes.keeps_diaries),
         default_outputs=DEFAULT_OUTPUTS,
         files=files | ({"initial_state": survey.earlier.path} if survey.earlier else {}),
         bundled=tuple(key for key, path in files.items() if path.parent in BUNDLED_SETS.values()),

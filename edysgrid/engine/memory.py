@@ -24,6 +24,8 @@ class Footprint:
     """The most that is held while the inputs are read."""
     landscape_bytes: int
     """The inputs as they are kept, and the most that a month's exchange between cells holds."""
+    table_bytes: int = 0
+    """The most that one tile gives to a month's tables."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class MemoryNeeds:
         return self.footprint.tile_bytes
 
     def _for_thread(self, spills: bool) -> int:
-        return max(self.tile_bytes) * (1 + 2 * spills) // 2 + 3 * self.output_bytes
+        return max(self.tile_bytes) * (1 + 2 * spills) // 2 + 3 * max(self.output_bytes, self.footprint.table_bytes)
 
     def here(self, threads: int | None, runs: int = 1) -> MemoryPlan:
         """For one of so many `runs` in this process. Fewer threads are used if that is all there is room for."""

@@ -8,6 +8,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from edysgrid.errors import InputError, suggest
+from edysgrid.outputs.displays.lettering import PALETTE
 from edysgrid.outputs.displays.map import Map, Style
 from edysgrid.outputs.displays.places import group_names
 from edysgrid.outputs.grids import require_grid, saved, sums
@@ -48,6 +49,7 @@ def vegetation(run: StoredRun, by: str | None = None) -> Map:
     level = run.level(by)
     names = group_names(level, by) if level.labels else ["all"]
     title = {"community": "Plant communities", "plot": "Plots", "unit": "Management units"}.get(by, "The landscape")
+    title += f": {len(names):,}, too many for a key" * (len(names) > len(PALETTE))
     values = of_cells(run, level.group_of_stratum[run.of_cells("stratum")])
     return mapped(run, title, "", values, "classes", classes=names)
 
