@@ -59,7 +59,9 @@ def test_tiles_on_disk_give_the_same_results_even_as_they_gain_species(estate, t
     monkeypatch.setattr(_SpillFile, "write", lambda file, index, tile: spilled.add(index) or write(file, index, tile))
     edysgrid.run(edysgrid.load(estate, engine={"tile": 2}), tmp_path / "memory", progress=False)
     assert not spilled
-    limited = edysgrid.load(estate, engine={"tile": 2, "memory_limit": PROGRAM_BYTES + COMPILER_BYTES + 350_000})
+    needed = edysgrid.load(estate, engine={"tile": 2})._simulation.footprint
+    limit = PROGRAM_BYTES + COMPILER_BYTES + needed.landscape_bytes + sum(needed.tile_bytes) // 2
+    limited = edysgrid.load(estate, engine={"tile": 2, "memory_limit": limit})
     edysgrid.run(limited, tmp_path / "disk", threads=2, progress=False)
     assert 0 < len(spilled) < len(limited._simulation.layout.blocks)
     assert_same_run(tmp_path / "disk", tmp_path / "memory")
