@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from edysgrid.errors import BudgetError, InputError
 
 if TYPE_CHECKING:
-    from edysgrid import plots
+    from edysgrid import climate, plots
     from edysgrid.calibrator import calibrate
     from edysgrid.ensemble import run_ensemble
     from edysgrid.model import Model
@@ -21,6 +21,7 @@ __all__ = [
     "Model",
     "Scenario",
     "calibrate",
+    "climate",
     "load",
     "open_results",
     "open_table",
@@ -44,8 +45,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name == "plots":
-        return importlib.import_module(f"{__name__}.plots")
+    if name in ("climate", "plots"):
+        return importlib.import_module(f"{__name__}.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)

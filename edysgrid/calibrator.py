@@ -15,6 +15,7 @@ from edysgrid.edys.calibration.report import report_files
 from edysgrid.edys.calibration.search import Search, deal_folds
 from edysgrid.edys.parameters.saving import parameter_files
 from edysgrid.engine.scheduling import Scheduler
+from edysgrid.errors import InputError
 from edysgrid.scenario import Scenario, as_scenario, sha256
 
 if TYPE_CHECKING:
@@ -37,6 +38,8 @@ def calibrate(
     it. The trials are run by a dask `client`, or else by `threads` here (by default, one for each core).
     """
     scenario, observed = as_scenario(scenario), Path(observed).expanduser().resolve()
+    if scenario.model != "edys":
+        raise InputError(f"{scenario.path}: only the edys model can be calibrated, and this is {scenario.model!r}.")
     folder, scheduler = CalibrationFolder(out), Scheduler(client, threads)
     trials, summary = pose_problem(scenario._settings, scenario._site, scenario.path, observed)
     folder.check_free(overwrite, [observed, *(path.resolve() for path in scenario._simulation.files.values())])

@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import importlib
 import shlex
 import signal
 import threading
@@ -73,12 +74,13 @@ def demo(out: Path, overwrite: bool) -> None:
 
 @main.command()
 @click.argument("folder", metavar="DIR", type=_PATH)
-@click.option("--model", type=click.Choice(["edys"]), default="edys", show_default=True, help="The model to set up.")
+@click.option(
+    "--model", type=click.Choice(["edys", "irrigation"]), default="edys", show_default=True, help="The model to set up."
+)
 @click.option("--tables", is_flag=True, help="Also copy the parameter tables, to be edited.")
 def init(folder: Path, model: str, tables: bool) -> None:
     """Write a commented, runnable scenario to start from."""
-    from edysgrid.edys.example import write_example
-
+    write_example = importlib.import_module(f"edysgrid.{model}.example").write_example
     click.echo(f"Wrote {write_example(folder, tables)}, with synthetic inputs to replace with your own.")
 
 
@@ -184,11 +186,26 @@ def export(folder: str, variables: tuple[str, ...], times: tuple[str, ...], out:
 @click.option("--out", metavar="FILE.html", help="[default: report.html in DIR; of two runs, comparison.html in OTHER]")
 @_units_option
 @click.option("--overwrite", is_flag=True, help="Replace that file even if it is not a report.")
-def report(folder: str, other: str | None, out: str | None, units: str | None, overwrite: bool) -> None:
+@click.option("--property", "name", metavar="ID", help="Of an irrigation run: report one property's metered use.")
+@click.option("--time", metavar="WHEN", help="The year or month in which its reading ends.  [default: the last]")
+def report(
+    folder: str,
+    other: str | None,
+    out: str | None,
+    units: str | None,
+    overwrite: bool,
+    name: str | None,
+    time: str | None,
+) -> None:
     """Write one HTML page on a run, or on how a second run differs from it."""
-    from edysgrid.outputs.report.page import write_report
+    from edysgrid.outputs.report.page import write_property_report, write_report
 
-    click.echo(f"Wrote {write_report([folder, *filter(None, [other])], out, units, overwrite)}")
+    if (name and other) or (time and not name):
+        raise InputError("--property is for one run, and --time goes with it. Remove one or the other.")
+    if name:
+        click.echo(f"Wrote {write_property_report(folder, name, time, out, units, overwrite)}")
+    else:
+        click.echo(f"Wrote {write_report([folder, *filter(None, [other])], out, units, overwrite)}")
 
 
 @main.command()
@@ -197,8 +214,8 @@ def report(folder: str, other: str | None, out: str | None, units: str | None, o
 @click.option(
     "--by",
     multiple=True,
-    type=click.Choice(["plot", "community", "unit", "landscape"]),
-    help="May be repeated.  [default: all that the run has]",
+    metavar="LEVEL",
+    help="Such as plot, community, unit or landscape. May be repeated.  [default: all that the run has]",
 )
 @_units_option
 @click.option("--overwrite", is_flag=True, help="Replace tables of the same names in that folder.")

@@ -17,6 +17,7 @@ from edysgrid.outputs.displays import graphs, maps
 from edysgrid.outputs.displays.graph import Graph
 from edysgrid.outputs.displays.maps import When
 from edysgrid.outputs.displays.places import Place
+from edysgrid.outputs.irrigation import displays as irrigation
 from edysgrid.outputs.stored_run import StoredRun
 
 __all__ = [
@@ -30,7 +31,11 @@ __all__ = [
     "flow_map",
     "forage_available",
     "forage_eaten",
+    "irrigation_demand",
+    "irrigation_map",
+    "irrigation_weeks",
     "management_map",
+    "metered_use",
     "precipitation",
     "runoff",
     "sediment",
@@ -156,6 +161,26 @@ def utilization(run: Run, **options: Unpack[_GraphOptions]) -> Axes:
     return _graph(graphs.utilization, run, **options)
 
 
+def irrigation_demand(run: Run, by: str = "crop", **options: Unpack[_Options]) -> Axes:
+    """Each year's volume in a run of the irrigation model, `by` any of its zones or `"landscape"`."""
+    return _show(lambda stored: irrigation.yearly_demand(stored, by), run, "irrigation", **options)
+
+
+def irrigation_weeks(run: Run, **options: Unpack[_Options]) -> Axes:
+    """Its daily volume through the weeks of the year: the mean, and the highest and lowest years."""
+    return _show(irrigation.weekly_demand, run, "irrigation", **options)
+
+
+def irrigation_map(run: Run, time: When = None, **options: Unpack[_Options]) -> Axes:
+    """Its depth on each field, by default in the last year."""
+    return _show(lambda stored: irrigation.demand_map(stored, time), run, "irrigation", **options)
+
+
+def metered_use(run: Run, **options: Unpack[_Options]) -> Axes:
+    """Its metered properties' use beside their calculated demand, by month."""
+    return _show(irrigation.metered, run, "irrigation", **options)
+
+
 def _graph(graph: Callable[[Place], Graph], run: Run, **options: Any) -> Axes:
     where = {by: named for by in ("plot", "community", "unit") if (named := options.pop(by, None)) is not None}
     return _show(lambda stored: graph(Place.of(stored, where)), run, **options)
@@ -164,13 +189,15 @@ def _graph(graph: Callable[[Place], Graph], run: Run, **options: Any) -> Axes:
 def _show(
     display: Callable[[StoredRun], Any],
     run: Run,
+    model: str = "edys",
     *,
     ax: Axes | None = None,
     units: str | None = None,
     baseline: Run | None = None,
 ) -> Axes:
     stored = StoredRun(run, units)
-    shown = [display(stored), *([] if baseline is None else [display(StoredRun(baseline, stored.units))])]
+    runs = [stored, *([] if baseline is None else [StoredRun(baseline, stored.units)])]
+    shown = [display(each.of_model(model)) for each in runs]
     own, *others = shown[0].matched(shown)
     own = own.minus(others[0]) if others else own
     if ax is None:

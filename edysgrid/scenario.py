@@ -16,33 +16,52 @@ from edysgrid.engine.registry import Variable
 from edysgrid.engine.run_folder import RunFolder
 from edysgrid.errors import InputError, suggest
 from edysgrid.inputs.polygons import parts_of
-from edysgrid.inputs.scenario_file import read_settings
+from edysgrid.inputs.scenario_file import checked, read_keys
 from edysgrid.outputs.card import card
 from edysgrid.outputs.tables import final_table_names
+
+MODELS = ("edys", "irrigation")
 
 
 class Scenario:
     """Made by `load`. Its keys read as attributes: `scenario.years`, `scenario.output.every`."""
 
+    _settings: Any
+
     def __init__(self, path: Path, *overrides: Mapping[str, Any]) -> None:
         self.path, self._overrides = path, copy.deepcopy(overrides)
-        settings = read_settings(path, EdysSettings, *overrides)
-        survey = read_survey(settings, path)
-        self._site = survey.site
-        self._given_constants = settings.constants.model_fields_set
-        self._settings = settings.model_copy(update={"constants": self._site.parameters.constants})
-        self._simulation = prepare(self._settings, survey, path)
+        keys = read_keys(path, *overrides)
+        model = str(keys.get("model", "edys")).lower()
+        if model == "edys":
+            self._read_edys(checked(keys, EdysSettings, path))
+        elif model == "irrigation":
+            from edysgrid.irrigation import settings, simulation
+
+            self._settings = checked(keys, settings.IrrigationSettings, path)
+            self._simulation = simulation.prepare(self._settings, path)
+        else:
+            raise InputError(f"{path}: there is no model {keys['model']!r}. {suggest(model, MODELS)}")
         self._outputs = self._chosen_outputs()
         files, digests = self._simulation.files, self._simulation.digests
         self._hashes = {key: sha256(file) for key, file in files.items() if key not in digests} | digests
 
+    def _read_edys(self, settings: EdysSettings) -> None:
+        survey = read_survey(settings, self.path)
+        self._site = survey.site
+        self._given_constants = settings.constants.model_fields_set
+        self._settings = settings.model_copy(update={"constants": self._site.parameters.constants})
+        self._simulation = prepare(self._settings, survey, self.path)
+
+    def _has_key(self, key: str) -> bool:
+        return "_settings" in vars(self) and key in type(self._settings).model_fields
+
     def __getattr__(self, key: str) -> Any:
-        if key not in EdysSettings.model_fields:
+        if not self._has_key(key):
             raise AttributeError(f"A scenario has no key {key!r}.")
         return getattr(self._settings, key)
 
     def __setattr__(self, key: str, value: Any) -> None:
-        if key in EdysSettings.model_fields:
+        if self._has_key(key):
             raise AttributeError(f"A scenario cannot be changed. Load another with load(path, {key}=...).")
         super().__setattr__(key, value)
 
@@ -53,7 +72,7 @@ class Scenario:
             [
                 settings.title or str(self.path),
                 f"Years: {settings.start} to {settings.start + settings.years - 1}",
-                f"Parameters: {settings.parameters}{', with overrides' if settings.overrides else ''}",
+                f"Parameters: {settings.parameters}{', with overrides' * bool(getattr(settings, 'overrides', None))}",
                 *simulation.summary,
                 f"Saved every {settings.output.every}: {', '.join(variable.name for variable in self._outputs)}",
                 f"State: {in_units(sum(simulation.footprint.tile_bytes))}, in {tiles:,} tile{'s' * (tiles > 1)}",
@@ -70,11 +89,11 @@ class Scenario:
     def _folder(self, out: str | Path) -> RunFolder:
         simulation, tabulation = self._simulation, self._simulation.tabulation
         by = [level for level in tabulation.strata.levels if level in (self.output.by or [level])]
-        monthly, layout = [table.name for table in tabulation.tables], simulation.layout
+        monthly = [name for table in tabulation.tables for name in (table.name, *table.rollups)]
+        layout = simulation.layout
+        has_patches = self.model == "edys" and layout.domain.ndim == 2
         whole = [*tabulation.lists, *["plot_types"] * layout.shared]
-        names = final_table_names(
-            monthly, by, whole, list(simulation.tables), layout.domain.ndim == 2, self.output.units
-        )
+        names = final_table_names(monthly, by, whole, list(simulation.tables), has_patches, self.output.units)
         return RunFolder(out, simulation.tables, names)
 
     def _memory(self, free: int | None = None) -> MemoryNeeds:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from edysgrid.edys.parameters.loading import CALIBRATED_SET, PUBLISHED_SET
 from edysgrid.engine.records import Floats
-from edysgrid.errors import InputError
+from edysgrid.inputs.example_files import write_files
 
 ROWS, COLUMNS, CELL_M = 48, 72, 30.0
 START, YEARS = 2001, 12
@@ -90,18 +90,7 @@ month = 7                        # stocks are saved at the end of this month; fl
 
 
 def write_example(folder: Path, with_tables: bool = False) -> Path:
-    """Write the scenario and its inputs, and return its path. A file that differs is never replaced."""
-    files = _example_files(with_tables)
-    try:
-        for name, content in files.items():
-            if (folder / name).exists() and (folder / name).read_bytes() != content:
-                raise InputError(f"{folder / name} already exists, and would be replaced. Choose another folder.")
-        for name, content in files.items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_bytes(content)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot write here ({error.strerror}). Choose another folder.") from error
-    return folder / "scenario.toml"
+    return write_files(folder, _example_files(with_tables))
 
 
 def _example_files(with_tables: bool) -> dict[str, bytes]:

@@ -107,24 +107,10 @@ class Landscape(Section):
 
 
 class Weather(WeatherKeys):
-    file: InputPath | None = Field(
-        default=None,
-        description="[Daily weather](weather.md): a table, a grid or a folder. Required, unless `gauges` serve "
-        "every cell.",
-    )
-    gauges: dict[Annotated[Whole, Field(ge=1, le=10**15)], InputPath] = Field(
-        default={}, description="Such a table for each rain zone, by its number."
-    )
     zones: InputPath | None = Field(
         default=None,
         description="Raster or polygons of rain zones, in place of the plot table's `gauge`. `file` serves zone 0.",
     )
-    first_year: Whole | None = Field(
-        default=None, ge=1, le=9998, description="The year of the record that drives the run's first, if not `start`."
-    )
-    last_year: Whole | None = Field(default=None, ge=1, le=9998, description="The last year of the record to use.")
-    cycle: bool = Field(default=False, description="Whether to start that span again when it runs out.")
-    precipitation_factor: Number = Field(default=1.0, ge=0, le=100, description="Multiplies all precipitation.")
     snow_months: list[MonthNumber] | None = Field(
         default=None, description="Months in which precipitation is snow, in place of those in the parameter set."
     )
@@ -141,20 +127,12 @@ class Weather(WeatherKeys):
         description="[Potential evaporation](weather.md#snow-and-evaporation): from the parameter set's `monthly` "
         "table, from each day's `temperature`, or as the `file` gives it.",
     )
-    coastal: bool = Field(
-        default=False, description="Whether that estimate from temperature is for humid, coastal air."
-    )
 
     @model_validator(mode="after")
     def _has_one_rule_for_snow(self) -> Self:
         if self.snow == "temperature" and (self.snow_months is not None or self.snow_melt_mm_day):
             raise ValueError('snow = "temperature" takes the place of snow_months and snow_melt_mm_day. Remove them')
         return self
-
-    @property
-    def files(self) -> dict[int, Path]:
-        """By zone, in order."""
-        return ({0: self.file} if self.file else {}) | dict(sorted(self.gauges.items()))
 
 
 class Groundwater(Section):
@@ -175,6 +153,9 @@ class Groundwater(Section):
 
 
 class EdysSettings(Settings):
+    model: Literal["edys"] = Field(
+        default="edys", description="Or [`irrigation`](irrigation.md), which has its own keys."
+    )
     parameters: str = Field(
         default="owens-valley", description="A bundled [parameter set](parameters.md), or a folder of tables."
     )

@@ -1,10 +1,8 @@
 """From a scenario's site and grid to something that the engine can run."""
 
 import functools
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from edysgrid.edys.between_cells import CellLandscape, TypeLandscape
 from edysgrid.edys.fire.wildfire import FIRE_COLUMNS
@@ -24,6 +22,7 @@ from edysgrid.engine.layout import Layout
 from edysgrid.engine.months import Month
 from edysgrid.engine.records import Floats
 from edysgrid.engine.simulation import Simulation
+from edysgrid.inputs.scenario_file import files_in
 
 _TABLES = [
     ("herbivory", HERBIVORY_COLUMNS, (Herbivory, Grazing)),
@@ -40,7 +39,7 @@ def prepare(settings: EdysSettings, survey: Survey, scenario: Path) -> Simulatio
     processes = replace(first.initial.processes, keeps_diaries=settings.output.is_daily)
     summary = summarize(settings, survey, first)
     landscape = functools.partial(TypeLandscape if shared else CellLandscape, settings, processes, grid, layout)
-    files = dict(_files(settings.model_dump())) | {f"parameters.{k}": v for k, v in site.parameters.files.items()}
+    files = dict(files_in(settings.model_dump())) | {f"parameters.{k}": v for k, v in site.parameters.files.items()}
     tabulation = tabulation_of(settings, survey, processes, summary, scenario)
     return Simulation(
         registry=REGISTRY,
@@ -66,11 +65,3 @@ def prepare(settings: EdysSettings, survey: Survey, scenario: Path) -> Simulatio
 
 def _maps(depths: DepthMaps, month: Month) -> dict[str, Floats]:
     return {"mapped_water_table_depth": depths.at(month)}
-
-
-def _files(keys: Any, name: str = "") -> Iterator[tuple[str, Path]]:
-    if isinstance(keys, Path):
-        yield name, keys
-    elif isinstance(keys, dict | list):
-        for key, value in keys.items() if isinstance(keys, dict) else enumerate(keys, start=1):
-            yield from _files(value, f"{name}.{key}".lstrip("."))

@@ -4,6 +4,7 @@ import contextlib
 import csv
 import datetime
 import io
+import urllib.parse
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from edysgrid.errors import InputError
 FORMAT, FORMAT_VERSION = "edysgrid-run", 1
 ENSEMBLE_MANIFEST = "ensemble.json"
 REPORT_OPENING = '<!doctype html><meta name="generator" content="edysgrid">'
+_PROPERTY_REPORTS = "property-*.html"
 
 
 def is_report(path: Location) -> bool:
@@ -57,7 +59,11 @@ class RunFolder:
         return self.tables / Path(f"{name}.csv").name
 
     def _final(self) -> list[Location]:
-        return [*map(self.table, self._listed("final_tables")), *filter(is_report, (self.report, self.comparison))]
+        pages = (self.report, self.comparison, *self.path.glob(_PROPERTY_REPORTS))
+        return [*map(self.table, self._listed("final_tables")), *filter(is_report, pages)]
+
+    def property_report(self, name: str) -> Location:
+        return self.path / _PROPERTY_REPORTS.replace("*", urllib.parse.quote(name.strip(), safe="").replace("%", "_"))
 
     def _written(self) -> list[Location]:
         files = [self.results, self.scenario, self.log_file, *self._monthly_tables(), *self._final()]
@@ -76,9 +82,7 @@ class RunFolder:
                     "or --overwrite to replace it."
                 )
         written, tables = self._written(), map(self.table, [*self.model_tables, *self.final_tables])
-        found = (
-            [] if self.manifest.exists() else [path for path in written if path not in (self.report, self.comparison)]
-        )
+        found = [] if self.manifest.exists() else [path for path in written if path.suffix != ".html"]
         found += [path for path in tables if path.exists() and path not in written]
         if found:
             raise InputError(f"{found[0]} is in the way, and no run wrote it. Choose another folder, or move it.")

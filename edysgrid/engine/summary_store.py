@@ -40,6 +40,8 @@ def _describe(tabulation: Tabulation, species: Sequence[str]) -> dict[str, Any]:
         }
         for table in tabulation.tables
     }
+    for table in tabulation.tables:
+        tables |= {name: tables[table.name] | {"of": table.name, "period": by} for name, by in table.rollups.items()}
     sizes = {"cells": np.bincount(strata.of_cell).tolist(), "cell_area_m2": strata.cell_area_m2.tolist()}
     return {"tables": tables, "species": list(species), "levels": strata.levels, **sizes}
 

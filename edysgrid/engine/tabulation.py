@@ -12,7 +12,7 @@ from edysgrid.engine.records import Floats, Records
 from edysgrid.engine.registry import Dim, Variable
 from edysgrid.engine.tiles import Tile
 
-Statistic = Literal["mean", "total", "cells", "least", "most", "percent"]
+Statistic = Literal["mean", "total", "sum", "cells", "least", "most", "percent"]
 Rows = list[list[Any]]
 """A header, and then the rows."""
 
@@ -51,7 +51,7 @@ class Quantity:
     unit: str
     formula: Callable[[View], Floats] | None
     statistic: Statistic = "mean"
-    """A `total` is the mean times the area, `cells` is the sum over cells, and a `percent` has no formula."""
+    """A `total` is the mean times the area, a `sum` or `cells` is over cells, and a `percent` has no formula."""
     share_of: tuple[str, str] | None = None
     """For a `percent`: the part and the whole, among the quantities before it."""
 
@@ -64,6 +64,8 @@ class MonthlyTable:
     along: Dim | None = None
     sparse: bool = False
     """Whether rows that have only zeros are left out."""
+    rollups: dict[str, Literal["week", "year"]] = field(default_factory=dict)
+    """Further tables, by name, that add up its days or its months. All its quantities must be fluxes."""
 
     @property
     def kept(self) -> list[Quantity]:

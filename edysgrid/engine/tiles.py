@@ -144,7 +144,8 @@ def pack(block: Block, registry: Registry, grids: dict[str, Floats]) -> Tile:
         order = (1 + variable.dim_names.index(name) for name in _stored_dims(variable))
         rows[variable.name] = cells.transpose(0, *order)
     by_species = [variable.name for variable in registry.stored if variable.by_species]
-    present = np.logical_or.reduce([rows[n].any(axis=tuple(range(2, rows[n].ndim))) for n in by_species])
+    anywhere = [rows[name].any(axis=tuple(range(2, rows[name].ndim))) for name in by_species]
+    present = np.logical_or.reduce(anywhere) if anywhere else np.zeros((len(block.places), 0), bool)
     columns, plants = registry.column.zeros(len(block.places)), registry.plant.zeros(present.sum())
     plants["species"] = np.nonzero(present)[1]
     for name, values in rows.items():

@@ -11,11 +11,12 @@ import pyproj
 from numpy.typing import NDArray
 from rasterio.crs import CRS
 from rasterio.features import rasterize
+from rasterio.warp import transform_bounds
 
 from edysgrid.errors import InputError, suggest
 from edysgrid.inputs.limits import POLYGONS
 from edysgrid.inputs.rasters import Raster
-from edysgrid.inputs.reference_systems import Bounds, crs_for
+from edysgrid.inputs.reference_systems import WGS84, Bounds, crs_for
 
 Attributes = dict[str, list[str]]
 
@@ -43,9 +44,41 @@ class Polygons:
     shapes: NDArray[Any]
     crs: CRS | None
     notes: list[str]
+    attributes: Attributes
+    """All of them."""
 
     def only(self, kept: NDArray[np.bool_]) -> "Polygons":
-        return replace(self, labels=[self.labels[n] for n in np.flatnonzero(kept)], shapes=self.shapes[kept])
+        rows = np.flatnonzero(kept).tolist()
+        attributes = {name: [values[row] for row in rows] for name, values in self.attributes.items()}
+        return replace(self, labels=[self.labels[row] for row in rows], shapes=self.shapes[kept], attributes=attributes)
+
+    def areas_m2(self) -> NDArray[np.float64]:
+        """As a GIS gives them, unless the CRS is in degrees or badly distorts them."""
+        import shapely
+
+        areas = shapely.area(self.shapes)
+        if not self.crs:
+            return areas
+        west, south, east, north = transform_bounds(self.crs, WGS84, *self.bounds_in(self.crs))
+        equal_area = CRS.from_proj4(f"+proj=laea +lat_0={(south + north) / 2} +lon_0={(west + east) / 2} +datum=WGS84")
+        on_ground = shapely.area(self._shapes_in(equal_area))
+        planar = areas * self.crs.linear_units_factor[1] ** 2 if self.crs.is_projected else 0 * areas
+        return planar if abs(planar.sum() / on_ground.sum() - 1) < 0.02 else on_ground
+
+    def inner_points(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        import shapely
+
+        x, y = shapely.get_coordinates(shapely.point_on_surface(self.shapes)).T
+        return x, y
+
+    def holding(self, x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.int64]:
+        """The polygon at each point, the smallest if there are several, or -1."""
+        import shapely
+
+        points, polygons = shapely.STRtree(self.shapes).query(shapely.points(x, y), "intersects")
+        found, order = np.full(len(x), -1), np.argsort(-shapely.area(self.shapes)[polygons], kind="stable")
+        found[points[order]] = polygons[order]
+        return found
 
     def bounds_in(self, crs: CRS | None) -> Bounds:
         import shapely
@@ -83,7 +116,10 @@ class Polygons:
 def read_polygons(
     path: Path, field: str | None, key: str, guess: Callable[[Attributes], str | None], crs: CRS | None
 ) -> Polygons:
-    """`field` may be `layer.field`. Without one, `guess` picks it, or the user by `key`. `crs` is a default."""
+    """`field` may be `layer.field`. Without one, `guess` picks it, or the user by `key`. `crs` is a default.
+
+    If the guess is an empty name, the polygons are numbered from 1.
+    """
     import pyogrio
     import shapely
 
@@ -104,13 +140,15 @@ def read_polygons(
     notes = [f"{path.name}: {np.sum(~has_area):,} features that have no area are left out"] * (not has_area.all())
     own = CRS.from_user_input(described["crs"]) if described["crs"] else None
     crs = crs_for(path, own, crs, tuple(shapely.total_bounds(shapes[has_area])), None, notes)
-    if field is None and len(shapes) == 1 and guess(attributes) is None:
-        return Polygons(path, "", ["1"], shapes, crs, notes)
-    name = {name.casefold(): name for name in attributes}.get((field or guess(attributes) or "").casefold())
+    wanted = field or guess(attributes)
+    if wanted == "" or (wanted is None and len(shapes) == 1):
+        numbers = [str(number) for number in range(1, len(shapes) + 1)]
+        return Polygons(path, "", numbers, shapes, crs, notes, attributes).only(has_area)
+    name = {name.casefold(): name for name in attributes}.get((wanted or "").casefold())
     if name is None:
         problem = f"it has no attribute {field!r}" if field else "it is not clear which attribute labels its polygons"
         raise InputError(f"{path}: {problem}. Set {key}. {suggest(field or '', attributes)}")
-    return Polygons(path, name, attributes[name], shapes, crs, notes).only(has_area)
+    return Polygons(path, name, attributes[name], shapes, crs, notes, attributes).only(has_area)
 
 
 def _layer(path: Path, field: str | None, key: str) -> tuple[str | None, str | None]:

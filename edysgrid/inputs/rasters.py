@@ -112,6 +112,18 @@ class Raster:
         )
         return values
 
+    def centres(self, inside: NDArray[np.bool_]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The x and y of those cells."""
+        (rows, columns), (width, _, west, _, height, north) = np.nonzero(inside), self.transform[:6]
+        return west + width * (columns + 0.5), north + height * (rows + 0.5)
+
+    def cells_at(self, x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.int64]:
+        """Flat positions, and -1 beyond the grid."""
+        (count_y, count_x), (width, _, west, _, height, north) = self.values.shape, self.transform[:6]
+        rows, columns = np.floor((y - north) / height), np.floor((x - west) / width)
+        inside = (rows >= 0) & (rows < count_y) & (columns >= 0) & (columns < count_x)
+        return np.where(inside, rows * count_x + columns, -1).astype(np.int64)
+
     def labelled(self, values: NDArray[np.generic]) -> xr.DataArray:
         rows, columns = self.values.shape
         coords = {

@@ -3,7 +3,7 @@
 import copy
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -24,16 +24,32 @@ _WINDOWS_PATH = re.compile(
 )
 
 
-def read_settings(path: Path, schema: type[S], *overrides: Mapping[str, Any]) -> S:
+def read_settings(path: Path, schema: type[S]) -> S:
+    return checked(read_keys(path), schema, path)
+
+
+def read_keys(path: Path, *overrides: Mapping[str, Any]) -> dict[str, Any]:
     """Each of `overrides`, in turn, has dotted keys, nested dicts, or both."""
-    text = read_text(path, SCENARIO_BYTES)
-    keys = _parse(text, path)
+    keys = _parse(read_text(path, SCENARIO_BYTES), path)
     for layer in overrides:
         lay_over(keys, layer)
+    return keys
+
+
+def checked(keys: dict[str, Any], schema: type[S], path: Path) -> S:
     try:
         return schema.model_validate(keys, context={"folder": path.parent})
     except ValidationError as error:
         raise InputError(f"{path}: {explain(error, schema)}") from error
+
+
+def files_in(keys: Any, name: str = "") -> Iterator[tuple[str, Path]]:
+    """Each with its dotted key."""
+    if isinstance(keys, Path):
+        yield name, keys
+    elif isinstance(keys, dict | list):
+        for key, value in keys.items() if isinstance(keys, dict) else enumerate(keys, start=1):
+            yield from files_in(value, f"{name}.{key}".lstrip("."))
 
 
 def _parse(text: str, path: Path) -> dict[str, Any]:

@@ -155,7 +155,7 @@ class Output(Section):
 
 class Settings(Section):
     title: str = Field(default="", description="Copied into the results.", coerce_numbers_to_str=True)
-    model: Literal["edys"] = Field(default="edys", description="The model to run.")
+    model: str
     start: Whole = Field(ge=1, le=9000, description="The first calendar year. A run starts on 1 January.")
     years: Whole = Field(ge=1, le=MOST_YEARS, description="How many years to run.")
     seed: Whole = Field(

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edysgrid.inputs.tables import Table, column_name
-from edysgrid.measures import FOOT_M, INCH_MM, POUND_PER_ACRE_G_M2
+from edysgrid.measures import ACRE_M2, FOOT_M, INCH_MM, POUND_PER_ACRE_G_M2, US_GALLON_M3
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,14 @@ BIOMASS_G_M2: Units = (
     Unit("t/ha", "(t|tonnes?|mg)_(per_)?ha(_1)?", 100.0),
     Unit("ton/acre", "tons?_(per_)?ac(re)?", 2000 * POUND_PER_ACRE_G_M2),
     Unit("kg/m2", f"kg_{_SQUARE_METRE}", 1000.0),
+)
+VOLUME_M3: Units = (
+    Unit("m3", "m_?3|cubic_met(er|re)s?|cu_m"),
+    Unit("US gal", "us_gal(lons?)?|usg", US_GALLON_M3),
+    Unit("imperial gal", "imp(erial)?_gal(lons?)?", 4.54609e-3),
+    Unit("acre-ft", "ac(re)?_(ft|feet|foot)|af", ACRE_M2 * FOOT_M),
+    Unit("ft3", "ft_?3|cubic_feet|cu_ft", FOOT_M**3),
+    Unit("L", "l|lit(er|re)s?", 1e-3),
 )
 _SET_APART = re.compile(r"[(\[]([^)\]]*)|(?:\bin|\bunits?:?) +(\w+)\W*$", re.IGNORECASE | re.MULTILINE)
 _AMOUNT = re.compile(r"(?<![\w/])\d[\d,.]* ?[a-z]+\b(?!/)|ths? of (an )?inch\w*", re.IGNORECASE)

@@ -12,13 +12,14 @@ import pandas as pd
 from edysgrid.engine.shared_results import MAP
 from edysgrid.engine.storage import read_text
 from edysgrid.errors import InputError
+from edysgrid.outputs.irrigation.meters import meter_table
 from edysgrid.outputs.monthly_tables import Frame, dated
 from edysgrid.outputs.patches import patch_statistics
 from edysgrid.outputs.stored_run import OUTSIDE, StoredRun
 from edysgrid.outputs.units import converted
 
 _OUTFLOWS = {"water": "runoff_m3", "sediment": "sediment_m3", "litter": "litter_kg", "nitrogen": "nitrogen_kg"}
-_TEXT = ("month", "unit", "animal", "species", "most_used_species")
+_TEXT = ("month", "unit", "animal", "crop", "species", "most_used_species")
 
 
 def in_units(frame: Frame, run: StoredRun) -> Frame:
@@ -101,4 +102,9 @@ def _flat(keys: Any, name: str) -> Iterator[tuple[str, Any]]:
         yield name, keys
 
 
-MADE: dict[str, Callable[[StoredRun], Frame]] = {"options": options, "outflow": outflow, "plot_types": plot_types}
+MADE: dict[str, Callable[[StoredRun], Frame]] = {
+    "meters": lambda run: in_units(meter_table(run), run),
+    "options": options,
+    "outflow": outflow,
+    "plot_types": plot_types,
+}

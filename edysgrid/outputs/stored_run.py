@@ -43,8 +43,14 @@ class StoredRun:
             raise InputError(
                 f"{self.folder.path}: this run has not finished its first year. Wait for it, or pass --resume."
             )
+        self.model: str = self.scenario.get("model", "edys")
         self.units: str = units or self.scenario["output"].get("units", "metric")
         self.shown("1")
+
+    def of_model(self, model: str) -> "StoredRun":
+        if self.model != model:
+            raise InputError(f"{self.folder.path}: that is for the {model} model, and this run is of {self.model}.")
+        return self
 
     @property
     def title(self) -> str:
@@ -111,6 +117,10 @@ class StoredRun:
     @property
     def is_gridded(self) -> bool:
         return "x" in self.stored.dims
+
+    @property
+    def has_patches(self) -> bool:
+        return self.model == "edys" and self.is_gridded
 
     @functools.cached_property
     def inside(self) -> NDArray[np.bool_]:

@@ -40,7 +40,7 @@ def read_table(run: StoredRun, name: str, by: str = "landscape") -> pd.DataFrame
         return pd.DataFrame(logged(run, name))
     if name in _whole_tables(run):
         return pd.DataFrame(_whole(run, name))
-    if name == "patches" and run.is_gridded:
+    if name == "patches" and run.has_patches:
         return pd.DataFrame(patches(run, by))
     return read_monthly(run, name, run.level(by))
 
@@ -62,6 +62,7 @@ def read_monthly(run: StoredRun, name: str, level: Level, group: int | None = No
 
 def _whole_tables(run: StoredRun) -> list[str]:
     made = ["options", *["outflow"] * run.legend["facts"]["routes_runoff"]]
+    made += ["meters"] * bool(run.legend["facts"].get("readings"))
     made += ["plot_types"] * (run.scenario["resolution"] == "plot" and run.is_gridded)
     return [*made, *run.legend["lists"], *_logs(run)]
 
@@ -87,7 +88,7 @@ def export_tables(out: str | Path, target: str | Path, by: Sequence[str], units:
     for level in by:
         run.level(level)
     whole = [name for name in _whole_tables(run) if name not in ("options", "residuals", "transport")]
-    names = final_table_names(run.legend["tables"], by or list(run.legend["levels"]), whole, [], run.is_gridded, "")
+    names = final_table_names(run.legend["tables"], by or list(run.legend["levels"]), whole, [], run.has_patches, "")
     if folder == run.folder.tables:
         raise InputError(f"{folder} has the run's own tables. Choose another folder.")
     for name in names:

@@ -186,9 +186,28 @@ class Grazing(Activity):
 
 class Irrigation(Activity):
     ongoing = True
+    alternatives = ("water_mm", "demand")
     type: Literal["irrigation"]
-    water_mm: Annotated[Number, Field(ge=0, le=5000)] = Field(description="Water put on the ground in each month.")
-    every_days: Whole = Field(default=7, ge=1, description="It comes in equal parts, this far apart, from the 1st.")
+    water_mm: Annotated[Number, Field(ge=0, le=5000)] | None = Field(
+        default=None, description="Water put on the ground in each month."
+    )
+    demand: InputPath | None = Field(
+        default=None, description="Or a daily table of [computed demand](irrigation.md#as-the-water-of-an-edys-run)."
+    )
+    demand_of: dict[str, Annotated[str, Field(coerce_numbers_to_str=True)]] | None = Field(
+        default=None, description='Its rows to use, such as `{ crop = "Alfalfa" }`.'
+    )
+    every_days: Whole = Field(
+        default=7, ge=1, description="It comes this far apart, from the 1st: in equal parts, or as those days' demand."
+    )
+
+    @model_validator(mode="after")
+    def _names_a_table(self) -> Self:
+        if self.demand_of and not self.demand:
+            raise ValueError("demand_of needs a demand")
+        if self.demand and self.demand.is_dir():
+            raise ValueError("demand is a folder. Name one of its daily tables, such as tables/daily_by_crop.csv")
+        return self
 
 
 class Fertilization(Activity):

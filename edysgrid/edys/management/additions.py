@@ -31,7 +31,11 @@ def irrigation_mm(schedule: Schedule, month: Month) -> Floats:
     water = np.zeros((schedule.zone_count, MAX_DAYS))
     for entry in schedule.due(month, Irrigation):
         days = range(0, month.days, entry.keys.every_days)
-        water[entry.covers, : month.days : days.step] += entry.keys.water_mm / len(days)
+        if entry.keys.water_mm is None:
+            applied = np.add.reduceat(entry.amounts.demand_mm[month], days)
+        else:
+            applied = np.full(len(days), entry.keys.water_mm / len(days))
+        water[entry.covers, : month.days : days.step] += applied
     return water
 
 

@@ -3,9 +3,21 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from edysgrid.edys.management.activities import Activity, Grazing, Herbivory, Planting, Removal, Seeding, Trampling
+from edysgrid.edys.management.activities import (
+    Activity,
+    Grazing,
+    Herbivory,
+    Irrigation,
+    Planting,
+    Removal,
+    Seeding,
+    Trampling,
+)
+from edysgrid.edys.management.demand_table import read_demand_mm
 from edysgrid.edys.parameters.life_forms import SpeciesGroups
 from edysgrid.edys.parameters.loading import ParameterSet
+from edysgrid.engine.months import Month, months_of
+from edysgrid.engine.records import Floats
 from edysgrid.errors import InputError, suggest
 from edysgrid.measures import ACRE_M2, HECTARE_M2, POUND_PER_ACRE_G_M2
 
@@ -21,9 +33,14 @@ class Amounts:
     """Of a native animal."""
     intake_kg_day: float = 0.0
     """Of one of a herd."""
+    demand_mm: dict[Month, Floats] = field(default_factory=dict)
+    """Of irrigation, on each day of the months in which it is due."""
 
 
-def amounts_of(keys: Activity, parameters: ParameterSet, where: str) -> Amounts:
+def amounts_of(keys: Activity, parameters: ParameterSet, where: str, years: range) -> Amounts:
+    if isinstance(keys, Irrigation) and keys.demand:
+        due = [month for month in months_of(years[0], len(years)) if keys.times_before(month, years[0]) is not None]
+        return Amounts(demand_mm=read_demand_mm(keys.demand, keys.demand_of or {}, due))
     if isinstance(keys, Seeding):
         given, scale = (keys.seed_g_m2, 1.0) if keys.seed_g_m2 else (keys.seed_lb_acre, POUND_PER_ACRE_G_M2)
         return Amounts(_by_code(given or {}, scale, parameters, where))

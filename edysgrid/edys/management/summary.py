@@ -32,6 +32,8 @@ def _what(entry: Entry[Activity], codes: tuple[str, ...]) -> str:
     keys, amounts = entry.keys, entry.amounts
     if isinstance(keys, Grazing):
         return f" of {herd_size(keys, entry.range_m2):,.6g} {amounts.animal} eating {amounts.intake_kg_day:g} kg a day"
+    if amounts.demand_mm:
+        return f" of {sum(map(sum, amounts.demand_mm.values())):,.0f} mm in all, as computed,"
     if isinstance(keys, Herbivory):
         return f" of {amounts.animal} eating {amounts.consumption_g_m2_day:.3g} g/m2 a day"
     if isinstance(keys, Removal | Trampling):

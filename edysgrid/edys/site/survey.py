@@ -59,7 +59,7 @@ def read_survey(settings: EdysSettings, scenario: Path) -> Survey:
     check_years(settings.activity, years, settings.initial_state is not None, scenario)
     parameters = load_parameters(settings.parameters, settings.overrides, scenario, settings.constants)
     amounts = [
-        amounts_of(keys, parameters, f"{scenario}: in activity {number} ({keys.type})")
+        amounts_of(keys, parameters, f"{scenario}: in activity {number} ({keys.type})", years)
         for number, keys in enumerate(settings.activity, start=1)
     ]
     plots = read_plot_table(settings.landscape.plot_table, parameters)

@@ -78,7 +78,7 @@ def _find_header(
     perfect = (len(required), True)
     for sheet in read_sheets(path):
         for index, (_, row) in enumerate(itertools.islice(sheet.rows(), _TITLE_ROWS)):
-            names = _renamed([column_name(cell) for cell in row], aliases)
+            names = renamed([column_name(cell) for cell in row], aliases)
             if any(names):
                 found.append(_Header(sheet, index, names, (len(set(required) & set(names)), fits(names))))
                 if found[-1].merit == perfect:
@@ -104,7 +104,7 @@ def _lacking(path: Path, names: list[str], required: Sequence[str], needs: str) 
     return InputError(f"{path}: {missing}; the header has {shown}. The table needs {needs}.")
 
 
-def _renamed(names: list[str], aliases: Mapping[str, Sequence[str]]) -> list[str]:
+def renamed(names: list[str], aliases: Mapping[str, Sequence[str]]) -> list[str]:
     for name, others in aliases.items():
         found = next((other for other in (name, *others) if other in names), name)
         names = [name if given == found else given for given in names]

@@ -38,6 +38,7 @@ class Table:
     """The heading under which each row stood, if the table was wide."""
     overridden: dict[tuple[int, str], str] = field(default_factory=dict)
     """Where a cell's value came from, if not from the file."""
+    row_word: str = "line"
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -65,7 +66,7 @@ class Table:
     def where(self, row: SupportsIndex, *columns: str) -> str:
         row = int(row)
         origins = [self.overridden[row, c] for c in columns if (row, c) in self.overridden]
-        line = f"sheet {self.sheet!r}, row {self.lines[row]}" if self.sheet else f"line {self.lines[row]}"
+        line = f"sheet {self.sheet!r}, row {self.lines[row]}" if self.sheet else f"{self.row_word} {self.lines[row]}"
         under = f", under {self.spread_from[row]}" if self.spread_from else ""
         return origins[0] if origins else f"{self.path}, {line}{under}"
 
@@ -139,7 +140,9 @@ class Table:
         for row, key in enumerate(zip(*keys.values(), strict=True)):
             if seen.setdefault(key, row) != row:
                 named = ", ".join(f"{column} {self.cells[column][row]}" for column in keys)
-                raise InputError(f"{self.where(row)}: {named} repeats line {self.lines[seen[key]]}. Keep one row.")
+                raise InputError(
+                    f"{self.where(row)}: {named} repeats {self.row_word} {self.lines[seen[key]]}. Keep one row."
+                )
 
 
 def _range(low: float, high: float) -> str:

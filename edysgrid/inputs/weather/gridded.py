@@ -13,7 +13,7 @@ from edysgrid.errors import InputError
 from edysgrid.inputs.units import Unit, unit_named
 from edysgrid.inputs.weather.elements import PRECIPITATION, Element
 from edysgrid.inputs.weather.grid_file import OUTSIDE, GridVariable, Places, is_netcdf, is_zarr, open_grid, variables_of
-from edysgrid.inputs.weather.record import Values, WeatherRecord, days_of, on_real_calendar, refuse_monthly, with_days
+from edysgrid.inputs.weather.record import CellRecord, Values, days_of, on_real_calendar, refuse_monthly, with_days
 from edysgrid.inputs.weather.settings import WeatherKeys
 
 _YEAR_DAYS = {"noleap": 365, "all_leap": 366, "360_day": 360}
@@ -31,9 +31,7 @@ def grid_files(path: Path) -> list[Path]:
     return sorted(file for file in path.iterdir() if is_netcdf(file)) if path.is_dir() else []
 
 
-class GriddedRecord(WeatherRecord):
-    """It has no places until it is told to `cover` some."""
-
+class GriddedRecord(CellRecord):
     def __init__(self, path: Path, keys: WeatherKeys, stack: contextlib.ExitStack) -> None:
         self._datasets = {file: stack.enter_context(open_grid(file)) for file in grid_files(path)}
         self._variables: dict[Element, list[GridVariable]] = {}
@@ -50,7 +48,8 @@ class GriddedRecord(WeatherRecord):
         self._cells: dict[GridVariable, dict[str, NDArray[np.int64]]] = {}
 
     def cover(self, places: Places) -> NDArray[np.int64]:
-        """Take up the cells that hold these places, and return which is each one's."""
+        if not places.crs:
+            raise InputError(f"{self.path}: the landscape has no CRS to lay it on this grid. Set landscape.crs.")
         cells = self._located(self._of(PRECIPITATION)[0], places)
         rows, columns = cells.values()
         _, first, which = np.unique(rows * (columns.max() + 1) + columns, return_index=True, return_inverse=True)

@@ -4,16 +4,17 @@ import contextlib
 from pathlib import Path
 
 from edysgrid.errors import InputError
+from edysgrid.inputs.weather.daily_rasters import DailyRasters, rasters_under
 from edysgrid.inputs.weather.elements import PRECIPITATION
 from edysgrid.inputs.weather.gridded import GriddedRecord, grid_files
-from edysgrid.inputs.weather.record import WeatherRecord
+from edysgrid.inputs.weather.record import CellRecord, WeatherRecord
 from edysgrid.inputs.weather.settings import WeatherKeys
 from edysgrid.inputs.weather.station import StationRecord
 
 
 def open_records(paths: list[Path], keys: WeatherKeys, stack: contextlib.ExitStack) -> list[WeatherRecord]:
     """Their files stay open as long as `stack`."""
-    records = [GriddedRecord(path, keys, stack) if grid_files(path) else StationRecord(path, keys) for path in paths]
+    records = [_open(path, keys, stack) for path in paths]
     named = {name for record in records if isinstance(record, StationRecord) for name in record.stations}
     if keys.station and named and keys.station.casefold() not in map(str.casefold, named):
         raise InputError(
@@ -28,4 +29,20 @@ def open_records(paths: list[Path], keys: WeatherKeys, stack: contextlib.ExitSta
                     f'{path}: it gives precipitation in "{unit.name}", but weather.units = "{keys.units}". Remove that '
                     "key, or mend the file."
                 )
-    return list(records)
+    return records
+
+
+def _open(path: Path, keys: WeatherKeys, stack: contextlib.ExitStack) -> WeatherRecord:
+    if grid_files(path):
+        return GriddedRecord(path, keys, stack)
+    rasters = rasters_under(path)
+    return DailyRasters(path, rasters, keys) if rasters else StationRecord(path, keys)
+
+
+def gridded_among(records: list[WeatherRecord], has_zones: bool, scenario: Path) -> CellRecord | None:
+    gridded = next((record for record in records if isinstance(record, CellRecord)), None)
+    if gridded and has_zones:
+        raise InputError(
+            f"{scenario}: gridded weather has no gauges or zones. Give {gridded.path.name} alone, as weather.file."
+        )
+    return gridded

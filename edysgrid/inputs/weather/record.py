@@ -5,20 +5,27 @@ import datetime
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from edysgrid.errors import InputError
 from edysgrid.inputs.tables.dates import Days
+from edysgrid.inputs.units import Unit
 from edysgrid.inputs.weather.elements import PRECIPITATION, Element
 from edysgrid.inputs.weather.settings import WeatherKeys
+
+if TYPE_CHECKING:
+    from edysgrid.inputs.weather.grid_file import Places
 
 Values = NDArray[np.float64]
 """By day and place, in mm or degrees C."""
 
 LEAP_DAY = 59
 _SPANS_SHOWN = 12
+# Of days. A few are usual, where readings are dated by when they were taken.
+_MOST_WITH_MINIMUM_ABOVE_MAXIMUM = 0.2
 _DAYS_LACKING_AT_AN_END = 31
 _USUAL_RAIN_MM_YEAR = (20, 4000)
 
@@ -52,6 +59,10 @@ class WeatherRecord(ABC):
     @abstractmethod
     def read_year(self, element: Element, year: int) -> Values:
         """NaN on the days that are missing."""
+
+    @abstractmethod
+    def stated_units(self, element: Element) -> list[Unit | None]:
+        """For each of its files."""
 
     def where(self, element: Element, day: np.datetime64) -> str:
         return str(self.path)
@@ -120,6 +131,23 @@ class WeatherRecord(ABC):
             raise InputError(f"{self.path}: the run's years have too little {element.label} to fill {spans(gaps)}.")
         self.note(f"{count} of {element.label} filled with {how}: {spans(gaps)}")
         return values
+
+
+class CellRecord(WeatherRecord):
+    """A grid. It has no places until it is told to `cover` some."""
+
+    sites: "Places"
+    """One of the places in each cell that is read."""
+
+    @abstractmethod
+    def cover(self, places: "Places") -> NDArray[np.int64]:
+        """Take up the cells that hold these places, and return which is each one's."""
+
+
+def check_order(minimum_c: Values, maximum_c: Values, path: Path) -> None:
+    share = np.mean(minimum_c > maximum_c)
+    if share > _MOST_WITH_MINIMUM_ABOVE_MAXIMUM:
+        raise InputError(f"{path}: the minimum temperature is above the maximum on {share:.0%} of days. Swap them.")
 
 
 def fill_with_means(values: Values, days: Days) -> None:

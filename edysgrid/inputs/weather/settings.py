@@ -1,10 +1,11 @@
 """The keys that say how any model's weather files are read."""
 
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from edysgrid.inputs.settings import Number, Section, spelt_as
+from edysgrid.inputs.settings import InputPath, Number, Section, Whole, spelt_as
 from edysgrid.inputs.units import TEMPERATURE_C, WATER_MM
 
 
@@ -13,6 +14,20 @@ def _text(value: Any) -> Any:
 
 
 class WeatherKeys(Section):
+    file: InputPath | None = Field(
+        default=None,
+        description="[Daily weather](weather.md): a table, a grid or a folder. Required, unless `gauges` serve "
+        "every cell.",
+    )
+    gauges: dict[Annotated[Whole, Field(ge=1, le=10**15)], InputPath] = Field(
+        default={}, description="Such a table for each rain zone, by its number."
+    )
+    first_year: Whole | None = Field(
+        default=None, ge=1, le=9998, description="The year of the record that drives the run's first, if not `start`."
+    )
+    last_year: Whole | None = Field(default=None, ge=1, le=9998, description="The last year of the record to use.")
+    cycle: bool = Field(default=False, description="Whether to start that span again when it runs out.")
+    precipitation_factor: Number = Field(default=1.0, ge=0, le=100, description="Multiplies all precipitation.")
     units: Annotated[str, BeforeValidator(spelt_as(WATER_MM))] | None = Field(
         default=None,
         description="The [unit](weather.md#units) of precipitation where a file states none: `mm`, `in` or `0.1 mm`.",
@@ -34,3 +49,9 @@ class WeatherKeys(Section):
     elevation_m: Number | None = Field(
         default=None, ge=-500, le=9000, description="The same, for evaporation from temperature."
     )
+    coastal: bool = Field(default=False, description="Whether evaporation from temperature is for humid, coastal air.")
+
+    @property
+    def files(self) -> dict[int, Path]:
+        """By zone, in order."""
+        return ({0: self.file} if self.file else {}) | dict(sorted(self.gauges.items()))

@@ -18,6 +18,7 @@ from edysgrid.outputs.displays.map import Map
 
 MOST_SERIES = 10
 _OTHERS = "all others"
+_TIMES = ("month", "year", "week")
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,7 @@ class Graph:
 
     def minus(self, baseline: Self) -> Self:
         """Of matched graphs."""
-        is_timed = self.values.index.name in ("month", "year")
+        is_timed = self.values.index.name in _TIMES
         own, other = self.values.align(baseline.values, "inner" if is_timed else "outer", axis=0, fill_value=None)
         if is_timed and not len(own):
             raise InputError("The two runs have no years in common, so they cannot be compared through time.")
@@ -78,7 +79,7 @@ class Graph:
         fixed = dict(zip(self.ranking, PALETTE[:-1], strict=False)) | {_OTHERS: "black"} | self.colours
         spare = itertools.cycle([c for c in PALETTE if c not in map(fixed.get, names)] or PALETTE)
         colours = [fixed.get(name) or next(spare) for name in names]
-        is_timed = self.values.index.name in ("month", "year")
+        is_timed = self.values.index.name in _TIMES
         places = self.values.index.to_numpy(float) if is_timed else np.arange(len(self.values), dtype=float)
         if self.stacks is None:
             for name, colour in zip(names, colours, strict=True):
@@ -91,6 +92,7 @@ class Graph:
         elif is_timed:
             ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
             ax.xaxis.set_major_formatter("{x:.0f}")
+            ax.set_xlabel("week" * (self.values.index.name == "week"))
         else:
             ax.set_xticks(places, [plain(label, 12) for label in self.values.index])
             ax.set_xlim(-0.6, max(len(places), 4) - 0.4)
@@ -112,15 +114,16 @@ class Graph:
 
     def _draw_bars(self, ax: Axes, places: Any, colours: dict[str, Any]) -> None:
         stacks = [[name for name in stack if name in colours] for stack in self.stacks or [list(colours)]]
-        width = 0.8 / len(stacks)
+        step = 1 / 12 if self.values.index.name == "month" else 1
+        width = 0.8 * step / len(stacks)
         for number, stack in enumerate(stacks):
             above, below = np.zeros(len(places)), np.zeros(len(places))
             for name in stack:
-                heights, centres = self.values[name].to_numpy(float), places + width * (number + 0.5) - 0.4
+                heights, centres = self.values[name].to_numpy(float), places + width * (number + 0.5) - 0.4 * step
                 bars = ax.bar(
                     centres, heights, width, np.where(heights < 0, below, above), color=colours[name], label=plain(name)
                 )
-                if len(stacks) > 1 and self.values.index.name != "year":
+                if len(stacks) > 1 and self.values.index.name not in _TIMES:
                     ax.bar_label(
                         bars, fmt="{:.2g}".format if abs(heights).max() < 10 else "{:,.0f}", fontsize="x-small"
                     )

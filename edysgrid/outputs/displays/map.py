@@ -33,6 +33,10 @@ _RAMPS: dict[str, Any] = {
 }
 
 
+def ramp_of(style: Style) -> LinearSegmentedColormap:
+    return LinearSegmentedColormap.from_list("", list(_RAMPS[style]))
+
+
 @dataclass(frozen=True, eq=False)
 class Map:
     title: str
@@ -64,6 +68,8 @@ class Map:
     @classmethod
     def matched(cls, maps: Sequence[Self]) -> list[Self]:
         """On one scale."""
+        if not all(isinstance(each, cls) for each in maps):
+            raise InputError("One run is on a grid and the other is not, so their maps cannot be compared.")
         limit = max(float(abs(each.values).max()) for each in maps)
         return [replace(each, limit=limit) for each in maps]
 
@@ -97,7 +103,7 @@ class Map:
         # Stretched to its own range, a map of negligible erosion would look dire.
         values, limit = self.values, max(self.limit, self.spread * (0.1 if self.is_english else 1.0)) or 1.0
         low = -limit if self.style in ("sediment", "difference") else 0.0
-        ramp, norm = LinearSegmentedColormap.from_list("", list(_RAMPS[self.style])), Normalize(low, limit)
+        ramp, norm = ramp_of(self.style), Normalize(low, limit)
         ticks: Any = MaxNLocator(6, integer=self.style == "events", symmetric=low < 0)
         if self.style == "events":
             ground = values * 0 if self.backdrop is None else self.backdrop % 5

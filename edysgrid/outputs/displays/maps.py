@@ -34,7 +34,7 @@ def mapped(run: StoredRun, title: str, unit: str, values: xr.DataArray, style: S
     return Map(title, unit, values, rio.transform(), rio.crs, run.units == "english", style, **more)
 
 
-def _summed(run: StoredRun, array: xr.DataArray, time: When, title: str, style: Style, **more: Any) -> Map:
+def summed(run: StoredRun, array: xr.DataArray, time: When, title: str, style: Style, **more: Any) -> Map:
     """With no `time`, a flux is summed over the whole run, and a stock is the last."""
     times = SavedTimes.of(run.stored, "time")
     steps, when = times.counted(array, times.steps("all" if time is None else str(time)))
@@ -64,7 +64,7 @@ def biomass(run: StoredRun, time: When = None, species: str | Sequence[str] | No
         for code in set(codes) - set(known):
             raise InputError(f"{run.folder.path}: this run has no species {code!r}. {suggest(code, known)}")
         array, title = array.sel(species=codes), f"{title} of {' and '.join(codes)}"
-    return _summed(run, array, time, title, "biomass")
+    return summed(run, array, time, title, "biomass")
 
 
 def _backdrop(run: StoredRun) -> xr.DataArray | None:
@@ -72,18 +72,18 @@ def _backdrop(run: StoredRun) -> xr.DataArray | None:
 
 
 def fire(run: StoredRun, time: When = None) -> Map:
-    return _summed(run, saved(run.stored, "burned"), time, "Times burned", "events", backdrop=_backdrop(run))
+    return summed(run, saved(run.stored, "burned"), time, "Times burned", "events", backdrop=_backdrop(run))
 
 
 def sediment(run: StoredRun, time: When = None) -> Map:
     title = "Soil lost (-) and gained (+)"
-    return _summed(run, saved(run.stored, "elevation_change"), time, title, "sediment", spread=True)
+    return summed(run, saved(run.stored, "elevation_change"), time, title, "sediment", spread=True)
 
 
 def flow(run: StoredRun, time: When = None) -> Map:
     if "overland_flow" in run.stored:
-        return _summed(run, run.stored["overland_flow"], time, "Runoff that crossed each cell", "flow", spread=True)
-    return _summed(run, saved(run.stored, "runoff"), time, "Runoff that each cell shed", "flow")
+        return summed(run, run.stored["overland_flow"], time, "Runoff that crossed each cell", "flow", spread=True)
+    return summed(run, saved(run.stored, "runoff"), time, "Runoff that each cell shed", "flow")
 
 
 def management(run: StoredRun, time: When = None, type: str | None = None) -> Map:

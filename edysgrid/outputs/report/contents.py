@@ -6,19 +6,16 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from edysgrid.errors import InputError
 from edysgrid.outputs.displays import graphs, maps
 from edysgrid.outputs.displays.graph import Graph
 from edysgrid.outputs.displays.map import Map
 from edysgrid.outputs.displays.places import Place, Where
-from edysgrid.outputs.other_tables import option_values
+from edysgrid.outputs.report.common import comparability, differences, setting
 from edysgrid.outputs.report.headlines import headlines, herds, species_biomass, yearly_water
-from edysgrid.outputs.report.parts import LETTERS, Note, Part, Section, Table, figures, left_out, numbers, pictures
+from edysgrid.outputs.report.parts import LETTERS, Note, Part, Section, figures, numbers, pictures
 from edysgrid.outputs.stored_run import StoredRun
-from edysgrid.outputs.tables import read_table
 
 MOST_PLACES = 12
-MOST_ROWS_UNFOLDED = 12
 
 
 class Contents:
@@ -59,28 +56,10 @@ class Contents:
         return any(run.has_activity(*types) for run in self.runs)
 
     def _summary(self) -> Iterator[Part]:
-        for run in self.runs:
-            if len(run.years) < run.scenario["years"]:
-                yield Note(f"{run.title} has finished {len(run.years)} of its {run.scenario['years']} years.")
-            if len(run.summarized_years) < len(run.years):
-                yield Note(
-                    f"{run.title} has tables for {len(run.summarized_years)} of its years. Run it again for all."
-                )
-        if len({run.years for run in self.runs}) > 1:
-            yield Note(
-                "The runs cover different years. Tables compare each one's own means, and graphs the years in common."
-            )
+        yield from comparability(self.runs)
         if self.is_summarized:
             yield figures("", [headlines(run, self.runs) for run in self.runs])
-        if self.is_pair:
-            first, second = map(option_values, self.runs)
-            rows = [[key, first.get(key, ""), second.get(key, "")] for key in first | second if key != "title"]
-            differing = [row for row in rows if row[1] != row[2]]
-            title, header = "How the scenarios differ", ["key", *LETTERS]
-            if len(differing) > MOST_ROWS_UNFOLDED:
-                yield Section(title, [Table("", header, differing, is_numeric=False)])
-            else:
-                yield Table(title, header, differing, False) if differing else Note("The scenarios are the same.")
+        yield from differences(self.runs)
 
     def _vegetation(self) -> Iterator[Part]:
         if self.is_summarized:
@@ -154,21 +133,4 @@ class Contents:
         each = (self._map(functools.partial(maps.management, type=kind), f"The map of {kind}") for kind in kinds)
         if self.is_summarized and (found := [part for parts in each for part in parts]):
             yield Section("Where each activity was", found)
-        for letter, run in zip(LETTERS, self.runs, strict=False):
-            prefix = f"{letter}: " * self.is_pair
-            facts = run.legend["facts"] if run.summarized_years else {"summary": [], "notes": []}
-            lines = [line.partition(": ")[::2] for line in facts["summary"]] + [("Note", n) for n in facts["notes"]]
-            yield Table(
-                prefix + run.title,
-                [],
-                [*lines, ("Largest residual in any cell and month", self._residuals(run))],
-                False,
-            )
-            yield Section(f"{prefix}Every option", [Table("", [], list(option_values(run).items()), is_numeric=False)])
-
-    def _residuals(self, run: StoredRun) -> str:
-        try:
-            worst = read_table(run, "residuals").groupby(["budget", "unit"], as_index=False)["largest_residual"].max()
-        except InputError as error:
-            return left_out(self.runs, "It", error).text
-        return ", ".join(f"{budget} {residual:.0e} {unit}" for budget, unit, residual in worst.to_numpy())
+        yield from setting(self.runs)

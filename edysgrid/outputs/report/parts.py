@@ -50,13 +50,13 @@ class Section:
 Part = Picture | Table | Note | Section
 
 
-def pictures(runs: Sequence[StoredRun], display: Callable[[StoredRun], Graph | Map], what: str) -> list[Part]:
+def pictures(runs: Sequence[StoredRun], display: Callable[[StoredRun], Any], what: str) -> list[Part]:
     """Or a note of why a run cannot show it."""
     try:
         shown: list[Any] = [display(run) for run in runs]
+        shown = shown[0].matched(shown)
     except InputError as error:
         return [left_out(runs, what, error)]
-    shown = shown[0].matched(shown)
     if len(shown) == 1:
         return [_picture(shown)]
     named = [replace(each, title=f"{letter}: {each.title}") for letter, each in zip(LETTERS, shown, strict=True)]
@@ -83,7 +83,7 @@ def left_out(runs: Sequence[StoredRun], what: str, error: InputError) -> Note:
 
 def _picture(shown: Sequence[Any]) -> Picture:
     """Graphs go one under another, and maps side by side."""
-    (width, height), count, is_map = shown[0].size_in, len(shown), isinstance(shown[0], Map)
+    (width, height), count, is_map = shown[0].size_in, len(shown), not isinstance(shown[0], Graph)
     across, down = (max(each.margins_in[side] for each in shown) for side in (0, 1))
     # The axes are placed by hand and the picture is cut to fit them, for a layout engine takes twice as long.
     figure = Figure((width, height))

@@ -1,0 +1,41 @@
+"""Where each gauge, or each cell of gridded weather, stands."""
+
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edysgrid.errors import InputError
+from edysgrid.inputs.reference_systems import WGS84
+from edysgrid.inputs.weather.grid_file import Floats, Places
+from edysgrid.inputs.weather.record import CellRecord, WeatherRecord
+from edysgrid.inputs.weather.settings import WeatherKeys
+
+
+def latitudes_and_heights(
+    records: list[WeatherRecord],
+    keys: WeatherKeys,
+    places: Places | None,
+    gauge_index: NDArray[np.int64],
+    elevation_m: Floats | None,
+    scenario: Path,
+) -> tuple[Floats, Floats]:
+    """For each gauge: as the scenario says, or else its file, or else the ground that it serves."""
+    counts, latitude, height = [record.places for record in records], None, None
+    if places and places.crs and isinstance(records[0], CellRecord):
+        latitude = records[0].sites.to(WGS84)[1]
+    elif places and places.crs:
+        middle = Places(places.x.mean(keepdims=True), places.y.mean(keepdims=True), places.crs)
+        latitude = np.repeat(middle.to(WGS84)[1], len(records))
+    if elevation_m is not None:
+        served = np.bincount(gauge_index, minlength=sum(counts))
+        height = np.bincount(gauge_index, elevation_m, sum(counts)) / np.maximum(served, 1)
+
+    def chosen(key: str, of_ground: Floats | None) -> Floats:
+        stated = [getattr(record if getattr(keys, key) is None else keys, key) for record in records]
+        values = np.repeat(np.array(stated, float), counts)
+        if of_ground is None and np.isnan(values).any():
+            raise InputError(f"{scenario}: evaporation from temperature needs weather.{key}. Set it.")
+        return values if of_ground is None else np.where(np.isnan(values), of_ground, values)
+
+    return chosen("latitude", latitude), chosen("elevation_m", height)

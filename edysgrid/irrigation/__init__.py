@@ -1,0 +1,1 @@
+"""The Irrigation Water Demand Model of Fretwell (2009)."""

@@ -1,0 +1,147 @@
+"""The weather of each station or climate cell, a year at a time, for a grid's whole record would not fit in memory."""
+
+import contextlib
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from rasterio.crs import CRS
+
+from edysgrid.engine.records import Floats, Integers
+from edysgrid.errors import InputError
+from edysgrid.inputs.heights import ELEVATIONS_M, in_metres
+from edysgrid.inputs.limits import WEATHER_VALUES
+from edysgrid.inputs.rasters import read_raster
+from edysgrid.inputs.weather.elements import EVAPORATION, PRECIPITATION, TEMPERATURES
+from edysgrid.inputs.weather.evapotranspiration import DRY_INTERIOR, HUMID_COAST, reference_evapotranspiration_mm
+from edysgrid.inputs.weather.opening import gridded_among, open_records
+from edysgrid.inputs.weather.record import CellRecord, WeatherRecord, check_order, days_of
+from edysgrid.inputs.weather.sites import latitudes_and_heights
+from edysgrid.inputs.weather.years import recorded_years
+from edysgrid.irrigation.land_use import LandUse, coordinates_in
+from edysgrid.irrigation.settings import IrrigationSettings, Landscape
+
+# So that the many steps of the equation stay in the processor's cache.
+_CELLS_AT_ONCE = 128
+_SOUTHERN_SEASONS_DEGREES = -15
+
+
+@dataclass(frozen=True, eq=False)
+class YearOfWeather:
+    """By day and climate cell."""
+
+    precipitation_mm: Floats
+    minimum_c: Floats
+    maximum_c: Floats
+    reference_mm: Floats
+
+
+class Climate:
+    def __init__(self, settings: IrrigationSettings, land: LandUse, scenario: Path, notes: list[str]) -> None:
+        """Every year is read once here, so that a fault in any is found before the run."""
+        self.keys, self._land = settings.weather, land
+        keys, years = self.keys, range(settings.start, settings.start + settings.years)
+        self._elements = [PRECIPITATION, *TEMPERATURES, *[EVAPORATION] * (keys.evaporation == "file")]
+        self.digests: dict[str, str] = {}
+        with contextlib.ExitStack() as stack:
+            records = open_records(list(keys.files.values()), keys, stack)
+            gridded = gridded_among(records, bool(keys.gauges), scenario)
+            self.cell_of_column = self._cover(gridded) if gridded else self._gauges(scenario)
+            self.count = sum(record.places for record in records)
+            self._recorded = dict(zip(years, recorded_years(keys, records, years, scenario), strict=True))
+            if keys.evaporation == "temperature":
+                ground = (land.places, self.cell_of_column, _elevation_m(settings.landscape, land, notes))
+                self._sites = latitudes_and_heights(records, keys, *ground, scenario)
+                if self._sites[0].mean() < _SOUTHERN_SEASONS_DEGREES:
+                    raise InputError(
+                        f"{scenario}: the model's seasons are northern ones, and the site is in the south."
+                    )
+            self._held = {} if gridded else self._read(records, years)
+            totals = np.zeros(self.count)
+            for year in years:
+                read = self._held.get(year) or self._read(records, range(year, year + 1))[year]
+                totals += read[0].sum(axis=0)
+                if gridded:
+                    self.digests[f"weather.file@{year}"] = _digest(*read)
+        self.digests |= {"weather.file": _digest(self.cell_of_column)} if gridded else {}
+        self.mean_precipitation_mm = keys.precipitation_factor * totals / len(years)
+        notes += (note for record in records for note in record.notes)
+
+    def weather(self, year: int) -> YearOfWeather:
+        keys = self.keys
+        precipitation, minimum, maximum, *given = self._held.get(year) or self._read_again(year)
+        minimum, maximum = minimum + keys.warming_c, maximum + keys.warming_c
+        reference = given[0].clip(min=0) if given else np.empty_like(minimum)
+        air = HUMID_COAST if keys.coastal else DRY_INTERIOR
+        for first in () if given else range(0, self.count, _CELLS_AT_ONCE):
+            cells = slice(first, first + _CELLS_AT_ONCE)
+            site = (self._sites[0][cells], self._sites[1][cells])
+            reference[:, cells] = reference_evapotranspiration_mm(
+                minimum[:, cells], maximum[:, cells], days_of(year), *site, *air
+            )
+        return YearOfWeather(precipitation * keys.precipitation_factor, minimum, maximum, reference)
+
+    def _read(self, records: list[WeatherRecord], years: range) -> dict[int, list[Floats]]:
+        recorded = [self._recorded[year] for year in years]
+        read = [np.hstack([record.daily(element, years, recorded) for record in records]) for element in self._elements]
+        check_order(read[1], read[2], records[0].path)
+        ends = np.cumsum([len(days_of(year)) for year in years])[:-1]
+        return dict(zip(years, map(list, zip(*(np.split(values, ends) for values in read), strict=True)), strict=True))
+
+    def _read_again(self, year: int) -> list[Floats]:
+        with contextlib.ExitStack() as stack:
+            (record,) = open_records(list(self.keys.files.values()), self.keys, stack)
+            assert isinstance(record, CellRecord)
+            self._cover(record)
+            read = self._read([record], range(year, year + 1))[year]
+        if _digest(*read) != self.digests[f"weather.file@{year}"]:
+            raise InputError(
+                f"{record.path}: its weather for {year} has changed since the scenario was read. Run again."
+            )
+        return read
+
+    def _cover(self, record: CellRecord) -> Integers:
+        if self._land.places is None:
+            raise InputError(
+                f"{record.path}: nothing says where the fields lie on it. Add the columns latitude and longitude to "
+                f"{self._land.table.path.name}, or give landscape.fields."
+            )
+        cells = record.cover(self._land.places)
+        WEATHER_VALUES.check(record.path, record.places * 366)
+        return cells
+
+    def _gauges(self, scenario: Path) -> Integers:
+        table, known = self._land.table, list(self.keys.files)
+        if not self.keys.gauges:
+            return np.zeros(len(self._land.row_of_column), np.int64)
+        if "gauge" not in table.cells:
+            raise InputError(f"{scenario}: weather.gauges needs a column `gauge` in {table.path.name}. Add it.")
+        gauges = table.integers("gauge", default=0)
+        for row in np.flatnonzero(~np.isin(gauges, known)):
+            raise table.error(row, "gauge", "There is no such gauge in weather.gauges. Add it there.")
+        return np.searchsorted(known, gauges)[self._land.row_of_column]
+
+
+def _digest(*arrays: Floats | Integers) -> str:
+    digest = hashlib.sha256()
+    for values in arrays:
+        digest.update(np.ascontiguousarray(values).data)
+    return digest.hexdigest()
+
+
+def _elevation_m(settings: Landscape, land: LandUse, notes: list[str]) -> Floats | None:
+    """Of each column."""
+    if settings.elevation is None:
+        has_column = "elevation_m" in land.table.cells
+        return land.table.numbers("elevation_m", *ELEVATIONS_M)[land.row_of_column] if has_column else None
+    raster = read_raster(settings.elevation, CRS.from_user_input(settings.crs) if settings.crs else None, land.grid)
+    metres = in_metres(raster, settings.elevation_units, "landscape.elevation_units", ELEVATIONS_M, notes)
+    heights = np.append(metres, np.nan)[raster.cells_at(*coordinates_in(land, raster.crs, raster.path))]
+    for row in land.row_of_column[np.isnan(heights)]:
+        raise InputError(
+            f"{raster.path}: it does not cover {np.isnan(heights).mean():.1%} of the places, such as field "
+            f"{land.table.cells['field'][row]}. Extend it, or set weather.elevation_m in its place."
+        )
+    notes += raster.notes
+    return heights

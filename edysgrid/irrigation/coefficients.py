@@ -1,0 +1,73 @@
+"""Crop coefficients, as one table with a curve in each row and a day in each column."""
+
+import calendar
+
+import numpy as np
+
+from edysgrid.engine.records import Floats, Integers
+from edysgrid.errors import InputError
+from edysgrid.inputs.tables import Table
+from edysgrid.irrigation.factors import CUTS, POWERS, Factors
+
+DAYS = 366
+# No crop in the open comes near this, so a curve that does has a slip in it.
+HIGHEST_COEFFICIENT = 1.6
+_CUTTINGS = ("First", "Intermediate", "Last")
+
+
+def curve(powers: Floats) -> Floats:
+    """By days since the start. Beyond the days that it was fitted to, a polynomial may fall below 0 or climb again."""
+    values = np.polyval(powers, np.arange(DAYS))
+    rises = np.diff(values) > 0
+    peaks = np.flatnonzero(rises[:-1] & ~rises[1:]) + 1
+    if len(peaks):
+        values[peaks[0] :] = np.minimum.accumulate(values[peaks[0] :])
+    return np.maximum(values, 0.0)
+
+
+class Coefficients:
+    def __init__(self, factors: Factors) -> None:
+        crops, cuttings = factors.tables["crops"], factors.tables["alfalfa_cuttings"]
+        curves = [curve(powers) for powers in np.column_stack([crops.numbers(name, -10, 10) for name in POWERS])]
+        for row, values in enumerate(curves):
+            if values.max() > HIGHEST_COEFFICIENT and factors.kinds[row] != "greenhouse":
+                raise InputError(
+                    f"{crops.where(row)}: the coefficient of {crops.cells['crop'][row]} passes {HIGHEST_COEFFICIENT} "
+                    f"on day {np.argmax(values > HIGHEST_COEFFICIENT)} of its season. Check the zeros in its terms."
+                )
+        lengths = cuttings.integers("season_length_days", 1, DAYS)
+        cuttings.require_unique(season_length_days=lengths.tolist())
+        cuts = np.column_stack([cuttings.integers(name, int(name == CUTS[0]), DAYS, 0) for name in CUTS])[
+            lengths.argsort()
+        ]
+        self._lengths, self._kinds = np.sort(lengths), np.array(factors.kinds)
+        self._first_row = np.arange(len(crops))
+        for crop in np.flatnonzero(self._kinds == "alfalfa"):
+            rows = factors.crops.rows([factors.crops.listed[crop] + cutting for cutting in _CUTTINGS], "crop")
+            self._first_row[crop] = len(curves)
+            curves += [_cut(days[days > 0], *(curves[row] for row in rows)) for days in cuts]
+        self._first_row[self._kinds == "greenhouse"] = len(curves)
+        self.table = np.array(curves + _under_glass(factors.tables["greenhouse"]))
+
+    def curves_for(self, crops: Integers, start: Integers, end: Integers, year: int) -> tuple[Integers, Integers]:
+        """Each field's row of the table, and the day of the year at which the row starts."""
+        by_length = np.maximum(np.searchsorted(self._lengths, end - start, "right") - 1, 0)
+        is_alfalfa, is_greenhouse = ((self._kinds == kind)[crops] for kind in ("alfalfa", "greenhouse"))
+        rows = self._first_row[crops] + is_alfalfa * by_length + is_greenhouse * calendar.isleap(year)
+        return rows, np.where(is_greenhouse, 1, start)
+
+
+def _cut(days: Integers, first: Floats, intermediate: Floats, last: Floats) -> Floats:
+    """Each cutting's curve starts afresh, and the last runs on to the end of the season."""
+    curves = [first, *[intermediate] * (len(days) - 2), last][: len(days)]
+    return np.concatenate([values[:length] for values, length in zip(curves, [*days[:-1], DAYS], strict=True)])[:DAYS]
+
+
+def _under_glass(table: Table) -> list[Floats]:
+    """For a common year and a leap year, by the calendar."""
+    months = table.integers("month", 1, 12)
+    if sorted(months) != list(range(1, 13)):
+        raise InputError(f"{table.path}: give one row for each of the twelve months.")
+    by_month = table.numbers("crop_coefficient", 0, 10)[months.argsort()]
+    lengths = ([calendar.monthrange(year, month)[1] for month in range(1, 13)] for year in (2001, 2004))
+    return [np.resize(np.repeat(by_month, days), DAYS) for days in lengths]

@@ -1,0 +1,94 @@
+"""Each field's irrigation season: by temperature, then the table of overrides, then the water supply."""
+
+import calendar
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edysgrid.engine.records import Integers
+from edysgrid.errors import suggest
+from edysgrid.irrigation.factors import LIMITS, Factors, Names
+from edysgrid.irrigation.variables import DAY_INDICES
+
+_MONTHS = "january february march april may june july august september october november december"
+
+
+def landmarks(indices: Mapping[str, NDArray[Any]], year: int) -> dict[str, Any]:
+    """The days at which a season may start or end: for each climate cell, or one for all."""
+    first_frost, gdd5_end = indices["first_frost"], indices["gdd5_end"]
+    standard = np.where(first_frost, np.minimum(first_frost, gdd5_end), gdd5_end)
+    dates = [
+        f"{name}_{day}"
+        for month, name in enumerate(_MONTHS.split(), 1)
+        for day in range(1, calendar.monthrange(year, month)[1] + 1)
+    ]
+    return (
+        {name: indices[name] for name in DAY_INDICES}
+        | {"standard_end": standard}
+        | {date: day for day, date in enumerate(dates, 1)}
+    )
+
+
+class Seasons:
+    def __init__(self, factors: Factors, use_overrides: bool) -> None:
+        rules, crops, overrides = (factors.tables[name] for name in ("seasons", "crops", "season_overrides"))
+        known = list(landmarks(dict.fromkeys(DAY_INDICES, np.zeros(1)), 2001))
+        self._days = {
+            name: [text.casefold() for text in rules.cells.get(name, [""] * len(rules))]
+            for name in ("start", "not_before", "end")
+        }
+        self._slope, self._offset = (
+            rules.numbers("start_slope", 0, 10, 1),
+            rules.numbers("start_offset_days", -366, 366, 0),
+        )
+        self._length = rules.integers("length_days", 1, 366, 0)
+        for column, texts in self._days.items():
+            for row, text in enumerate(texts):
+                if text not in known and (text or column == "start"):
+                    raise rules.error(row, column, f"Give an index, or a date such as may_1. {suggest(text, known)}")
+        for row, end in enumerate(self._days["end"]):
+            if bool(end) == bool(self._length[row]):
+                raise rules.error(row, "end", "Give either an end or length_days.")
+        names = Names(rules, "season")
+        # The last row, -1, is for crops that have no season.
+        self.rule_of_crop = np.array(
+            [names.rows([name], "season")[0] if name else -1 for name in crops.cells["season"]]
+        )
+        self._limits = np.zeros((len(crops), len(LIMITS)), np.int64)
+        if use_overrides:
+            overridden = factors.crops.rows(Names(overrides, "crop").listed, "crop of season_overrides.csv named")
+            self._limits[overridden] = np.column_stack([overrides.integers(name, 0, 366, 0) for name in LIMITS])
+
+    def of_fields(
+        self, indices: Mapping[str, NDArray[Any]], year: int, crops: Integers, cells: Integers, supply: Integers
+    ) -> tuple[Integers, Integers]:
+        """The first and last days, or 0 and 0. `supply` has each field's first and last day of water."""
+        start, end = self._by_temperature(indices, year)[:, self.rule_of_crop[crops], cells]
+        has_season = (start > 0) & (end > 0)
+        min_start, max_start, min_length, max_length, min_end, max_end = self._limits[crops].T
+        start = _at_most(np.maximum(start, min_start), max_start)
+        end = start + _at_most(np.where(min_length, np.maximum(end - start, min_length), end - start), max_length)
+        end = _at_most(np.maximum(end, min_end), max_end)
+        start, end = (
+            np.maximum(start, supply[:, 0]),
+            np.minimum(end, np.minimum(supply[:, 1], 365 + calendar.isleap(year))),
+        )
+        has_season &= start <= end
+        return start * has_season, end * has_season
+
+    def _by_temperature(self, indices: Mapping[str, NDArray[Any]], year: int) -> Integers:
+        """Starts and ends, by rule and climate cell."""
+        days = landmarks(indices, year) | {"": 1}
+        bounds = np.zeros((2, len(self._length) + 1, len(indices["first_frost"])), np.int64)
+        for row, (basis, earliest, end) in enumerate(zip(*self._days.values(), strict=True)):
+            start = np.maximum(np.floor(self._slope[row] * days[basis] + self._offset[row] + 0.5), days[earliest])
+            bounds[0, row] = start * (days[basis] > 0) * (days[earliest] > 0)
+            bounds[1, row] = days[end] if end else start + self._length[row]
+        return bounds
+
+
+def _at_most(days: Integers, limit: Integers) -> Integers:
+    """A limit of 0 is none."""
+    return np.where(limit, np.minimum(days, limit), days)

@@ -1,0 +1,1 @@
+"""The displays, meter comparisons and reports of the irrigation model."""
