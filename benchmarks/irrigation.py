@@ -23,6 +23,7 @@ start = {start}
 years = 1
 landscape = {{ fields = "fields.gpkg" }}
 weather = {{ file = "weather", units = "mm", temperature_units = "C" }}
+output = {{ by = ["landscape", "purveyor", "subbasin", "crop"] }}
 """
 
 

@@ -1,7 +1,7 @@
 """Write the reference pages from the declarations in the code: `make docs`."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from pydantic import BaseModel
@@ -18,6 +18,8 @@ from edysgrid.edys.variables import DEFAULT_OUTPUTS, REGISTRY
 from edysgrid.engine.registry import Role, Variable
 from edysgrid.inputs.key_errors import sections_in, type_of
 from edysgrid.inputs.limits import LIMITS
+from edysgrid.irrigation import variables as irrigation
+from edysgrid.irrigation.settings import IrrigationSettings
 
 DOCS = Path(__file__).parent
 MARK = "<!-- The rest of this page is written by `make docs`. -->\n"
@@ -59,8 +61,8 @@ def scenario_page() -> str:
     )
 
 
-def variable_row(variable: Variable) -> list[str]:
-    name = f"**`{variable.name}`**" if variable.name in DEFAULT_OUTPUTS else f"`{variable.name}`"
+def variable_row(variable: Variable, usual: Sequence[str] = DEFAULT_OUTPUTS) -> list[str]:
+    name = f"**`{variable.name}`**" if variable.name in usual else f"`{variable.name}`"
     parts = {"in": variable.into, "out": variable.out_of, "pool": variable.stock_of}
     budget = "".join(f"{budget} {part}" for part, budget in parts.items() if budget)
     return [name, ", ".join(variable.dim_names), variable.unit, variable.long_name, budget]
@@ -126,6 +128,14 @@ def management_page() -> str:
     )
 
 
+def irrigation_page() -> str:
+    rows = sorted(keys(IrrigationSettings), key=lambda row: "." in row[0])
+    variables = (variable_row(v, irrigation.DEFAULT_OUTPUTS) for v in irrigation.REGISTRY.savable.values())
+    return f"\n## Keys\n\n{table(['key', 'default', 'meaning'], rows)}\n## Variables\n\n" + table(
+        ["variable", "unit", "meaning", "budget"], ([name, *others] for name, _, *others in variables)
+    )
+
+
 def pages() -> dict[Path, str]:
     written = {
         DOCS / "scenario.md": scenario_page(),
@@ -133,6 +143,7 @@ def pages() -> dict[Path, str]:
         DOCS / "parameters.md": parameters_page(),
         DOCS / "inputs.md": inputs_page(),
         DOCS / "management.md": management_page(),
+        DOCS / "irrigation-reference.md": irrigation_page(),
         DOCS / "calibration.md": calibration_page(),
     }
     return {path: path.read_text(encoding="utf-8").split(MARK)[0] + MARK + text for path, text in written.items()}

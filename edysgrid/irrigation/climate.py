@@ -4,8 +4,10 @@ import contextlib
 import hashlib
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from rasterio.crs import CRS
 
 from edysgrid.engine.records import Floats, Integers
@@ -16,25 +18,24 @@ from edysgrid.inputs.rasters import read_raster
 from edysgrid.inputs.weather.elements import EVAPORATION, PRECIPITATION, TEMPERATURES
 from edysgrid.inputs.weather.evapotranspiration import DRY_INTERIOR, HUMID_COAST, reference_evapotranspiration_mm
 from edysgrid.inputs.weather.opening import gridded_among, open_records
-from edysgrid.inputs.weather.record import CellRecord, WeatherRecord, check_order, days_of
+from edysgrid.inputs.weather.record import CellRecord, WeatherRecord, check_order, days_of, joined
 from edysgrid.inputs.weather.sites import latitudes_and_heights
 from edysgrid.inputs.weather.years import recorded_years
+from edysgrid.irrigation.indices import Temperatures
 from edysgrid.irrigation.land_use import LandUse, coordinates_in
 from edysgrid.irrigation.settings import IrrigationSettings, Landscape
 
-# So that the many steps of the equation stay in the processor's cache.
+# So that the many steps of the equations stay in the processor's cache.
 _CELLS_AT_ONCE = 128
 _SOUTHERN_SEASONS_DEGREES = -15
 
 
 @dataclass(frozen=True, eq=False)
 class YearOfWeather:
-    """By day and climate cell."""
-
     precipitation_mm: Floats
-    minimum_c: Floats
-    maximum_c: Floats
     reference_mm: Floats
+    """Both by day and climate cell."""
+    indices: dict[str, NDArray[Any]]
 
 
 class Climate:
@@ -69,22 +70,23 @@ class Climate:
         notes += (note for record in records for note in record.notes)
 
     def weather(self, year: int) -> YearOfWeather:
-        keys = self.keys
-        precipitation, minimum, maximum, *given = self._held.get(year) or self._read_again(year)
-        minimum, maximum = minimum + keys.warming_c, maximum + keys.warming_c
-        reference = given[0].clip(min=0) if given else np.empty_like(minimum)
-        air = HUMID_COAST if keys.coastal else DRY_INTERIOR
-        for first in () if given else range(0, self.count, _CELLS_AT_ONCE):
+        keys, air = self.keys, HUMID_COAST if self.keys.coastal else DRY_INTERIOR
+        precipitation, tmin, tmax, *given = self._held.get(year) or self._read_again(year)
+        reference, parts = given[0].clip(min=0) if given else np.empty_like(tmin), []
+        for first in range(0, self.count, _CELLS_AT_ONCE):
             cells = slice(first, first + _CELLS_AT_ONCE)
-            site = (self._sites[0][cells], self._sites[1][cells])
-            reference[:, cells] = reference_evapotranspiration_mm(
-                minimum[:, cells], maximum[:, cells], days_of(year), *site, *air
-            )
-        return YearOfWeather(precipitation * keys.precipitation_factor, minimum, maximum, reference)
+            minimum, maximum = tmin[:, cells] + keys.warming_c, tmax[:, cells] + keys.warming_c
+            parts.append(Temperatures(minimum, maximum).indices())
+            if not given:
+                site = (self._sites[0][cells], self._sites[1][cells])
+                reference[:, cells] = reference_evapotranspiration_mm(minimum, maximum, days_of(year), *site, *air)
+        indices = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        scaled = precipitation if keys.precipitation_factor == 1 else precipitation * keys.precipitation_factor
+        return YearOfWeather(scaled, reference, indices)
 
     def _read(self, records: list[WeatherRecord], years: range) -> dict[int, list[Floats]]:
         recorded = [self._recorded[year] for year in years]
-        read = [np.hstack([record.daily(element, years, recorded) for record in records]) for element in self._elements]
+        read = [joined([record.daily(element, years, recorded) for record in records], 1) for element in self._elements]
         check_order(read[1], read[2], records[0].path)
         ends = np.cumsum([len(days_of(year)) for year in years])[:-1]
         return dict(zip(years, map(list, zip(*(np.split(values, ends) for values in read), strict=True)), strict=True))

@@ -1,5 +1,6 @@
 """The tables of factors: the bundled ones, or a user's in their place."""
 
+import functools
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -41,6 +42,7 @@ _COLUMNS = {
 }
 
 
+@functools.lru_cache(maxsize=4096)
 def plain(name: str) -> str:
     """Names are the same whatever their case, spaces and punctuation."""
     return column_name(name).replace("_", "")
@@ -96,12 +98,12 @@ class Factors:
         self._efficiency, self._drips = systems.numbers("efficiency", 0.01, 1), systems.choices("drip", ("no", "yes"))
         self._water = soils.numbers("available_water_mm_m", 1, 1000)
         self._evaporation = soils.numbers("max_evaporation_mm", 0, 1000)
-        self._soil_water = _by_deficit(self.tables["soil_water_factors"], ["soil_water_factor"])[()]
+        self._soil_water = _by_deficit(self.tables["soil_water_factors"], ["soil_water_factor"])[()].T.copy()
         self._percolation = _by_deficit(self.tables["percolation"], MANAGEMENTS, "system", "soil")
         self.percolating_soils = {soil for _, soil in self._percolation}
 
     def soil_water_factor(self, max_deficit_mm: float) -> float:
-        return float(np.interp(max_deficit_mm, *self._soil_water.T))
+        return float(np.interp(max_deficit_mm, self._soil_water[0], self._soil_water[1]))
 
     def percolation_factor(self, system: int, soil: str, max_deficit_mm: float, management: str) -> float | None:
         """From the first row whose deficit is no less, or else the last."""

@@ -84,7 +84,7 @@ def settle_fields(
         own = factors.of_field(
             crop, row, soil, management, practice.greenhouse_leaching_factor, notes if counts else []
         )
-        found.append(dataclasses.astuple(own))
+        found.append(list(vars(own).values()))
     names = [field.name for field in dataclasses.fields(FieldFactors)]
     days = [
         table.integers(name, 1, 366, getattr(practice, name) or usual)

@@ -29,7 +29,7 @@ Selection = dict[str, Annotated[list[str], BeforeValidator(_texts), Field(min_le
 
 class Landscape(Section):
     fields: InputPath | None = Field(
-        default=None, description="[Polygons of the fields](#fields), or a raster of their numbers."
+        default=None, description="[Polygons of the fields](irrigation.md#fields), or a raster of their numbers."
     )
     field_table: InputPath | None = Field(
         default=None, description="Table of each field's crop, system, soil and zones. Polygons may hold those instead."
@@ -115,7 +115,7 @@ class Change(Section):
 
 
 class Meters(Section):
-    file: InputPath | None = Field(default=None, description="Table of [meter readings](#meters).")
+    file: InputPath | None = Field(default=None, description="Table of [meter readings](irrigation.md#meters).")
     units: Annotated[str, BeforeValidator(spelt_as(VOLUME_M3))] | None = Field(
         default=None, description="Their unit, where it states none: `m3`, `US gal`, `acre-ft`, `L` and others."
     )
@@ -127,7 +127,9 @@ Tables = Annotated[
 
 
 class IrrigationOutput(Output):
-    tables: Tables = Field(default=["usual"], description="The [tables](#tables): `usual`, `all`, `none` or by name.")
+    tables: Tables = Field(
+        default=["usual"], description="The [tables](irrigation.md#tables): `usual`, `all`, `none` or by name."
+    )
     by: Annotated[list[Annotated[str, AfterValidator(column_name)]], BeforeValidator(listed)] | None = Field(  # type: ignore[assignment]
         default=None, description="Sum the tables by these: `landscape`, `field`, or any columns of the fields."
     )
@@ -137,7 +139,7 @@ class IrrigationSettings(Settings):
     model: Literal["irrigation"] = Field(description="`irrigation`.")
     resolution: Literal["cell"] = Field(default="cell", description="Every field or cell is worked out on its own.")
     parameters: str = Field(
-        default="okanagan", description="Or a folder with any of the [factor tables](#factor-tables)."
+        default="okanagan", description="Or a folder with any of the [factor tables](irrigation.md#factor-tables)."
     )
     output: IrrigationOutput = IrrigationOutput()
     landscape: Landscape

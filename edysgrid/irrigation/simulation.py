@@ -34,7 +34,7 @@ from edysgrid.measures import HECTARE_M2
 
 MOST_CLIMATE_CELLS_LISTED = 500
 # Bytes for each climate cell as its year is worked out, for each column's month of weather, and for each field's text.
-CLIMATE_CELL, COLUMN, FIELD = 11 * 8 * 366, 1400, 1500
+CLIMATE_CELL, COLUMN, FIELD = 6 * 8 * 366, 2500, 4000
 
 
 def prepare(settings: IrrigationSettings, scenario: Path) -> Simulation:

@@ -82,7 +82,7 @@ def zone_labels(
     table: Table, by: list[str] | None, metered: list[str], scenario: Path, notes: list[str]
 ) -> dict[str, list[str]]:
     """For each level of the tables, each row's label. `metered` has its property, if that has a meter."""
-    labels = {name: spelt_alike(table.cells[name]) for name in ("crop", "system")}
+    labels = {name: spelt_alike(table.cells[name]) for name in ("crop", "system") if by is None}
     for name in set(by or ()) & set(_TIMES[:-1]):
         raise InputError(f"{scenario}: output.by has {name!r}, but every table is by time already. Remove it.")
     for name in (name for name in by or () if name != "landscape"):
@@ -96,7 +96,7 @@ def zone_labels(
             name in labels
             or name in _NOT_ZONES
             or not any(distinct)
-            or any((parse_number(t) or 0) % 1 for t in distinct)
+            or any((parse_number(t) or 0) % 1 for t in distinct if "." in t or "," in t)
         ):
             continue
         if len(distinct) <= MOST_ZONES and len(set(zip(*labels.values(), texts, strict=True))) <= MOST_STRATA:
@@ -116,7 +116,7 @@ def spelt_alike(texts: list[str]) -> list[str]:
 
 def strata_of(labels: dict[str, list[str]], row_of_column: Integers, irrigated_m2: Floats) -> Strata:
     """A stratum's cell is its mean irrigated area, so that depths are means over irrigated land."""
-    keys = list(zip(*labels.values(), strict=True))
+    keys = list(zip(*labels.values(), strict=True)) or [()] * (row_of_column.max() + 1)
     numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
     of_column = np.array([numbers[key] for key in keys], np.int32)[row_of_column]
     levels = {}

@@ -86,7 +86,7 @@ class Years:
 
     def _work_out(self, number: int) -> _Year:
         weather, fields, rows = self._climate.weather(number), self._fields, self._fields.land.row_of_column
-        indices, crops = Temperatures(weather.minimum_c, weather.maximum_c).indices(), fields.crop[rows]
+        indices, crops = weather.indices, fields.crop[rows]
         bounds = self._seasons.of_fields(indices, number, crops, self._climate.cell_of_column, fields.supply[rows])
         start, end = (days * (fields.irrigated_share[rows] > 0) for days in bounds)
         curve, curve_start = self._coefficients.curves_for(crops, start, end, number)

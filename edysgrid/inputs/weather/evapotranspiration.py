@@ -27,8 +27,9 @@ def extraterrestrial_radiation_mj_m2(days: Days, latitude_degrees: Floats) -> Fl
     length = ((year + np.timedelta64(1, "Y")).astype("datetime64[D]") - year).astype(int)[:, None]
     nearness = 1 + 0.033 * np.cos(2 * np.pi * number / length)
     declination, latitude = 0.409 * np.sin(2 * np.pi * number / 365 - 1.39), np.radians(latitude_degrees)
-    sunset = np.arccos(np.clip(-np.tan(latitude) * np.tan(declination), -1, 1))
-    height = sunset * np.sin(latitude) * np.sin(declination) + np.cos(latitude) * np.cos(declination) * np.sin(sunset)
+    cosine = np.clip(-np.tan(latitude) * np.tan(declination), -1, 1)
+    sunset, sine = np.arccos(cosine), np.sqrt(1 - cosine**2)
+    height = sunset * np.sin(latitude) * np.sin(declination) + np.cos(latitude) * np.cos(declination) * sine
     return 24 * 60 / np.pi * SOLAR_CONSTANT_MJ_M2_MIN * nearness * height
 
 
@@ -47,7 +48,7 @@ def reference_evapotranspiration_mm(
     deficit = (saturation_vapour_pressure_kpa(minimum_c) + saturation_vapour_pressure_kpa(maximum_c)) / 2 - vapour
     transmission = k_rs * np.sqrt(np.maximum(maximum_c - minimum_c, 0.0))
     clearness = np.clip(transmission / (0.75 + 2e-5 * elevation_m), 0.3, 1.0)
-    emitted = STEFAN_BOLTZMANN_MJ_K4_M2_DAY * ((minimum_c + FREEZING_K) ** 4 + (maximum_c + FREEZING_K) ** 4) / 2
+    emitted = STEFAN_BOLTZMANN_MJ_K4_M2_DAY * sum(((t + FREEZING_K) ** 2) ** 2 for t in (minimum_c, maximum_c)) / 2
     longwave = emitted * (0.34 - 0.14 * np.sqrt(vapour)) * (1.35 * clearness - 0.35)
     net = (1 - ALBEDO) * transmission * extraterrestrial_radiation_mj_m2(days, latitude_degrees) - longwave
     slope = 4098 * saturation_vapour_pressure_kpa(mean_c) / (mean_c + 237.3) ** 2

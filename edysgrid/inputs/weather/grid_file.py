@@ -87,7 +87,7 @@ class GridVariable:
         time = next((dim for dim in array.dims if isinstance(array.indexes.get(dim), xr.CFTimeIndex)), None)
         if time is None:
             raise InputError(f"{path}: {name} has no dates, so it is not daily weather. Download the daily product.")
-        self.array = array.transpose(time, ...)
+        self.array, self.time = array, time
         times = self._times(dataset[time])
         self.calendar: str = times[0].calendar
         self.year = np.array([moment.year for moment in times])
@@ -135,7 +135,11 @@ class GridVariable:
     def _axis(self, kind: str) -> xr.DataArray | None:
         for name, variable in self.dataset.variables.items():
             known_as = {str(name).casefold(), variable.attrs.get("standard_name"), variable.attrs.get("units")}
-            if known_as & set(_AXES[kind]) and variable.dims and set(variable.dims) <= set(self.array.dims[1:]):
+            if (
+                known_as & set(_AXES[kind])
+                and variable.dims
+                and set(variable.dims) <= set(self.array.dims) - {self.time}
+            ):
                 return self.dataset[name]
         return None
 

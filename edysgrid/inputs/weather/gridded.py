@@ -13,7 +13,15 @@ from edysgrid.errors import InputError
 from edysgrid.inputs.units import Unit, unit_named
 from edysgrid.inputs.weather.elements import PRECIPITATION, Element
 from edysgrid.inputs.weather.grid_file import OUTSIDE, GridVariable, Places, is_netcdf, is_zarr, open_grid, variables_of
-from edysgrid.inputs.weather.record import CellRecord, Values, days_of, on_real_calendar, refuse_monthly, with_days
+from edysgrid.inputs.weather.record import (
+    CellRecord,
+    Values,
+    days_of,
+    joined,
+    on_real_calendar,
+    refuse_monthly,
+    with_days,
+)
 from edysgrid.inputs.weather.settings import WeatherKeys
 
 _YEAR_DAYS = {"noleap": 365, "all_leap": 366, "360_day": 360}
@@ -54,7 +62,7 @@ class GriddedRecord(CellRecord):
         rows, columns = cells.values()
         _, first, which = np.unique(rows * (columns.max() + 1) + columns, return_index=True, return_inverse=True)
         self.sites, self.places = Places(places.x[first], places.y[first], places.crs), len(first)
-        if (grid := self._of(PRECIPITATION)[0]).array[0].size == 1:
+        if (grid := self._of(PRECIPITATION)[0]).array.size == len(grid.year):
             self.note(f"its one cell, at {grid.centre()}, serves a study area at {_describe(places, 0)}")
         else:
             self.note(f"each place takes the weather of the cell that it lies in; cells used: {len(first):,}")
@@ -66,15 +74,16 @@ class GriddedRecord(CellRecord):
     def read_year(self, element: Element, year: int) -> Values:
         variables = [variable for variable in self._of(element) if year in variable.year]
         length = _length(variables[0], year) if variables else len(days_of(year))
-        values, seen = np.full((length, self.places), np.nan), np.zeros(length, int)
+        parts, seen = [], np.zeros(length, int)
         for variable in variables:
             if _length(variable, year) != length:
                 raise InputError(f"{variable.path}: its calendar is not that of {variables[0].path.name}. Keep one.")
             times = np.flatnonzero(variable.year == year)
-            values[variable.day_of_year[times]] = self._read(variable, element, times)
+            parts.append((variable.day_of_year[times], self._read(variable, element, times)))
             seen += np.bincount(variable.day_of_year[times], minlength=length)
         if seen.max() > 1:
             raise InputError(f"{self.path}: it has the {element.label} of day {seen.argmax() + 1} of {year} twice.")
+        values = _by_day(parts, length, self.places)
         for place in np.flatnonzero(np.isnan(values).all(axis=0) & seen.any()).tolist():
             raise InputError(
                 f"{self.path}: it has no {element.label} in {year} at {_describe(self.sites, place)}, which it may "
@@ -116,16 +125,22 @@ class GriddedRecord(CellRecord):
         if variable not in self._cells:
             self._cells[variable] = self._located(variable, self.sites)
         cells, array = self._cells[variable], variable.array
-        for dim in set(array.dims[1:]) - set(cells):
+        for dim in set(array.dims) - {variable.time, *cells}:
             if array.sizes[dim] > 1:
                 raise InputError(f"{variable.path}: {variable.name} has {array.sizes[dim]} values of {dim}. Keep one.")
             array = array.isel({dim: 0})
-        window = array.isel({dim: slice(at.min(), at.max() + 1) for dim, at in cells.items()}).transpose(..., *cells)
+        window = array.isel({dim: slice(at.min(), at.max() + 1) for dim, at in cells.items()})
         rows, columns = (at - at.min() for at in cells.values())
-        batches = np.array_split(times, min(len(times) * window[0].size // _VALUES_READ_AT_ONCE + 1, len(times)))
+        batches = np.array_split(
+            times, min(len(times) * window.size // len(variable.year) // _VALUES_READ_AT_ONCE + 1, len(times))
+        )
         try:
             with warnings.catch_warnings(action="ignore"):
-                values = np.concatenate([window[batch].to_numpy()[:, rows, columns] for batch in batches])
+                # Transposed only once loaded, or xarray would fetch each value by its own index.
+                read = (window.variable.isel({variable.time: _as_slice(batch)}) for batch in batches)
+                values = joined(
+                    [_picked(part.load().transpose(variable.time, *cells).values, rows, columns) for part in read]
+                )
         except (OSError, RuntimeError, ValueError) as error:
             raise InputError(f"{variable.path}: {variable.name} is damaged ({error}). Download it again.") from error
         stated = str(array.attrs.get("units", ""))
@@ -138,13 +153,36 @@ class GriddedRecord(CellRecord):
         )
         if unit is not element.units[0]:
             self.note(f"{element.label} converted from {unit.name}")
-        converted = unit.convert(np.where(np.abs(values) < _UNWRITTEN, values.astype(float), np.nan))
-        for time, place in np.argwhere((converted < element.low - _ROUNDING_MM) | (converted > element.high)):
+        # A basin's year is tens of megabytes, so it is searched only if its range is suspect, and seldom copied.
+        if not np.fmax.reduce(values, None) < _UNWRITTEN:
+            values = np.where(values < _UNWRITTEN, values, np.nan)
+        converted = values.astype(float) if unit is element.units[0] else unit.convert(values.astype(float))
+        least, most = np.fmin.reduce(converted, None), np.fmax.reduce(converted, None)
+        if least < element.low - _ROUNDING_MM or most > element.high:
+            time, place = np.argwhere((converted < element.low - _ROUNDING_MM) | (converted > element.high))[0]
             raise InputError(
                 f"{variable.path}: {variable.name} is {values[time, place]:g} {unit.name} on "
                 f"{_day(variable, times[time])}, which cannot be. Mend its units, or declare that as its _FillValue."
             )
-        return np.maximum(converted, element.low)
+        return np.maximum(converted, element.low) if least < element.low else converted
+
+
+def _by_day(parts: list[tuple[NDArray[np.int64], Values]], length: int, places: int) -> Values:
+    if len(parts) == 1 and np.array_equal(parts[0][0], np.arange(length)):
+        return parts[0][1]
+    values = np.full((length, places), np.nan)
+    for days, part in parts:
+        values[days] = part
+    return values
+
+
+def _picked(grids: Values, rows: NDArray[np.int64], columns: NDArray[np.int64]) -> Values:
+    return grids.reshape(len(grids), -1).take(rows * grids.shape[2] + columns, axis=1)
+
+
+def _as_slice(times: NDArray[np.int64]) -> slice | NDArray[np.int64]:
+    """xarray reads a slice far faster."""
+    return slice(times[0], times[-1] + 1) if (np.diff(times) == 1).all() else times
 
 
 def _is_daymet(variable: GridVariable) -> bool:

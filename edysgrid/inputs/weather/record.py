@@ -34,6 +34,11 @@ def days_of(year: int) -> Days:
     return np.arange(f"{year:04d}", f"{year + 1:04d}", dtype="datetime64[D]")
 
 
+def joined(parts: list[Values], axis: int = 0) -> Values:
+    """With no copy of a single part."""
+    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis)
+
+
 def spans(days: Days) -> str:
     """Ascending days, in words."""
     runs = np.split(days, np.flatnonzero(np.diff(days).astype(int) > 1) + 1)
@@ -85,13 +90,11 @@ class WeatherRecord(ABC):
         read = sorted(set(recorded))
         self._require(read[0], read[-1])
         days = [days_of(year) for year in read]
-        values = self._whole(element, np.concatenate(days), np.concatenate([self.read_year(element, y) for y in read]))
+        values = self._whole(element, np.concatenate(days), joined([self.read_year(element, y) for y in read]))
         if element is PRECIPITATION:
             self._note_unusual(values.sum(axis=0).mean() / len(read))
         by_year = dict(zip(read, np.split(values, np.cumsum([len(part) for part in days])[:-1]), strict=True))
-        return np.concatenate(
-            [_as_year(by_year[source], year, element) for year, source in zip(years, recorded, strict=True)]
-        )
+        return joined([_as_year(by_year[source], year, element) for year, source in zip(years, recorded, strict=True)])
 
     def _note_unusual(self, mm_year: float) -> None:
         if not _USUAL_RAIN_MM_YEAR[0] <= mm_year <= _USUAL_RAIN_MM_YEAR[1]:

@@ -55,7 +55,8 @@ def _headlines(run: StoredRun) -> "pd.Series[float]":
 
 
 def _demand(runs: Sequence[StoredRun]) -> Iterator[Part]:
-    yield from pictures(runs, displays.yearly_demand, "The yearly demand")
+    by = "crop" if all("crop" in run.legend["levels"] for run in runs) else "landscape"
+    yield from pictures(runs, functools.partial(displays.yearly_demand, by=by), "The yearly demand")
     yield from pictures(runs, displays.weekly_demand, "The weekly demand")
     yield from pictures(runs, displays.depths, "The depths")
     if all(run.legend["facts"]["has_places"] for run in runs):

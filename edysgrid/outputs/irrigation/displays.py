@@ -38,8 +38,8 @@ def weekly_demand(run: StoredRun) -> Graph:
         table["first_day"].to_numpy().astype("datetime64[D]"), np.datetime64(f"{run.years.stop:04d}-01-01")
     )
     daily = (table[shown.column("irrigation_volume")] / np.diff(firsts).astype(int)).groupby(table["week"])
-    values = pd.DataFrame({"highest year": daily.max(), "mean": daily.mean(), "lowest year": daily.min()})
-    colours = {"highest year": "#cb181d", "mean": "#08306b", "lowest year": "#6baed6"}
+    values = pd.DataFrame({"most in any year": daily.max(), "mean": daily.mean(), "least in any year": daily.min()})
+    colours = {"most in any year": "#cb181d", "mean": "#08306b", "least in any year": "#6baed6"}
     return Graph(
         "Irrigation demand in each week of the year", f"{shown.label} a day", values, None, colours, minor="kept"
     )
