@@ -23,7 +23,8 @@ def check_resumable(scenario: Scenario, folder: RunFolder) -> list[str]:
     _check_keys(scenario, manifest["scenario"], hashes.keys() & scenario._hashes.keys(), bundled, folder)
     checkpoints = folder.complete_checkpoints()
     # The run that this one started from is not read again, and may since have been extended.
-    is_spent = checkpoints and manifest["scenario"].get("initial_state") == str(scenario.initial_state)
+    earlier = getattr(scenario, "initial_state", None)
+    is_spent = checkpoints and manifest["scenario"].get("initial_state") == str(earlier)
     for key in sorted(hashes.keys() | scenario._hashes.keys()):
         if hashes.get(key) == scenario._hashes.get(key) or (key == "initial_state" and is_spent):
             continue

@@ -47,7 +47,13 @@ def test_a_title_stays_text_in_a_notebook(tmp_path):
 
 def test_the_public_names_all_resolve():
     functions = ["calibrate", "load", "open_results", "open_table", "run", "run_ensemble"]
-    assert edysgrid.__all__ == ["BudgetError", "InputError", "Model", "Scenario", *sorted([*functions, "plots"])]
+    assert edysgrid.__all__ == [
+        "BudgetError",
+        "InputError",
+        "Model",
+        "Scenario",
+        *sorted([*functions, "climate", "plots"]),
+    ]
     assert all(getattr(edysgrid, name).__name__.endswith(name) for name in edysgrid.__all__)
 
 

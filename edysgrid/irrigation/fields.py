@@ -19,6 +19,7 @@ from edysgrid.irrigation.land_use import ALIASES, LandUse, same_id
 from edysgrid.irrigation.settings import IrrigationSettings, Selection
 
 NO_SYSTEM = "none"
+_WORKED_OUT = ("crop", "system", "soil", "management", "crop_group", "use_class")
 _NOT_IRRIGATED = ("none", "irrignotused", "noirrigation", "notirrigated", "unirrigated", "dryland")
 _USE_CLASSES = {
     "Residential": [(0, 99)],
@@ -56,8 +57,10 @@ def column_named(name: str, table: Table, where: str) -> str:
 def settle_fields(
     land: LandUse, settings: IrrigationSettings, factors: Factors, scenario: Path, notes: list[str]
 ) -> Fields:
-    if set(map(column_name, settings.landscape.only)).isdisjoint({"crop_group", "use_class"}):
-        land = _only(land, settings, scenario)
+    # Zones are picked first, so that faults in the fields of other zones do not count.
+    only, where = settings.landscape.only, f"{scenario}: in landscape.only"
+    late = {name: only[name] for name in only if renamed([column_name(name)], ALIASES)[0] in _WORKED_OUT}
+    land = _only(land, {name: only[name] for name in only if name not in late}, where, notes)
     table, practice = land.table, settings.irrigation
     _name_properly(table, factors, notes)
     table.cells["management"] = [
@@ -66,10 +69,11 @@ def settle_fields(
     ]
     table.choices("management", MANAGEMENTS)
     _add_classes(table, factors)
-    if not set(map(column_name, settings.landscape.only)).isdisjoint({"crop_group", "use_class"}):
-        land = _only(land, settings, scenario)
+    land = _only(land, late, where, notes)
     table = land.table
-    changes = [_change(land, number, settings, factors, scenario) for number in range(1, len(settings.change) + 1)]
+    changes = [
+        _change(land, number, settings, factors, scenario, notes) for number in range(1, len(settings.change) + 1)
+    ]
 
     kinds = list(zip(*(table.cells[name] for name in ("crop", "system", "soil", "management")), strict=True))
     distinct = {kind: index for index, kind in enumerate(dict.fromkeys(kinds))}
@@ -103,11 +107,8 @@ def settle_fields(
     )
 
 
-def _only(land: LandUse, settings: IrrigationSettings, scenario: Path) -> LandUse:
-    only = settings.landscape.only
-    return (
-        land.only(_selected(land.table, only, f"{scenario}: in landscape.only")[land.row_of_column]) if only else land
-    )
+def _only(land: LandUse, only: Selection, where: str, notes: list[str]) -> LandUse:
+    return land.only(_selected(land.table, only, where, notes)[land.row_of_column]) if only else land
 
 
 def _name_properly(table: Table, factors: Factors, notes: list[str]) -> None:
@@ -173,15 +174,16 @@ def _use_class(code: float | None) -> str:
     )
 
 
-def _selected(table: Table, selection: Selection, where: str) -> NDArray[np.bool_]:
+def _selected(table: Table, selection: Selection, where: str, notes: list[str]) -> NDArray[np.bool_]:
     """Rows that have one of the values in every column."""
     chosen = np.ones(len(table), bool)
     for name, wanted in selection.items():
         texts = table.cells[column_named(name, table, where)]
         ids = {text: same_id(text) for text in set(texts)}
-        for value in wanted:
-            if same_id(value) not in ids.values():
-                raise InputError(f"{where}: no field has {name} = {value!r}. {suggest(value, sorted(ids))}")
+        absent = [value for value in wanted if same_id(value) not in ids.values()]
+        if len(absent) == len(wanted):
+            raise InputError(f"{where}: no field has {name} = {absent[0]!r}. {suggest(absent[0], sorted(ids))}")
+        notes += (f"{where.rpartition(': in ')[2]}: no field has {name} = {value!r}" for value in absent)
         matching = set(map(same_id, wanted))
         chosen &= [ids[text] in matching for text in texts]
     if not chosen.any():
@@ -189,9 +191,11 @@ def _selected(table: Table, selection: Selection, where: str) -> NDArray[np.bool
     return chosen
 
 
-def _change(land: LandUse, number: int, settings: IrrigationSettings, factors: Factors, scenario: Path) -> str:
+def _change(
+    land: LandUse, number: int, settings: IrrigationSettings, factors: Factors, scenario: Path, notes: list[str]
+) -> str:
     table, change, where = land.table, settings.change[number - 1], f"{scenario}: in change {number}"
-    chosen, values = _selected(table, change.where, where), change.values
+    chosen, values = _selected(table, change.where, where, notes), change.values
     for column, proper, known in (("crop", _crop, factors.crops.listed), ("system", _system, factors.systems.listed)):
         if column in values:
             if (name := proper(values[column], factors)) is None:
