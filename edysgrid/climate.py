@@ -14,6 +14,7 @@ import xarray as xr
 
 from edysgrid.errors import InputError
 from edysgrid.inputs.units import TEMPERATURE_C, unit_named
+from edysgrid.inputs.weather.elements import MAXIMUM_TEMPERATURE, MINIMUM_TEMPERATURE
 from edysgrid.inputs.weather.evapotranspiration import DRY_INTERIOR, HUMID_COAST, reference_evapotranspiration_mm
 from edysgrid.irrigation.indices import BASES_C, Temperatures, degree_day_names, tsum_name
 from edysgrid.irrigation.variables import HEAT, REGISTRY
@@ -106,6 +107,7 @@ def _along_time(function: Callable[..., Any], tmin: Any, tmax: Any, *more: Any, 
 def _reference(days: Any, air: tuple[float, float], tmin: Any, tmax: Any, latitude: Any, elevation_m: Any) -> Any:
     arrays = np.broadcast_arrays(tmin, tmax, np.expand_dims(latitude, -1), np.expand_dims(elevation_m, -1))
     minimum, maximum, north, height = (values.reshape(-1, len(days)).T for values in arrays)
+    _check(minimum, maximum)
     return reference_evapotranspiration_mm(minimum, maximum, days, north[0], height[0], *air).T.reshape(arrays[0].shape)
 
 
@@ -128,8 +130,16 @@ def _yearly(of_year: _Indices, tmin: xr.DataArray, tmax: xr.DataArray) -> xr.Dat
     return xr.Dataset({name: found.isel(index=index).assign_attrs(_attrs(name)) for index, name in enumerate(names)})
 
 
+def _check(minimum: Any, maximum: Any) -> None:
+    if np.any(minimum < MINIMUM_TEMPERATURE.low) or np.any(maximum > MAXIMUM_TEMPERATURE.high):
+        raise InputError("Some temperatures cannot be in degrees C. Give them the attribute `units`, such as K.")
+    if np.sum(minimum > maximum) > np.sum(minimum <= maximum):
+        raise InputError("tmin is above tmax on most days. Swap them.")
+
+
 def _stacked(of_year: _Indices, tmin: Any, tmax: Any) -> Any:
     minimum, maximum = (values.reshape(-1, values.shape[-1]).T for values in (tmin, tmax))
+    _check(minimum, maximum)
     is_whole, found = np.isfinite(minimum + maximum).all(axis=0), of_year(Temperatures(minimum, maximum))
     is_day = [name.endswith(("_frost", "_start", "_end", "_day")) for name in found]
     values = np.column_stack(list(found.values()))

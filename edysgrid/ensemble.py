@@ -67,9 +67,9 @@ def run_ensemble(
 ) -> xr.Dataset:
     """Run every combination of `plans`, `settings` and `seeds`, and return the results along a dimension `member`.
 
-    A plan is a list of activities, in place of the scenario's. Settings are keys to override, as for `load`. Give
-    either as a list, or as a dict to name them. Every member is checked before any runs. Each is one task, for a
-    dask `client` or for one of `threads` here. `overwrite` and `resume` are as for `run`.
+    A plan is a list of activities (for irrigation, changes), in place of the scenario's. Settings are keys to
+    override, as for `load`. Give either as a list, or as a dict to name them. Every member is checked before any
+    runs. Each is one task, for a dask `client` or for one of `threads` here. `overwrite` and `resume` are as for `run`.
     """
     check_options(overwrite, resume)
     base, folder, scheduler = as_scenario(scenario), EnsembleFolder(out), Scheduler(client, threads)
@@ -132,15 +132,16 @@ def _run(member: _Member, out: Path, room: Room, report: Callable[[Month], None]
 
 def _members(base: Scenario, plans: Any, settings: Any, seeds: Any) -> list[_Member]:
     axes: dict[str, list[tuple[Any, Keys]]] = {}
+    planned = "change" if base.model == "irrigation" else "activity"
     if plans is not None:
         named = _named("plans", plans, list | tuple, "a list of activities", lambda number, _: f"plan {number}")
-        axes["plan"] = [(name, {"activity": list(plan)}) for name, plan in named]
+        axes["plan"] = [(name, {planned: list(plan)}) for name, plan in named]
     if settings is not None:
         axes["settings"] = _named("settings", settings, Mapping, "a dict of keys", lambda _, keys: _spelled_out(keys))
     if seeds is not None:
         named = _named("seeds", seeds, Integral, "a whole number", lambda _, seed: str(seed))
         axes["seed"] = [(int(seed), {"seed": int(seed)}) for _, seed in named]
-    for axis, key in (("seed", "seed"), ("plan", "activity")):
+    for axis, key in (("seed", "seed"), ("plan", planned)):
         if axis in axes and any(key in keys for _, keys in axes.get("settings", [])):
             raise InputError(f"{key!r} is among the settings, and {axis}s vary it too. Give it in one place.")
     if not axes:

@@ -7,7 +7,9 @@ from edysgrid.errors import InputError
 from edysgrid.scenario import Scenario
 
 _FREE_KEYS = {"title", "years", "engine.checkpoints_kept", "engine.memory_limit", "output.by", "output.units"}
-_MEND = "Resume with the same scenario, carry its state into a new run with initial_state, or pass --overwrite."
+_MEND = (
+    "Resume with the same scenario, start a new run (for edys, from this one as initial_state), or pass --overwrite."
+)
 
 
 def describe_inputs(scenario: Scenario) -> dict[str, Any]:

@@ -13,6 +13,7 @@ import edysgrid
 from edysgrid.engine import cluster_host
 from edysgrid.engine.scheduling import Scheduler
 from edysgrid.runner import Run
+from tests.districts import write_district
 from tests.processes import finish, local_cluster, start, wait_until
 from tests.scenarios import assert_same_run, write_estate, write_scenario
 
@@ -37,6 +38,13 @@ def at_home(scenario, tmp_path_factory):
 
 def test_the_script_listens_on_loopback_alone(client):
     assert all(address.startswith("tcp://127.0.0.1:") for address in [client.scheduler.address, *client.nthreads()])
+
+
+def test_the_irrigation_model_gives_the_same_results(tmp_path, client):
+    district = edysgrid.load(write_district(tmp_path, [{}, {"crop": "Grape"}], years=2), engine={"tile": 1})
+    for name, where in (("home", None), ("cluster", client)):
+        edysgrid.run(district, tmp_path / name, where, progress=False)
+    assert_same_run(tmp_path / "home", tmp_path / "cluster")
 
 
 def test_the_command_gives_the_same_results_at_a_url(scenario, at_home, tmp_path, command, client):

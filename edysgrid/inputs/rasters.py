@@ -1,7 +1,9 @@
 """Single-band rasters, made north-up and put on one grid."""
 
 import contextlib
+import itertools
 import math
+import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -29,6 +31,7 @@ from edysgrid.inputs.reference_systems import Bounds, cell_size_m, crs_for, vert
 _ANY_PLANE = CRS.from_wkt('LOCAL_CS["plane",UNIT["metre",1]]')
 # As a share of a cell. ASCII grids round their corners and cell sizes.
 _SAME_CELL = 1e-3
+_ASCII_HEADER = re.compile(r"\s*(ncols|nrows|[xy]ll|cellsize|d[xy]|nodata|$)", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,12 +146,22 @@ def read_raster(path: Path, crs: CRS | None = None, near: Raster | None = None) 
         if near and bool(crs) == bool(near.crs):
             part = _window(source.transform, source.shape, near.bounds_in(crs), _margin(source, crs, near))
         RASTER_CELLS.check(path, part.height * part.width)
+        if source.driver == "AAIGrid":
+            _check_count(path, source.height * source.width)
         values = np.zeros((0, 0))
         if part.height and part.width:
             values = source.read(1, window=part, masked=True).astype(np.float64).filled(np.nan)
         values = values * source.scales[0] + source.offsets[0]
         values, transform = _north_up(np.where(np.isfinite(values), values, np.nan), _moved(source.transform, part))
         return Raster(path, values, transform, crs, source.units[0] or vertical_unit(crs), notes)
+
+
+def _check_count(path: Path, cells: int) -> None:
+    """GDAL would fill out an ASCII grid that is cut short with zeros."""
+    with path.open(encoding="latin-1") as file:
+        count = sum(len(line.rstrip("\x1a\n").split()) for line in itertools.dropwhile(_ASCII_HEADER.match, file))
+    if count != cells:
+        raise InputError(f"{path}: it has {count:,} values, and its header says {cells:,}. Copy or export it again.")
 
 
 def read_grid_of(path: Path, crs: CRS | None) -> Raster:

@@ -15,8 +15,10 @@ from edysgrid.errors import InputError
 from edysgrid.inputs.heights import ELEVATIONS_M, in_metres
 from edysgrid.inputs.limits import WEATHER_VALUES
 from edysgrid.inputs.rasters import read_raster
+from edysgrid.inputs.reference_systems import WGS84
 from edysgrid.inputs.weather.elements import EVAPORATION, PRECIPITATION, TEMPERATURES
 from edysgrid.inputs.weather.evapotranspiration import DRY_INTERIOR, HUMID_COAST, reference_evapotranspiration_mm
+from edysgrid.inputs.weather.grid_file import Places
 from edysgrid.inputs.weather.opening import gridded_among, open_records
 from edysgrid.inputs.weather.record import CellRecord, WeatherRecord, check_order, days_of, joined
 from edysgrid.inputs.weather.sites import latitudes_and_heights
@@ -52,7 +54,11 @@ class Climate:
             self.count = sum(record.places for record in records)
             self._recorded = dict(zip(years, recorded_years(keys, records, years, scenario), strict=True))
             if keys.evaporation == "temperature":
-                ground = (land.places, self.cell_of_column, _elevation_m(settings.landscape, land, notes))
+                ground = (
+                    land.places or _by_latitude(land),
+                    self.cell_of_column,
+                    _elevation_m(settings.landscape, land, notes),
+                )
                 self._sites = latitudes_and_heights(records, keys, *ground, scenario)
                 if self._sites[0].mean() < _SOUTHERN_SEASONS_DEGREES:
                     raise InputError(
@@ -68,6 +74,11 @@ class Climate:
         self.digests |= {"weather.file": _digest(self.cell_of_column)} if gridded else {}
         self.mean_precipitation_mm = keys.precipitation_factor * totals / len(years)
         notes += (note for record in records for note in record.notes)
+
+    @property
+    def is_held(self) -> bool:
+        """As stations' weather is."""
+        return bool(self._held)
 
     def weather(self, year: int) -> YearOfWeather:
         keys, air = self.keys, HUMID_COAST if self.keys.coastal else DRY_INTERIOR
@@ -123,6 +134,14 @@ class Climate:
         for row in np.flatnonzero(~np.isin(gauges, known)):
             raise table.error(row, "gauge", "There is no such gauge in weather.gauges. Add it there.")
         return np.searchsorted(known, gauges)[self._land.row_of_column]
+
+
+def _by_latitude(land: LandUse) -> Places | None:
+    """The sun's height needs no longitude."""
+    if "latitude" not in land.table.cells:
+        return None
+    north = land.table.numbers("latitude", -90, 90)[land.row_of_column]
+    return Places(0 * north, north, WGS84)
 
 
 def _digest(*arrays: Floats | Integers) -> str:

@@ -12,6 +12,7 @@ from edysgrid.irrigation.factors import CUTS, POWERS, Factors
 DAYS = 366
 # No crop in the open comes near this, so a curve that does has a slip in it.
 HIGHEST_COEFFICIENT = 1.6
+_FITTED_DAYS = 200
 _CUTTINGS = ("First", "Intermediate", "Last")
 
 
@@ -30,11 +31,13 @@ class Coefficients:
         crops, cuttings = factors.tables["crops"], factors.tables["alfalfa_cuttings"]
         curves = [curve(powers) for powers in np.column_stack([crops.numbers(name, -10, 10) for name in POWERS])]
         for row, values in enumerate(curves):
-            if values.max() > HIGHEST_COEFFICIENT and factors.kinds[row] != "greenhouse":
+            if values[:_FITTED_DAYS].max() > HIGHEST_COEFFICIENT and factors.kinds[row] != "greenhouse":
                 raise InputError(
                     f"{crops.where(row)}: the coefficient of {crops.cells['crop'][row]} passes {HIGHEST_COEFFICIENT} "
                     f"on day {np.argmax(values > HIGHEST_COEFFICIENT)} of its season. Check the zeros in its terms."
                 )
+            if values.any() and not crops.cells["season"][row]:
+                raise crops.error(row, "season", "With none it would never be irrigated. Name one of seasons.csv.")
         lengths = cuttings.integers("season_length_days", 1, DAYS)
         cuttings.require_unique(season_length_days=lengths.tolist())
         cuts = np.column_stack([cuttings.integers(name, int(name == CUTS[0]), DAYS, 0) for name in CUTS])[

@@ -11,7 +11,7 @@ from edysgrid.engine.records import Floats
 from edysgrid.errors import InputError, suggest
 from edysgrid.inputs.tables import Table, column_name, read_table
 
-BUNDLED = Path(__file__).parent / "okanagan"
+BUNDLED = Path(__file__).resolve().parent / "okanagan"
 MANAGEMENTS = ("good", "average", "poor")
 KINDS = ("field", "alfalfa", "nursery", "greenhouse")
 POWERS = ("kc4", "kc3", "kc2", "kc1", "kc0")
@@ -91,16 +91,15 @@ class Factors:
                 raise InputError(f"{table.path}: there are no rows below the header. Remove it to use the bundled one.")
         crops, systems, soils = (self.tables[name] for name in ("crops", "systems", "soils"))
         self.crops, self.systems = Names(crops, "crop", "also_called"), Names(systems, "system", "also_called")
-        self.soils = Names(soils, "soil", "name")
+        self.soils = Names(soils, "soil", "name", "also_called")
         self.kinds = [KINDS[index] for index in crops.choices("kind", KINDS)]
         self._roots_m = crops.numbers("rooting_depth_m", 0.01, 10) * crops.numbers("availability", 0.01, 1)
         self._drip, self._stress = crops.numbers("drip_factor", 0, 2), crops.numbers("stress_factor", 0, 2)
         self._efficiency, self._drips = systems.numbers("efficiency", 0.01, 1), systems.choices("drip", ("no", "yes"))
-        self._water = soils.numbers("available_water_mm_m", 1, 1000)
-        self._evaporation = soils.numbers("max_evaporation_mm", 0, 1000)
+        self._water = soils.numbers("available_water_mm_m", 1, 1000, np.nan)
+        self._evaporation = soils.numbers("max_evaporation_mm", 0, 1000, np.nan)
         self._soil_water = _by_deficit(self.tables["soil_water_factors"], ["soil_water_factor"])[()].T.copy()
         self._percolation = _by_deficit(self.tables["percolation"], MANAGEMENTS, "system", "soil")
-        self.percolating_soils = {soil for _, soil in self._percolation}
 
     def soil_water_factor(self, max_deficit_mm: float) -> float:
         return float(np.interp(max_deficit_mm, self._soil_water[0], self._soil_water[1]))
@@ -117,9 +116,12 @@ class Factors:
     def of_field(
         self, crop: int, system: int, soil: str, management: str, leaching: float, notes: list[str]
     ) -> FieldFactors:
-        """A soil that only the table of percolation has holds water as the default soil does."""
-        row, kind = self.soils.row(soil), self.kinds[crop]
-        row = self.soils.rows(["default"], "soil")[0] if row is None else row
+        row, kind = self.soils.rows([soil], "soil")[0], self.kinds[crop]
+        if np.isnan(self._water[row] + self._evaporation[row]):
+            notes.append(f"soils.csv has no figures for {soil}, which holds water as the default soil does")
+            row = self.soils.rows(["default"], "soil")[0]
+        if np.isnan(self._water[row] + self._evaporation[row]):
+            raise InputError(f"{self.soils.table.where(row)}: the default soil needs both its figures. Give them.")
         deficit = round(float(self._roots_m[crop] * self._water[row]), 9)
         percolation = leaching if kind == "greenhouse" else self.percolation_factor(system, soil, deficit, management)
         if percolation is None:
@@ -133,9 +135,9 @@ class Factors:
 
 
 def _files(parameters: str, scenario: Path) -> dict[str, Path]:
-    folder = (
-        BUNDLED if parameters == BUNDLED.name else scenario.parent / Path(parameters.replace("\\", "/")).expanduser()
-    )
+    folder = scenario.parent / Path(parameters.replace("\\", "/")).expanduser()
+    if parameters == BUNDLED.name and not any(path.stem.casefold() in _COLUMNS for path in folder.glob("*")):
+        folder = BUNDLED
     if not folder.is_dir():
         raise InputError(f'{scenario}: parameters = {parameters!r} is no folder. Give one, or "{BUNDLED.name}".')
     own = {}

@@ -8,11 +8,11 @@ import numpy as np
 
 from edysgrid.engine.records import Floats
 from edysgrid.errors import InputError, listing
-from edysgrid.inputs.tables import Table, read_table
+from edysgrid.inputs.tables import Table, column_name, read_table
 from edysgrid.inputs.tables.dates import DATE_ALIASES, Days, is_by_month, read_dates, read_months, split_months
 from edysgrid.inputs.tables.numerals import is_blank
 from edysgrid.inputs.units import VOLUME_M3, split_unit, unit_named, units_in_rows
-from edysgrid.irrigation.land_use import ALIASES, same_id
+from edysgrid.irrigation.field_table import ALIASES, same_id
 
 # Gallons alone could be US or imperial, so they are no unit.
 _USED = "(volume|use|used|usage|water_use|consumption|metered)(_gal(lons)?)?"
@@ -40,13 +40,17 @@ class Readings:
     volume_m3: Floats
 
 
-def read_meters(path: Path, units: str | None, properties: list[str], years: range, notes: list[str]) -> Readings:
-    """Those of known properties that lie within the years."""
+def read_meters(
+    path: Path, units: str | None, fields: list[str], properties: list[str], years: range, notes: list[str]
+) -> Readings:
+    """Those of known properties that lie within the years. `properties` has each field's."""
     table = read_table(path, ["property"], _ALIASES, lambda names: bool(_volumes(names)), _NEEDS, ("meter",))
-    column, *others = _volumes(list(table.cells))
-    if others and re.fullmatch(_DIAL, split_unit(column, VOLUME_M3)[0]):
-        column = others[0]
-    table = table.select([row for row, text in enumerate(table.cells[column]) if not is_blank(text)])
+    by_dial = "date" in table.cells and not is_by_month(table)
+    column = max(_volumes(list(table.cells)), key=lambda name: bool(re.match(_DIAL, name)) == by_dial)
+    filled = [row for row, text in enumerate(table.cells[column]) if not is_blank(text)]
+    if len(filled) < len(table):
+        notes.append(f"{path.name}: rows with no reading are left out: {len(table) - len(filled):,}")
+    table = table.select(filled)
     if not len(table):
         raise InputError(f"{path}: it has no readings. The table needs {_NEEDS}.")
     stem, volume = split_unit(column, VOLUME_M3)[0], _in_cubic_metres(table, column, units)
@@ -70,7 +74,8 @@ def read_meters(path: Path, units: str | None, properties: list[str], years: ran
             f"{table.where(rows[index])}: its days run backward, or overlap another row's of the same property. Mend "
             "the dates, or tell meters apart in a column `meter`."
         )
-    known = {same_id(name): name for name in properties if name}
+    keys = fields if column_name(table.headings["property"]) == "field" else properties
+    known = {same_id(key): name for key, name in zip(keys, properties, strict=True) if name}
     is_known = np.array([ids[row] in known for row in rows])
     if unknown := list(dict.fromkeys(table.cells["property"][row] for row in rows[~is_known])):
         notes.append(f"{path.name}: properties that have no field in the run are left out: {listing(unknown)}")
@@ -78,8 +83,12 @@ def read_meters(path: Path, units: str | None, properties: list[str], years: ran
     if outside := np.sum(kept & is_known & ~in_run):
         notes.append(f"{path.name}: readings that reach beyond the run's years are left out: {outside:,}")
     kept = kept & is_known & in_run
+    read = set(ids)
+    metered = {name for key, name in known.items() if key in read}
+    if partly := sorted({name for key, name in known.items() if key not in read} & metered):
+        notes.append(f"{path.name}: properties with unmetered fields, whose demand counts too: {listing(partly)}")
     names = [known[ids[row]] for row in rows[kept]]
-    return Readings(names, [meters[row] for row in rows[kept]], first[kept], last[kept], volume[kept])
+    return Readings(names, [f"{ids[row]} {meters[row]}" for row in rows[kept]], first[kept], last[kept], volume[kept])
 
 
 def _volumes(names: list[str]) -> list[str]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from edysgrid.engine.records import Integers
 from edysgrid.errors import suggest
-from edysgrid.irrigation.factors import LIMITS, Factors, Names
+from edysgrid.irrigation.factors import BUNDLED, LIMITS, Factors, Names
 from edysgrid.irrigation.variables import DAY_INDICES
 
 _MONTHS = "january february march april may june july august september october november december"
@@ -58,8 +58,11 @@ class Seasons:
         )
         self._limits = np.zeros((len(crops), len(LIMITS)), np.int64)
         if use_overrides:
-            overridden = factors.crops.rows(Names(overrides, "crop").listed, "crop of season_overrides.csv named")
-            self._limits[overridden] = np.column_stack([overrides.integers(name, 0, 366, 0) for name in LIMITS])
+            limits = np.column_stack([overrides.integers(name, 0, 366, 0) for name in LIMITS])
+            for name, row in zip(Names(overrides, "crop").listed, limits, strict=True):
+                # The bundled table may name crops that a user's own table has dropped.
+                if overrides.path.parent != BUNDLED or factors.crops.row(name) is not None:
+                    self._limits[factors.crops.rows([name], f"crop, for {overrides.path.name}, named")] = row
 
     def of_fields(
         self, indices: Mapping[str, NDArray[Any]], year: int, crops: Integers, cells: Integers, supply: Integers

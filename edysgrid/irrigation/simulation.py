@@ -21,13 +21,14 @@ from edysgrid.irrigation.climate import Climate
 from edysgrid.irrigation.coefficients import Coefficients
 from edysgrid.irrigation.demand import DailyTerms
 from edysgrid.irrigation.factors import BUNDLED, Factors
+from edysgrid.irrigation.field_table import spelt_alike
 from edysgrid.irrigation.fields import Fields, settle_fields
 from edysgrid.irrigation.land_use import read_land_use
 from edysgrid.irrigation.meters import read_meters
 from edysgrid.irrigation.processes import IrrigationProcesses
 from edysgrid.irrigation.seasons import Seasons
 from edysgrid.irrigation.settings import IrrigationSettings
-from edysgrid.irrigation.tables import monthly_tables, spelt_alike, strata_of, zone_labels
+from edysgrid.irrigation.tables import monthly_tables, strata_of, zone_labels
 from edysgrid.irrigation.variables import DEFAULT_OUTPUTS, REGISTRY, Column, Plant
 from edysgrid.irrigation.years import TABLE_COLUMNS, ClimateLog, Years
 from edysgrid.measures import HECTARE_M2
@@ -48,7 +49,9 @@ def prepare(settings: IrrigationSettings, scenario: Path) -> Simulation:
     owners, readings = spelt_alike(land.table.cells.get("property", land.table.cells["field"])), None
     if settings.meters.file:
         span = range(settings.start, settings.start + settings.years)
-        readings = read_meters(settings.meters.file, settings.meters.units, owners, span, notes)
+        readings = read_meters(
+            settings.meters.file, settings.meters.units, land.table.cells["field"], owners, span, notes
+        )
     metered = set(readings.properties if readings else ())
     labels = zone_labels(land.table, settings.output.by, [name * (name in metered) for name in owners], scenario, notes)
     irrigated_m2 = land.area_m2 * fields.irrigated_share[land.row_of_column]
@@ -60,6 +63,8 @@ def prepare(settings: IrrigationSettings, scenario: Path) -> Simulation:
     described = functools.partial(background, fields, factors, owners, readings, summary)
     tabulation = Tabulation(monthly_tables(wanted), strata, (*LISTS, *["meters"] * bool(metered)), described)
     layout, years = Layout(land.domain(), settings.engine.tile), Years(climate, fields, seasons, coefficients)
+    if climate.is_held:
+        notes += years.without_season(range(settings.start, settings.start + settings.years))
     files = dict(files_in(settings.model_dump())) | {f"parameters.{name}": path for name, path in factors.files.items()}
     grid = land.grid and [*land.grid.values.shape, *land.grid.transform[:6]]
     return Simulation(
@@ -77,7 +82,7 @@ def prepare(settings: IrrigationSettings, scenario: Path) -> Simulation:
         footprint=_footprint(layout, tabulation, climate.count, len(land.table), "daily_terms" in wanted),
         default_outputs=DEFAULT_OUTPUTS,
         files=files,
-        bundled=tuple(key for key, path in files.items() if path.parent == BUNDLED.resolve()),
+        bundled=tuple(key for key, path in files.items() if path.parent == BUNDLED),
         digests=climate.digests,
         summary=summary,
         notes=list(dict.fromkeys(notes)),

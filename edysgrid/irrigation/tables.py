@@ -10,13 +10,14 @@ from edysgrid.errors import InputError
 from edysgrid.inputs.tables import Table
 from edysgrid.inputs.tables.numerals import parse_number
 from edysgrid.irrigation.demand import DailyTerms
-from edysgrid.irrigation.fields import column_named
-from edysgrid.irrigation.land_use import AREAS_M2, same_id
+from edysgrid.irrigation.field_table import AREAS_M2, column_named, spelt_alike
 from edysgrid.irrigation.processes import daily_terms_of
 from edysgrid.irrigation.variables import DAY, MAX_DAYS
+from edysgrid.measures import HECTARE_M2
 
 # Unless the scenario says otherwise, tables are by any column of so few values, while the strata stay so few.
 MOST_ZONES, MOST_STRATA = 200, 5000
+UNMETERED = "(all with no meter)"
 _TIMES = ("year", "month", "week", "date", "first_day", "landscape")
 _NOT_ZONES = {*_TIMES, *AREAS_M2, "irrigated_share", "indoor_m3_day", "latitude", "longitude", "elevation_m"}
 _NOT_ZONES |= {"management", "start_day", "end_day", "use_code", "owner", "address", "legal_description", "crop_group"}
@@ -50,6 +51,11 @@ def _volume(name: str) -> Quantity:
     return Quantity(name, "m3", lambda view: view.columns[name], "sum")
 
 
+def _without_season(view: View) -> Floats:
+    """Counted in January, so that a year has it once."""
+    return view.columns["irrigated_area"] * (view.columns["season_end"] == 0) * (view.month.number == 1) / HECTARE_M2
+
+
 def _daily_volume(view: View) -> Floats:
     return view.columns["daily_demand"] * (view.columns["irrigated_area"][:, None] / 1000)
 
@@ -60,7 +66,12 @@ def _daily_indoors(view: View) -> Floats:
 
 def monthly_tables(wanted: set[str]) -> tuple[MonthlyTable, ...]:
     demand = _daily("irrigation_demand", "daily_demand")
-    monthly = (_volume("irrigation_volume"), _volume("indoor_use"), *map(_depth, _DEPTHS))
+    monthly = (
+        _volume("irrigation_volume"),
+        _volume("indoor_use"),
+        *map(_depth, _DEPTHS),
+        Quantity("without_season", "ha", _without_season, "sum"),
+    )
     daily = (
         Quantity("irrigation_volume", "m3", _daily_volume, "sum"),
         Quantity("indoor_use", "m3", _daily_indoors, "sum"),
@@ -87,31 +98,25 @@ def zone_labels(
         raise InputError(f"{scenario}: output.by has {name!r}, but every table is by time already. Remove it.")
     for name in (name for name in by or () if name != "landscape"):
         labels[name] = spelt_alike(table.cells[column_named(name, table, f"{scenario}: in output.by")])
-    if any(metered):
-        labels.setdefault("property", metered)
     left = []
     for name, texts in table.cells.items() if by is None else ():
-        distinct = set(texts)
-        if (
-            name in labels
-            or name in _NOT_ZONES
-            or not any(distinct)
-            or any((parse_number(t) or 0) % 1 for t in distinct if "." in t or "," in t)
-        ):
+        if name in labels or name in _NOT_ZONES or not any(texts):
             continue
-        if len(distinct) <= MOST_ZONES and len(set(zip(*labels.values(), texts, strict=True))) <= MOST_STRATA:
-            labels[name] = spelt_alike(texts)
-        else:
+        distinct = set(texts)
+        is_measure = 2 * len(distinct) > len(texts) and any((parse_number(t) or 0) % 1 for t in distinct if "." in t)
+        if (
+            is_measure
+            or len(distinct) > MOST_ZONES
+            or len(set(zip(*labels.values(), texts, strict=True))) > MOST_STRATA
+        ):
             left.append(name)
+        else:
+            labels[name] = spelt_alike(texts)
     if left:
         notes.append(f"Tables are not summed by {', '.join(left)}, which have many values; name any in output.by")
+    if any(metered):
+        labels.setdefault("property", [name or UNMETERED for name in metered])
     return labels
-
-
-def spelt_alike(texts: list[str]) -> list[str]:
-    first: dict[str, str] = {}
-    names = {text: first.setdefault(same_id(text), text) for text in dict.fromkeys(texts)}
-    return [names[text] for text in texts]
 
 
 def strata_of(labels: dict[str, list[str]], row_of_column: Integers, irrigated_m2: Floats) -> Strata:

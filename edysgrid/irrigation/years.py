@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from edysgrid.engine.months import Month
 from edysgrid.engine.records import Floats
 from edysgrid.engine.simulation import Exchange, Tables
+from edysgrid.errors import listing
 from edysgrid.irrigation.climate import Climate
 from edysgrid.irrigation.coefficients import Coefficients
 from edysgrid.irrigation.fields import Fields
@@ -60,6 +61,17 @@ class Years:
         if month.number == 1:
             maps |= year.seasons | {name: values[cells] for name, values in year.indices.items()}
         return maps
+
+    def without_season(self, numbers: range) -> list[str]:
+        """A note, if any crop has such a year."""
+        fields, found = self._fields, dict[str, list[str]]()
+        rows = fields.land.row_of_column
+        for number in numbers:
+            lacking = rows[(self._year(number).seasons["season_end"] == 0) & (fields.irrigated_share[rows] > 0)]
+            for crop in sorted({fields.land.table.cells["crop"][row] for row in np.unique(lacking)}):
+                found.setdefault(crop, []).append(str(number))
+        told = listing([f"{crop} ({listing(years, 5)})" for crop, years in found.items()])
+        return [f"Some fields have no season, and so no demand: {told}"] * bool(found)
 
     def tables(self, number: int) -> Tables:
         year, fields, cells = self._year(number), self._fields, self._climate.cell_of_column

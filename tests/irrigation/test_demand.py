@@ -99,6 +99,8 @@ def test_a_year_with_no_season_needs_no_water_except_under_glass(tmp_path):
     scenario = write_district(tmp_path, fields, cold_then_mild, start=2004, years=2)
     results = run(scenario, irrigation={"season_overrides": False})
     assert (results.irrigation_demand > 0).values.tolist() == [[False, True], [True, True]]
+    assert "no season, and so no demand: Grass (2004)" in str(edysgrid.load(scenario))
+    assert edysgrid.open_table(tmp_path / "run", "yearly")["without_season_ha"].tolist() == [1, 0]
     assert results.season_start.values.tolist() == [[0, 32], [120, 32]]
     assert results.season_end.values.tolist() == [[0, 305], [300, 304]]
 

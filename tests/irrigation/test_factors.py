@@ -100,6 +100,7 @@ def test_the_bundled_tables_are_those_that_are_printed(shared):
     [
         ("crops", "0.0000000011", "0.000000011", "coefficient of AppleHD passes 1.6.*Check the zeros"),
         ("crops", "field,grape", "field,vine", "no season 'vine'"),
+        ("crops", "field,grape", "field,", "season is empty. With none it would never be irrigated"),
         ("systems", "Flood,0.4", "Flood,40", "efficiency is '40'"),
         ("seasons", "tsum400_day,0.9153", "tsum410_day,0.9153", "start is 'tsum410_day'"),
         ("season_overrides", "Grape,", "Grap,", "'Grap'"),
@@ -112,3 +113,10 @@ def test_an_edited_table_is_checked(tmp_path, table, old, new, message):
     edit(tmp_path / f"mine/{table}.csv", old, new)
     with pytest.raises(edysgrid.InputError, match=message):
         edysgrid.load(write_district(tmp_path, parameters="mine"))
+
+
+def test_a_folder_with_the_bundled_sets_name_is_read_and_may_drop_crops(tmp_path):
+    (tmp_path / "okanagan").mkdir()
+    header = (BUNDLED / "crops.csv").read_text().partition("\n")[0]
+    (tmp_path / "okanagan/crops.csv").write_text(f"{header}\nHops,Vine,field,grape,1,0.5,1,1,0,0,0,0.005,0.3,\n")
+    assert "Crops: Hops" in str(edysgrid.load(write_district(tmp_path, [{"crop": "hops"}])))

@@ -98,7 +98,11 @@ def test_a_lazy_grid_in_kelvin_over_two_years():
     assert climate.extremes(tmin, tmax).absolute_tmax.sel(x=2).values == approx(15, abs=1e-3)
 
 
-def test_part_of_a_year_is_refused():
+def test_part_of_a_year_and_impossible_temperatures_are_refused():
+    with pytest.raises(InputError, match="Swap them"):
+        climate.reference_evapotranspiration(*year()[::-1], 45, 0)
+    with pytest.raises(InputError, match="cannot be in degrees C"):
+        climate.frosts(year()[0] + 273)
     with pytest.raises(InputError, match="2001 are not one for each day"):
         climate.frosts(year()[0][:200])
 

@@ -34,6 +34,34 @@ def test_polygons_with_the_documents_own_attributes(scenario):
     assert results.indoor_use.values[0].tolist() == [0, 730]
 
 
+def test_a_table_adds_to_polygons_and_a_field_may_have_several(scenario):
+    shapes, own = [strip(0, 100), strip(100, 400), strip(400, 500)], {"crop": ["Grass"] * 3, "iwMult": [0.5, 0.5, 0.2]}
+    path = write_polygons(scenario.parent / "fields.gpkg", shapes, field=["A", "A", "B"], **own)
+    (scenario.parent / "fields.csv").write_text("field,irrigated_share,indoor_m3_day\nA,,4\nB,1,\n")
+    results = run(scenario, landscape={"fields": path}, output={"variables": ["irrigated_area", "indoor_rate"]})
+    assert (results["plot"].values.tolist(), results.plot_name.values.tolist()) == ([1, 2, 3], ["A", "A", "B"])
+    assert results.irrigated_area.values[0] == approx([5000, 15_000, 10_000])
+    assert results.indoor_rate.values[0] == approx([1, 3, 0])
+
+
+@pytest.mark.parametrize(
+    ("values", "irrigated_ha", "note"), [(["Y", "n"], [1, 0], ""), ([0.5, 1], [0.5, 1], "if it is an area")]
+)
+def test_a_column_irrigated(tmp_path, values, irrigated_ha, note):
+    scenario = write_district(tmp_path, [{"irrigated": value, "start_day": 0} for value in values])
+    assert note in str(edysgrid.load(scenario))
+    assert run(scenario).irrigation_volume.values[0] == approx(10 * GRASS_YEAR_MM * np.array(irrigated_ha))
+
+
+@pytest.mark.parametrize(
+    ("change", "irrigated_ha"),
+    [({"where": {"soil": "sandy loam"}}, [1, 0]), ({"where": {"system": "none"}}, [1, 1]), ({"crop": "Grape"}, [1, 1])],
+)
+def test_a_new_system_waters_dry_land_only_if_that_is_meant(scenario, change, irrigated_ha):
+    run(scenario, change=[change | {"system": "Drip"}])
+    assert edysgrid.open_table(scenario.parent / "run", "fields")["irrigated_ha"].tolist() == irrigated_ha
+
+
 def test_the_area_of_a_polygon_in_degrees_is_that_on_the_ground(scenario):
     path = write_polygons(
         scenario.parent / "f.geojson", [shapely.box(10, 59.995, 10.01, 60.005)], "EPSG:4326", field=[1]
@@ -67,9 +95,16 @@ def test_an_unknown_crop_is_refused_by_name(tmp_path):
 
 
 def test_an_unknown_soil_or_system_takes_the_documents_default_with_a_warning(tmp_path, command):
-    fields = [{"system": "Hose"}, {"system": ""}, {"soil": "Peat"}, {"soil": "CL"}, {"system": "Landscapedrip"}]
+    fields = [{"system": "Hose"}, {"system": ""}, {"soil": "Peat"}, {"soil": "Clay Loam"}, {"system": "Landscapedrip"}]
     done = command("run", write_district(tmp_path, [*fields, {"crop": ""}]), "--out", tmp_path / "run")
-    for words in ("unknown system 'Hose'", "no system", "unknown soil 'Peat'", "no soil 'CL'", "takes 0.25", "no crop"):
+    for words in (
+        "unknown system 'Hose'",
+        "no system",
+        "unknown soil 'Peat'",
+        "no figures for CL",
+        "takes 0.25",
+        "no crop",
+    ):
         assert words in done.stderr
     found = edysgrid.open_table(tmp_path / "run", "fields")
     assert found["efficiency"].tolist()[:2] == [0.72, 0.72]
@@ -151,7 +186,15 @@ def write_grids(folder, name, elements=("precip", "tmin", "tmax", "eto")):
             path.write_text(f"{header}{value} {value + (element == 'precip')}\n")
 
 
-@pytest.mark.parametrize("name", ["{element}_{day:%Y%m%d}.asc", "2001/{element}{number}.asc", "{element}/{day:%F}.ASC"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "{element}_{day:%Y%m%d}.asc",
+        "2001/{element}{number}.asc",
+        "{element}/{day:%F}.ASC",
+        "v20090429/2001/{day.month}/{element}_{day.day}_500m.txt",
+    ],
+)
 def test_a_folder_of_daily_ascii_grids(tmp_path, name):
     scenario = write_district(tmp_path, [{}, {}])
     write_grids(tmp_path, name)
@@ -171,7 +214,8 @@ def test_the_edys_model_reads_them_too_and_faults_are_named(tmp_path):
     day = tmp_path / "grids/precip_20010310.asc"
     for old, new, message in (
         ("0.0 1.0", "0.0 -9999", "gap on 2001-03-10"),
-        ("size 200", "size 300", "not on the grid"),
+        (" -9999\n0.0 -9999", " -9999\n0.0", "1 values, and its header says 2"),
+        ("200\nNODATA_value -9999\n0.0", "300\n0 1", "not on the grid"),
     ):
         day.write_text(day.read_text().replace(old, new))
         with pytest.raises(edysgrid.InputError, match=message):

@@ -101,7 +101,7 @@ def test_meters_are_compared_over_the_days_that_they_cover(district):
         "Property,Month,Use (m3)\n1,2001-06,300\n1,2001-07,620\n",
         "field,year,month,volume_l\n01,2001,June,300000\n01,2001,July,620000\n9,2001,July,5\n",
         "property,from,to,volume_m3\n1,6/1/2001,6/30/2001,300\n1,6/30/2001,7/31/2001,620\n",
-        "property,date,reading_m3\n1,2001-07-31,1920\n1,2001-05-31,1000\n1,2001-06-30,1300\n",
+        "property,date,use_m3,reading_m3\n1,2001-07-31,,1920\n1,2001-05-31,,1000\n1,2001-06-30,,1300\n",
         "property,meter,month,volume_m3\n1,a,2001-06,300\n1,a,2001-07,600\n1,b,2001-07,20\n",
     ],
     ids=["months", "litres", "spans", "dial", "two meters"],
@@ -151,6 +151,20 @@ def test_the_report_on_two_runs(district, command, tmp_path):
     assert page.figures("Irrigated area (ha)") == [8.5, 0, -8.5]
     assert any(picture.startswith("B less A: Irrigation demand, 2004") for picture in page.pictures)
     assert "cannot be shown" not in page.text
+
+
+def test_meters_on_fields_add_up_to_their_property_and_leave_the_others_their_rows(tmp_path):
+    scenario = write_district(tmp_path, [{"property": name} for name in "AABC"], meters={"file": "meters.csv"})
+    (tmp_path / "meters.csv").write_text("field,year,volume_m3\n1,2001,300\n2,2001,65\n")
+    run(scenario)
+    assert open_table(tmp_path / "run", "meters")["metered_m3"].sum() == approx(365)
+    assert open_table(tmp_path / "run", "yearly", "property")["property"].tolist() == ["A", "B", "C"]
+
+
+def test_an_ensembles_plans_are_changes(tmp_path):
+    plans = {"as it is": [], "half": [{"irrigated_share": 0.5}]}
+    members = edysgrid.run_ensemble(write_district(tmp_path), tmp_path / "runs", plans=plans, progress=False)
+    assert members.irrigation_volume.values.ravel() == approx([10 * GRASS_YEAR_MM, 5 * GRASS_YEAR_MM])
 
 
 def test_the_displays(district, hillside_run):

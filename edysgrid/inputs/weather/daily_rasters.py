@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from edysgrid.errors import InputError
 from edysgrid.inputs.rasters import Raster, read_raster
+from edysgrid.inputs.text import read_bytes
 from edysgrid.inputs.units import Unit, unit_named
 from edysgrid.inputs.weather.elements import ELEMENTS, PRECIPITATION, Element
 from edysgrid.inputs.weather.grid_file import Places
@@ -18,16 +19,16 @@ from edysgrid.inputs.weather.record import CellRecord, Values, days_of, refuse_m
 from edysgrid.inputs.weather.settings import WeatherKeys
 
 _SUFFIXES = (".asc", ".tif", ".tiff", ".bil", ".flt")
-_DATE = re.compile(r"(?<!\d)(\d{4})[-_./]?(\d\d)[-_./]?(\d\d)(?!\d)")
-_DAY_OF_YEAR = re.compile(r"(?<!\d)(\d{4})(?:(\d{3})|\D+(\d{1,3}))\D*$")
-_DAY_FIRST = re.compile(r"(?<!\d)(\d{1,3})\D+(\d{4})\D*$")
+_NO_DATE = re.compile(r"et0|\d+k?m(?![a-z])")
 _NAMING = "Name each for its element and day, such as tmin_2001-05-17.asc or 2001/tmin137.asc."
 _HEADER = re.compile(rb"(?:\s*[a-zA-Z_]+[ \t]+\S+[ \t]*\r?\n)+")
 
 
 def rasters_under(path: Path) -> list[Path]:
-    found = path.rglob("*") if path.is_dir() else ()
-    return sorted(file for file in found if file.suffix.casefold() in _SUFFIXES and not file.name.startswith("."))
+    found = sorted(file for file in (path.rglob("*.*") if path.is_dir() else ()) if not file.name.startswith("."))
+    texts = [file for file in found if file.suffix.casefold() == ".txt" and not file.name.casefold().startswith("read")]
+    is_ascii = bool(texts) and read_bytes(texts[0]).lstrip()[:5].lower() == b"ncols"
+    return texts if is_ascii else [file for file in found if file.suffix.casefold() in _SUFFIXES]
 
 
 class DailyRasters(CellRecord):
@@ -46,7 +47,9 @@ class DailyRasters(CellRecord):
             raise refuse_monthly(path, "monthly")
         super().__init__(path, keys, np.datetime64(days[0]), np.datetime64(days[-1]), 0)
         self._first = read_raster(self._files[PRECIPITATION][days[0]])
-        self._header = _header_of(self._first.path.read_bytes()) if self._first.path.suffix.lower() == ".asc" else b""
+        self._header = (
+            _header_of(self._first.path.read_bytes()) if self._first.path.suffix.lower() in (".asc", ".txt") else b""
+        )
 
     def cover(self, places: Places) -> NDArray[np.int64]:
         grid = self._first
@@ -128,14 +131,23 @@ def _element_in(name: str) -> Element | None:
 
 
 def _day_in(name: str, file: Path) -> datetime.date:
-    name = name.replace("et0", "")
-    with contextlib.suppress(ValueError):
-        if dated := list(_DATE.finditer(name)):
-            return datetime.date(*map(int, dated[-1].groups()))
-    if re.search(r"(?<!\d)\d{4}(0[1-9]|1[0-2])\D*$", name):
-        raise refuse_monthly(file, "monthly")
-    found, turned = _DAY_OF_YEAR.search(name), _DAY_FIRST.search(name)
-    year, day = (found[1], found[2] or found[3]) if found else (turned[2], turned[1]) if turned else (0, 0)
-    if not (int(year) and 1 <= int(day) <= len(days_of(int(year)))):
-        raise InputError(f"{file}: its path does not give a day. {_NAMING}")
-    return days_of(int(year))[int(day) - 1].item()
+    """From the last year in its path: then a month and a day, or a day of the year after or before it."""
+    parts = _NO_DATE.sub(" ", name).split("/")
+    for depth in range(1, len(parts) + 1):
+        figures = re.findall(r"\d+", " ".join(parts[-depth:]))
+        if dated := [at for at, digits in enumerate(figures) if len(digits) in (4, 6, 7, 8)]:
+            at = max(dated, key=lambda at: (len(figures[at]) > 4, figures[at][:2] in ("18", "19", "20", "21"), at))
+            year, rest = (
+                int(figures[at][:4]),
+                [figures[at][4:]] if figures[at][4:] else figures[at + 1 :] or figures[:at][-1:],
+            )
+            if len(figures[at]) == 6:
+                raise refuse_monthly(file, "monthly")
+            numbers = [int(digits) for each in rest for digits in ((each[:2], each[2:]) if len(each) == 4 else (each,))]
+            with contextlib.suppress(ValueError, IndexError):
+                if len(numbers) == 2:
+                    return datetime.date(year, *numbers)
+                if len(numbers) == 1 and numbers[0]:
+                    return days_of(year)[numbers[0] - 1].item()
+            break
+    raise InputError(f"{file}: its path does not give a day. {_NAMING}")

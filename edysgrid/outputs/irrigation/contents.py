@@ -49,6 +49,8 @@ def _headlines(run: StoredRun) -> "pd.Series[float]":
         f"The same in the highest year ({volume.label})": demand.max(),
         f"Indoor use ({volume.label} a year)": table[volume.column("indoor_use")].mean(),
     }
+    if (lacking := table[area.column("without_season")]).any():
+        found[f"Irrigated area that had no season, and so no demand ({area.label}, mean of the years)"] = lacking.mean()
     for name in (*_DEPTHS, *_WEATHER):
         found[f"{name.replace('_', ' ').capitalize()} ({depth.label} a year)"] = table[depth.column(name)].mean()
     return pd.Series(found)
@@ -88,7 +90,7 @@ def _means(run: StoredRun, by: str) -> pd.DataFrame:
     }
     table = read_table(run, "yearly", by).groupby(by)[list(columns)].mean().rename(columns=columns)
     table.insert(0, f"irrigated ({area.label})", pd.Series(level.area_m2 / HECTARE_M2 * area.factor, level.labels[by]))
-    return table.rename(index=lambda label: str(label) or "all others")
+    return table.rename(index=lambda label: str(label) or f"no {by}")
 
 
 def _meters(runs: Sequence[StoredRun]) -> Iterator[Part]:

@@ -81,7 +81,9 @@ def demand_map(run: StoredRun, time: When = None) -> "Map | PointMap":
         raise InputError(f"{run.folder.path}: its fields have no places, so it has no map.")
     times, shown = SavedTimes.of(run.stored, "time"), run.shown("mm")
     steps, when = times.counted(array, times.steps(str(time)))
-    values = pd.Series(array[steps].to_numpy().sum(axis=0) * shown.factor, array["plot_name"].to_numpy())
+    names = pd.Series(array["plot_name"].to_numpy())
+    pieces = pd.MultiIndex.from_arrays([names, names.groupby(names).cumcount()])
+    values = pd.Series(array[steps].to_numpy().sum(axis=0) * shown.factor, pieces)
     x, y = run.of_cells("x").astype(float), run.of_cells("y").astype(float)
     east = x * np.cos(np.radians(y.mean())) if run.legend["facts"]["in_degrees"] else x
     return PointMap(f"Irrigation demand, {when}", shown.label, values, east, y)
