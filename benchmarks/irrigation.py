@@ -62,7 +62,7 @@ def write_weather(folder: Path, year: int, as_ascii: bool, random: np.random.Gen
 
 
 @click.command(help=__doc__)
-@click.option("--years", default=3, type=click.IntRange(min=1), show_default=True)
+@click.option("--years", default=5, type=click.IntRange(min=1), show_default=True)
 @click.option("--ascii", "as_ascii", is_flag=True, help="Weather as daily ESRI ASCII grids, and not NetCDF.")
 def main(years: int, as_ascii: bool) -> None:
     with tempfile.TemporaryDirectory() as name:

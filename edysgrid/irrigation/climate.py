@@ -16,6 +16,7 @@ from edysgrid.inputs.heights import ELEVATIONS_M, in_metres
 from edysgrid.inputs.limits import WEATHER_VALUES
 from edysgrid.inputs.rasters import read_raster
 from edysgrid.inputs.reference_systems import WGS84
+from edysgrid.inputs.weather.daily_rasters import DailyRasters
 from edysgrid.inputs.weather.elements import EVAPORATION, PRECIPITATION, TEMPERATURES
 from edysgrid.inputs.weather.evapotranspiration import DRY_INTERIOR, HUMID_COAST, reference_evapotranspiration_mm
 from edysgrid.inputs.weather.grid_file import Places
@@ -51,6 +52,8 @@ class Climate:
             records = open_records(list(keys.files.values()), keys, stack)
             gridded = gridded_among(records, bool(keys.gauges), scenario)
             self.cell_of_column = self._cover(gridded) if gridded else self._gauges(scenario)
+            # It holds no file open, and to list its thousands again for each year would be slow.
+            self._rasters = gridded if isinstance(gridded, DailyRasters) else None
             self.count = sum(record.places for record in records)
             self._recorded = dict(zip(years, recorded_years(keys, records, years, scenario), strict=True))
             if keys.evaporation == "temperature":
@@ -104,7 +107,7 @@ class Climate:
 
     def _read_again(self, year: int) -> list[Floats]:
         with contextlib.ExitStack() as stack:
-            (record,) = open_records(list(self.keys.files.values()), self.keys, stack)
+            record = self._rasters or open_records(list(self.keys.files.values()), self.keys, stack)[0]
             assert isinstance(record, CellRecord)
             self._cover(record)
             read = self._read([record], range(year, year + 1))[year]

@@ -2,11 +2,13 @@
 
 import contextlib
 import datetime
+import io
 import itertools
 import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from edysgrid.errors import InputError
@@ -21,6 +23,7 @@ from edysgrid.inputs.weather.settings import WeatherKeys
 _SUFFIXES = (".asc", ".tif", ".tiff", ".bil", ".flt")
 _NO_DATE = re.compile(r"et0|\d+k?m(?![a-z])")
 _NAMING = "Name each for its element and day, such as tmin_2001-05-17.asc or 2001/tmin137.asc."
+_A_VALUE_A_LINE = bytes.maketrans(b" \t\r", b"\n\n\n")
 _HEADER = re.compile(rb"(?:\s*[a-zA-Z_]+[ \t]+\S+[ \t]*\r?\n)+")
 
 
@@ -112,8 +115,9 @@ def _like_the_first(file: Path, header: bytes, first: Raster) -> Values | None:
     with contextlib.suppress(OSError, ValueError):
         content = file.read_bytes()
         if content.startswith(header) and _header_of(content) == header:
-            values = np.array(content[len(header) :].split(), float)
-            values = values.reshape(first.values.size)
+            column = io.BytesIO(content[len(header) :].translate(_A_VALUE_A_LINE))
+            read = pd.read_csv(column, sep=";", header=None, dtype=float, na_filter=False)
+            values = read.to_numpy().reshape(first.values.size)
             nodata = re.search(rb"nodata_value\s+(\S+)", header, re.IGNORECASE)
             return np.where(values == float(nodata[1]), np.nan, values) if nodata else values
     return None
