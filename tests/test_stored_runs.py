@@ -1,6 +1,6 @@
 """Run folders that a release wrote. They are never rewritten: every later version must open and resume them.
 
-Each has done the first year of `stored/inputs`, a hillside with fire and every kind of management.
+Each has done the first year of `stored/inputs`, a hillside with fire and every kind of management, or of `district`.
 """
 
 import shutil
@@ -12,6 +12,7 @@ import xarray as xr
 from pytest import approx
 
 import edysgrid
+from tests.districts import GRASS_YEAR_MM
 
 STORED = Path(__file__).parent / "stored"
 RUNS = sorted(path.name for path in STORED.glob("format-*"))
@@ -60,3 +61,14 @@ def test_another_run_starts_from_it(stored, tmp_path):
     scenario = edysgrid.load(stored / "resolved-scenario.toml", initial_state=stored, start=2001, activity=[])
     later = edysgrid.run(scenario, tmp_path / "later", progress=False)
     assert_water_carries_over(edysgrid.open_results(stored).isel(time=0), later.isel(time=0))
+
+
+def test_an_irrigation_run_gives_its_tables_and_is_extended(tmp_path):
+    stored = shutil.copytree(STORED, tmp_path / "stored") / "irrigation-format-1"
+    assert edysgrid.open_table(stored, "weekly", "purveyor")["irrigation_volume_m3"].sum() == approx(40 * GRASS_YEAR_MM)
+    assert edysgrid.open_table(stored, "meters")["metered_m3"].tolist() == approx([1500])
+    scenario = edysgrid.load(stored / "resolved-scenario.toml", years=2)
+    assert edysgrid.run(scenario, stored, resume=True, progress=False).irrigation_demand.values == approx(GRASS_YEAR_MM)
+    assert edysgrid.open_table(stored, "yearly")["year"].tolist() == [2001, 2002]
+    with pytest.raises(edysgrid.InputError, match="of the irrigation model"):
+        edysgrid.load(STORED / "inputs", initial_state=stored)

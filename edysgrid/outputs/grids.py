@@ -26,7 +26,10 @@ def occupied(inside: NDArray[np.bool_], shape: Sequence[int]) -> Iterator[Window
 
 def require_grid(results: xr.Dataset) -> None:
     if "x" not in results.dims:
-        raise InputError("This run has plots and no grid, so it has no maps. Use its tables, or export it as NetCDF.")
+        raise InputError(
+            "This run has plots and no grid, so it has no maps. Use its tables, export it as NetCDF, or run polygons "
+            "with landscape.cell_size_m."
+        )
 
 
 def saved(results: xr.Dataset, name: str) -> xr.DataArray:

@@ -84,7 +84,7 @@ def write_final_tables(folder: RunFolder) -> None:
 
 def export_tables(out: str | Path, target: str | Path, by: Sequence[str], units: str | None, overwrite: bool) -> int:
     """Into another folder. Returns how many."""
-    run, folder = StoredRun(out, units), locate(target)
+    run, folder, by = StoredRun(out, units), locate(target), [level.casefold() for level in by]
     for level in by:
         run.level(level)
     whole = [name for name in _whole_tables(run) if name not in ("options", "residuals", "transport")]

@@ -26,6 +26,8 @@ def legend_of(cells: Cells, species: tuple[str, ...]) -> dict[str, Any]:
 
 
 def earlier_species(state: EarlierState, known: list[str], scenario: Path) -> list[str]:
+    if (model := state.legend.get("model", "edys")) != "edys":
+        raise InputError(f"{scenario}: initial_state ({state.path}) is of the {model} model. Give a run of edys.")
     for code in state.legend["species"]:
         if code not in known:
             raise InputError(
