@@ -51,4 +51,4 @@ def _plants(survey: Survey, first: FirstColumns) -> Floats:
         return first.plant_count / len(placement.plot_index) + added.sum(axis=1)[placement.zone_index]
     kinds, kind = np.unique(placement.plot_index * len(added) + placement.zone_index, return_inverse=True)
     plots, zones = np.divmod(kinds, len(added))
-    return (site.inventory.present[plots] | added[zones]).sum(axis=1)[kind]
+    return (site.inventory.present[plots] | added[zones]).sum(axis=1, dtype=float)[kind]

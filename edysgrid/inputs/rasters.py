@@ -133,7 +133,7 @@ class Raster:
             "y": self.transform.f + self.transform.e * (np.arange(rows) + 0.5),
             "x": self.transform.c + self.transform.a * (np.arange(columns) + 0.5),
         }
-        array = xr.DataArray(values, coords, ("y", "x"))
+        array: Any = xr.DataArray(values, coords, ("y", "x"))
         if self.crs:
             array = array.rio.write_crs(self.crs).rio.write_coordinate_system()
         return array.rio.write_transform(self.transform)

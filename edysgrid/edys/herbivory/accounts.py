@@ -51,5 +51,6 @@ def tabulate_meals(feeders: Feeders, species: Sequence[str], days: int, meals: S
             "max_utilization": min(feeder["max_utilization"], 1.0),
         }
         rounded = {name: float(f"{value:.10g}") for name, value in figures.items()}
-        tables["grazing"].append(who | rounded | {"most_used_species": species[use.argmax()] if use.any() else ""})
+        most_used = species[int(use.argmax())] if use.any() else ""
+        tables["grazing"].append(who | rounded | {"most_used_species": most_used})
     return tables

@@ -50,7 +50,7 @@ class Cells:
         cells = cls(scenario, plots, frame, inside, _plot_index(raster, inside, plots), area, crs, notes, {})
         if settings.elevation and (settings.plots is None or holds_polygons(settings.plots)):
             cells = cells._on_known_ground(settings, settings.elevation)
-        if len(absent := np.setdiff1d(np.arange(count), cells.plot_index)):
+        if absent := np.setdiff1d(np.arange(count), cells.plot_index).tolist():
             notes.append(f"{plots.path.name}: plots that have no cell: {listing([plots.label(row) for row in absent])}")
         return cells
 
