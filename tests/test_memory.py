@@ -5,7 +5,7 @@ import pytest
 
 import edysgrid
 from edysgrid.engine.memory import COMPILER_BYTES, PROGRAM_BYTES, Footprint, MemoryNeeds
-from edysgrid.engine.shelf import _SpillFile
+from edysgrid.engine.shelf import Shelf
 from tests.scenarios import assert_same_run, write_scenario
 
 MB = 10**6
@@ -55,15 +55,22 @@ def test_a_limit_needs_its_unit(hillside, limit):
 
 
 def test_tiles_on_disk_give_the_same_results_even_as_they_gain_species(estate, tmp_path, monkeypatch):
-    write, spilled = _SpillFile.write, set()
-    monkeypatch.setattr(_SpillFile, "write", lambda file, index, tile: spilled.add(index) or write(file, index, tile))
+    """Which tiles go to disk depends on the threads' order, so this counts those in memory whenever one does."""
+    put, held_beside = Shelf.put, []
+
+    def counting_put(shelf, index, tile):
+        put(shelf, index, tile)
+        if index not in shelf._held:
+            held_beside.append(len(shelf._held))
+
+    monkeypatch.setattr(Shelf, "put", counting_put)
     edysgrid.run(edysgrid.load(estate, engine={"tile": 2}), tmp_path / "memory", progress=False)
-    assert not spilled
+    assert not held_beside
     needed = edysgrid.load(estate, engine={"tile": 2})._simulation.footprint
     limit = PROGRAM_BYTES + COMPILER_BYTES + needed.landscape_bytes + sum(needed.tile_bytes) // 2
     limited = edysgrid.load(estate, engine={"tile": 2, "memory_limit": limit})
     edysgrid.run(limited, tmp_path / "disk", threads=2, progress=False)
-    assert 0 < len(spilled) < len(limited._simulation.layout.blocks)
+    assert max(held_beside) > 0
     assert_same_run(tmp_path / "disk", tmp_path / "memory")
 
 
