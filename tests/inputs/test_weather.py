@@ -7,6 +7,8 @@ from pytest import approx
 
 import edysgrid
 from edysgrid.inputs.weather.evapotranspiration import extraterrestrial_radiation_mj_m2, reference_evapotranspiration_mm
+from edysgrid.inputs.weather.settings import WeatherKeys
+from edysgrid.inputs.weather.station import StationRecord
 from tests.scenarios import daily, stepped, write_scenario
 
 DAYS = pd.date_range("2000-01-01", "2000-12-31")
@@ -205,3 +207,17 @@ def test_a_rule_for_gaps_also_fills_the_last_days_of_a_record(load):
 )
 def test_what_looks_wrong_is_noted(load, content, note):
     assert note in str(load(content))
+
+
+@pytest.mark.parametrize("title", ["Lat:37.3 Elev:1250m", "Latitude: 37.3 Elevation: 1250 m", "Lat 37.3 Elev 1250"])
+def test_the_title_gives_the_place_of_the_station(tmp_path, title):
+    (tmp_path / "weather.csv").write_text(f"{title}\n{plain().to_csv(index=False)}")
+    record = StationRecord(tmp_path / "weather.csv", WeatherKeys(file=tmp_path / "weather.csv"))
+    assert (record.latitude, record.elevation_m) == (37.3, 1250)
+
+
+@pytest.mark.parametrize("title", ["", "Daily precipitation\n"])
+def test_rows_in_several_units_are_refused(load, title):
+    table = pd.DataFrame({"date": DAYS, "precip": 1.0, "units": ["mm", "in"] * 183})
+    with pytest.raises(edysgrid.InputError, match="several units"):
+        load(title + table.to_csv(index=False), units="mm")

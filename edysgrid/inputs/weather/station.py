@@ -48,9 +48,9 @@ class StationRecord(WeatherRecord):
         self._is_daymet = any(part.is_daymet for part in self._parts)
         ends_short = self._is_daymet and days[-1] == days_of(days[-1].item().year)[364]
         super().__init__(path, keys, days[0], days_of(days[-1].item().year)[-1] if ends_short else days[-1], 1)
-        self.latitude = self._parts[0].stated("latitude", r"\bLat(?:itude)?:?\s+(-?[\d.]+)", 90)
+        self.latitude = self._parts[0].stated("latitude", r"\bLat(?:itude)?(?::\s*|\s+)(-?[\d.]+)", 90)
         feet = self._parts[0].stated("elevation_ft", r"\bElev(?:ation)?:\s*(-?[\d.]+) ?f", 30_000)
-        metres = self._parts[0].stated("elevation", r"(?m)\bElev(?:ation)?:?\s+(-?[\d.]+)(?: ?m|$)", 9000)
+        metres = self._parts[0].stated("elevation", r"(?m)\bElev(?:ation)?(?::\s*|\s+)(-?[\d.]+)(?: ?m|$)", 9000)
         self.elevation_m = metres if feet is None else feet * FOOT_M
         self.stations = {text for part in self._parts for text in part.names}
         for note in (note for part in self._parts for note in part.notes):
@@ -146,10 +146,10 @@ class _Part:
         """In its column's name, in a column of units, or in a line of the title that names it."""
         if unit := split_unit(self.column(element), element.units)[1]:
             return unit
-        lines = [line for line in self.table.title.split("\n") if element.among(column_name(line).split("_"))]
-        found = units_in_rows(self.table, element.units) or set(units_mentioned("\n".join(lines), element.units[:4]))
-        if len(found) > 1 and not lines:
+        if len(found := units_in_rows(self.table, element.units)) > 1:
             raise InputError(f"{self.table.path}: its rows are in several units. Use one.")
+        lines = [line for line in self.table.title.split("\n") if element.among(column_name(line).split("_"))]
+        found = found or set(units_mentioned("\n".join(lines), element.units[:4]))
         return found.pop() if len(found) == 1 else None
 
     def unit(self, element: Element) -> Unit:
