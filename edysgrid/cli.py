@@ -14,6 +14,7 @@ import click
 
 from edysgrid import __version__
 from edysgrid.errors import BudgetError, InputError
+from edysgrid.models import MODELS
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -75,12 +76,12 @@ def demo(out: Path, overwrite: bool) -> None:
 @main.command()
 @click.argument("folder", metavar="DIR", type=_PATH)
 @click.option(
-    "--model", type=click.Choice(["edys", "irrigation"]), default="edys", show_default=True, help="The model to set up."
+    "--model", type=click.Choice(list(MODELS)), default="edys", show_default=True, help="The model to set up."
 )
 @click.option("--tables", is_flag=True, help="Also copy the parameter tables, to be edited.")
 def init(folder: Path, model: str, tables: bool) -> None:
     """Write a commented, runnable scenario to start from."""
-    write_example = importlib.import_module(f"edysgrid.{model}.example").write_example
+    write_example = importlib.import_module(f"edysgrid.{MODELS[model].package}.example").write_example
     click.echo(f"Wrote {write_example(folder, tables)}, with synthetic inputs to replace with your own.")
 
 

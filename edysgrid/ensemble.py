@@ -67,7 +67,7 @@ def run_ensemble(
 ) -> xr.Dataset:
     """Run every combination of `plans`, `settings` and `seeds`, and return the results along a dimension `member`.
 
-    A plan is a list of activities (for irrigation, changes), in place of the scenario's. Settings are keys to
+    A plan is a list of activities (or of changes, or events), in place of the scenario's. Settings are keys to
     override, as for `load`. Give either as a list, or as a dict to name them. Every member is checked before any
     runs. Each is one task, for a dask `client` or for one of `threads` here. `overwrite` and `resume` are as for `run`.
     """
@@ -89,15 +89,15 @@ def run_ensemble(
             folder.create(listed, clear=not resume)
             runs = [(member, folder.member(number)) for number, member in enumerate(members)]
             if room:
-                _run_here(runs, scheduler, room, months if progress else 0)
+                _run_here(runs, scheduler, room, months if progress else 0, base._simulation.step_name)
             else:
                 scheduler.fetch([task(functools.partial(_run_on_worker, *run)) for run in runs])
     return open_results(folder.path)
 
 
-def _run_here(runs: list[tuple[_Member, Path]], scheduler: Scheduler, room: Room, months_shown: int) -> None:
+def _run_here(runs: list[tuple[_Member, Path]], scheduler: Scheduler, room: Room, steps_shown: int, step: str) -> None:
     stop = threading.Event()
-    with tqdm(total=months_shown, unit="month", disable=not months_shown) as bar:
+    with tqdm(total=steps_shown, unit=step, disable=not steps_shown) as bar:
         report = functools.partial(_count_month, bar, stop)
         try:
             scheduler.fetch([task(functools.partial(_run, *run, room, report)) for run in runs])
@@ -132,7 +132,7 @@ def _run(member: _Member, out: Path, room: Room, report: Callable[[Month], None]
 
 def _members(base: Scenario, plans: Any, settings: Any, seeds: Any) -> list[_Member]:
     axes: dict[str, list[tuple[Any, Keys]]] = {}
-    planned = "change" if base.model == "irrigation" else "activity"
+    planned = base._kind.plan_key
     if plans is not None:
         named = _named("plans", plans, list | tuple, "a list of activities", lambda number, _: f"plan {number}")
         axes["plan"] = [(name, {planned: list(plan)}) for name, plan in named]

@@ -9,7 +9,7 @@ import xarray as xr
 from edysgrid.engine.hosts import SnapshotHost
 from edysgrid.engine.registry import Role
 from edysgrid.engine.scheduling import Scheduler
-from edysgrid.engine.stepping import Stepper, TileWork
+from edysgrid.engine.stepping import Stepper, TileWork, worst_residuals
 from edysgrid.engine.ufuncs import Ufunc, month_ufuncs
 from edysgrid.engine.views import as_dataset, as_tiles
 from edysgrid.errors import InputError
@@ -38,8 +38,9 @@ class Model:
         self._residuals: dict[str, float] = {}
 
     def __str__(self) -> str:
-        simulation, done = self._simulation, self.months_done
-        months, registry = simulation.months, simulation.registry
+        simulation, step = self._simulation, self._simulation.step_name
+        done, registry = self.months_done // simulation.months_a_step, simulation.registry
+        months = [month if step == "month" else month.year for month in simulation.months]
         residuals = [
             f"{name} {worst:.0e} {registry.variables[f'{name}_residual'].unit}"
             for name, worst in self._residuals.items()
@@ -49,12 +50,12 @@ class Model:
             [
                 self.scenario.title or str(self.scenario.path),
                 f"Now: the {f'end of {months[done - 1]}' if done else f'start of {months[0]}'}, "
-                f"with {done} of {len(months)} months stepped",
-                *([f"Largest residual in any cell and month: {', '.join(residuals)}"] if residuals else []),
+                f"with {done} of {len(months)} {step}s stepped",
+                *([f"Largest residual in any cell and {step}: {', '.join(residuals)}"] if residuals else []),
                 *simulation.summary,
                 f"State: {', '.join(names[Role.STATE])}",
                 f"Derived from it: {', '.join(names[Role.DERIVED])}",
-                f"Fluxes of the last month: {', '.join(names[Role.FLUX])}",
+                f"Fluxes of the last {step}: {', '.join(names[Role.FLUX])}",
             ]
         )
 
@@ -82,26 +83,34 @@ class Model:
             self._host.tiles = as_tiles(self._simulation, dataset)
             self._host.change([TileWork.take_stock] * len(self._host.tiles))
 
-    def step(self, months: int = 1) -> None:
-        """Advance, checking every budget. If that fails, the model stays as it was."""
+    def step(self, months: int | None = None) -> None:
+        """Advance, checking every budget. If that fails, the model stays as it was.
+
+        By default it goes one month or, in the forest model, one year.
+        """
+        months = self._simulation.months_a_step if months is None else months
         self._require_months(months)
         with self._host.all_or_nothing():
-            balances = [report.balances for report in self._stepper.advance(months)]
-        for name in balances[0]:
-            self._residuals[name] = max(self._residuals.get(name, 0.0), *(b[name].largest_residual for b in balances))
+            reports = list(self._stepper.advance(months))
+        for name, worst in worst_residuals(reports).items():
+            self._residuals[name] = max(self._residuals.get(name, 0.0), worst)
 
     def ufuncs(self) -> dict[str, Ufunc]:
         """The steps of the next month, in order, as lazy `Dataset -> Dataset` functions.
 
         Chained over `state` they give what `step` would, and leave the model as it is.
         """
-        self._require_months(1)
-        return month_ufuncs(self._simulation, self._stepper.landscape, self._simulation.months[self.months_done])
+        simulation = self._simulation
+        self._require_months(simulation.months_a_step)
+        month = simulation.months[self.months_done // simulation.months_a_step]
+        return month_ufuncs(simulation, self._stepper.landscape, month)
 
     def _require_months(self, months: int) -> None:
-        left = len(self._simulation.months) - self.months_done
+        left = self._simulation.month_count - self.months_done
         if not isinstance(months, Integral) or months < 1:
             raise InputError(f"Cannot step {months!r} months. Give a whole number, 1 or more.")
+        if months % self._simulation.months_a_step:
+            raise InputError(f"Cannot step {months} months, for this model goes by years. Give 12 for each.")
         if months > left:
             raise InputError(
                 f"The scenario ends in {self._simulation.months[-1]}, {left} months on. Load it with more `years`."

@@ -1,8 +1,8 @@
 """Maps and graphs of a run folder. Each draws on `ax`, or on a new pyplot figure, and returns the axes.
 
 All take `units` (`"metric"` or `"english"`). Given a `baseline` run, they show the run less the baseline. A graph is of
-the whole landscape, or of one `plot`, `community` or `unit`. A map's `time` is a year, a month (`"2008-06"`) or a span
-(`"2000:2008"`); without it, a stock is the last and a flux is summed over the run.
+the whole landscape, or of one `plot`, `community`, `unit` or `ecoregion`. A map's `time` is a year, a month
+(`"2008-06"`) or a span (`"2000:2008"`); without it, a stock is the last and a flux is summed over the run.
 """
 
 from collections.abc import Callable, Sequence
@@ -17,6 +17,7 @@ from edysgrid.outputs.displays import graphs, maps
 from edysgrid.outputs.displays.graph import Graph
 from edysgrid.outputs.displays.maps import When
 from edysgrid.outputs.displays.places import Place
+from edysgrid.outputs.forest import displays as forest
 from edysgrid.outputs.irrigation import displays as irrigation
 from edysgrid.outputs.stored_run import StoredRun
 
@@ -24,6 +25,11 @@ __all__ = [
     "area_burned",
     "biomass",
     "biomass_map",
+    "carbon_by_species",
+    "carbon_fluxes",
+    "carbon_map",
+    "carbon_pools",
+    "carbon_stocks",
     "depth_to_water",
     "drainage",
     "end_points",
@@ -59,6 +65,10 @@ class _GraphOptions(_Options, total=False):
     plot: int | str | None
     community: str | None
     unit: int | str | None
+
+
+class _ForestOptions(_Options, total=False):
+    ecoregion: str | None
 
 
 def vegetation_map(run: Run, by: str | None = None, *, ax: Axes | None = None, units: str | None = None) -> Axes:
@@ -181,9 +191,35 @@ def metered_use(run: Run, **options: Unpack[_Options]) -> Axes:
     return _show(irrigation.metered, run, "irrigation", **options)
 
 
-def _graph(graph: Callable[[Place], Graph], run: Run, **options: Any) -> Axes:
-    where = {by: named for by in ("plot", "community", "unit") if (named := options.pop(by, None)) is not None}
-    return _show(lambda stored: graph(Place.of(stored, where)), run, **options)
+def carbon_stocks(run: Run, **options: Unpack[_ForestOptions]) -> Axes:
+    """Live and dead carbon in each year of a run of the forest model."""
+    return _graph(forest.stocks, run, "forest-carbon", **options)
+
+
+def carbon_fluxes(run: Run, **options: Unpack[_ForestOptions]) -> Axes:
+    """Its NPP, Rh, NEP and NBP."""
+    return _graph(forest.fluxes, run, "forest-carbon", **options)
+
+
+def carbon_pools(run: Run, **options: Unpack[_ForestOptions]) -> Axes:
+    """Its dead pools."""
+    return _graph(forest.pools, run, "forest-carbon", **options)
+
+
+def carbon_by_species(run: Run, **options: Unpack[_ForestOptions]) -> Axes:
+    """Its live carbon above ground, by species."""
+    return _graph(forest.species, run, "forest-carbon", **options)
+
+
+def carbon_map(run: Run, time: When = None, variable: str = "aboveground_carbon", **options: Unpack[_Options]) -> Axes:
+    """Any `variable` that it saved, such as `"nbp"` or `"burned"`, summed over species and pools."""
+    return _show(lambda stored: forest.variable_map(stored, variable, time), run, "forest-carbon", **options)
+
+
+def _graph(graph: Callable[[Place], Graph], run: Run, model: str = "edys", /, **options: Any) -> Axes:
+    levels = ("plot", "community", "unit", "ecoregion")
+    where = {by: named for by in levels if (named := options.pop(by, None)) is not None}
+    return _show(lambda stored: graph(Place.of(stored, where)), run, model, **options)
 
 
 def _show(

@@ -50,8 +50,7 @@ def _check_keys(
 ) -> None:
     """A key that edysgrid has gained since does not count while it has its default."""
     then, now, given = map(_flat, (keys, scenario._resolved(), scenario._resolved(defaults=False)))
-    # Other models sum by those columns as they run.
-    free = (_FREE_KEYS - {"output.by"} if scenario.model != "edys" else _FREE_KEYS) | files
+    free = (_FREE_KEYS - {"output.by"} if scenario._kind.sums_as_it_runs else _FREE_KEYS) | files
     if any(key.startswith("parameters.") for key in scenario._hashes.keys() - bundled):
         free |= {"parameters"}
     for key in sorted((then.keys() | given.keys()) - free):

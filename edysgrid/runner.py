@@ -14,15 +14,16 @@ import xarray as xr
 from tqdm import tqdm
 
 from edysgrid import __version__
+from edysgrid.engine.cell_logs import EMPTY, Mark, check_log, cut_log, extend_log, job_for
 from edysgrid.engine.checkpoints import seal_checkpoint, tile_loaders, tile_savers
-from edysgrid.engine.hosts import ThreadHost
+from edysgrid.engine.hosts import Host, ThreadHost
 from edysgrid.engine.locks import locked
 from edysgrid.engine.memory import in_units
 from edysgrid.engine.months import Month
 from edysgrid.engine.results import ResultWriter
 from edysgrid.engine.scheduling import Scheduler
 from edysgrid.engine.shared_results import SharedResultWriter
-from edysgrid.engine.stepping import MonthReport, Stepper, TileWork
+from edysgrid.engine.stepping import MonthReport, Stepper, TileWork, worst_residuals
 from edysgrid.engine.storage import is_local, replace_file, writing_to
 from edysgrid.engine.summaries import Summarizer
 from edysgrid.errors import InputError, WorkerLostError
@@ -99,7 +100,9 @@ class Run:
                 if resume:
                     self._tell(f"{folder.path} has no checkpoint, so this run starts from the beginning.")
             try:
-                with tqdm(total=len(self.simulation.months), unit="month", disable=not progress) as bar:
+                with tqdm(
+                    total=len(self.simulation.months), unit=self.simulation.step_name, disable=not progress
+                ) as bar:
                     self._outlast_workers(on_month or functools.partial(self._show, bar))
                 write_final_tables(folder)
             except BaseException as error:
@@ -136,8 +139,9 @@ class Run:
             tqdm.write(message, file=sys.stderr)
 
     def _show(self, bar: "tqdm[Any]", month: Month) -> None:
-        bar.set_description(str(month), refresh=False)
-        before = 12 * (month.year - self.scenario.start) + month.number - 1
+        length = self.simulation.months_a_step
+        bar.set_description(str(month if length == 1 else month.year), refresh=False)
+        before = (12 * (month.year - self.scenario.start) + month.number - 1) // length
         if bar.n != before:
             bar.n = bar.last_print_n = bar.initial = before
         bar.update()
@@ -192,19 +196,33 @@ class Run:
             host.fill([simulation.initial_tile(block) for block in simulation.layout.blocks])
         else:
             writer.check(writer.times_in(months_done), len(simulation.layout.blocks))
+            for name, mark in folder.log_marks(year).items():
+                check_log(folder.table(name), mark)
             host.fill(tile_loaders(folder.checkpoint(year), simulation))
             folder.log(f"Resumed from the end of {year} by edysgrid {__version__}")
         stepper = Stepper(simulation, host, months_done, self.summarizer)
         self._go_back_to(year, writer, months_done)
-        while stepper.months_done < len(simulation.months):
+        marks = folder.log_marks(year)
+        if simulation.logs and year < start:
+            for name, header in simulation.logs.headers.items():
+                marks[name] = extend_log(folder.table(name), EMPTY, [[(0, header.encode())]])
+            self._extend_logs(host, year, marks)
+        while stepper.months_done < simulation.month_count:
             began, year, reports = time.perf_counter(), year + 1, []
             for report in stepper.advance(12, tile_savers(folder.checkpoint(year), simulation)):
                 reports.append(report)
                 on_month(report.month)
-            self._commit(year, reports, writer, stepper.months_done, began)
-            if stepper.months_done < len(simulation.months) and host.could_grow():
+            self._extend_logs(host, year, marks)
+            self._commit(year, reports, writer, marks, began)
+            if stepper.months_done < simulation.month_count and host.could_grow():
                 return False
         return True
+
+    def _extend_logs(self, host: Host, year: int, marks: dict[str, Mark]) -> None:
+        if logs := self.simulation.logs:
+            for name in logs.due(year):
+                lines = host.change([job_for(logs, name, year)] * len(self.simulation.layout.blocks))
+                marks[name] = extend_log(self.folder.table(name), marks[name], lines)
 
     def _go_back_to(self, year: int, writer: ResultWriter, months_done: int) -> None:
         """Only once the checkpoint has been read, so that a damaged one changes nothing."""
@@ -213,6 +231,8 @@ class Run:
         folder.update_manifest(times_complete=times, checkpoints=list(folder.complete_checkpoints()), **inputs)
         folder.drop_checkpoints(but=folder.complete_checkpoints())
         folder.drop_reports_after(year)
+        for name, mark in folder.log_marks(year).items():
+            cut_log(folder.table(name), mark)
         folder.drop_final_tables()
         folder.summaries.begin(self.simulation, year)
         hashes = (f"# {digest}  {key}\n" for key, digest in inputs["input_sha256"].items())
@@ -220,17 +240,22 @@ class Run:
         replace_file(folder.scenario, header + tomli_w.dumps(inputs["scenario"]))
 
     def _commit(
-        self, year: int, reports: list[MonthReport], writer: ResultWriter, months_done: int, began: float
+        self, year: int, reports: list[MonthReport], writer: ResultWriter, marks: dict[str, Mark], began: float
     ) -> None:
-        folder, registry, times = self.folder, self.simulation.registry, writer.times_in(months_done)
+        folder, registry = self.folder, self.simulation.registry
+        times = writer.times_in(12 * (year - self.scenario.start + 1))
         units = {name: registry.variables[f"{name}_residual"].unit for name in registry.budgets}
         seal_checkpoint(folder.checkpoint(year), year, self.simulation)
         folder.save_reports(reports, units)
         folder.summaries.save_year(year, [report.summary for report in reports])
-        kept = [*folder.complete_checkpoints(), year][-self.scenario.engine.checkpoints_kept :]
-        folder.update_manifest(times_complete=times, checkpoints=kept, columns=reports[-1].columns)
+        earlier = folder.complete_checkpoints()
+        kept = [*earlier, year][-self.scenario.engine.checkpoints_kept :]
+        logged = {"log_marks": {str(each): folder.log_marks(each) for each in earlier} | {str(year): marks}}
+        folder.update_manifest(
+            times_complete=times, checkpoints=kept, columns=reports[-1].columns, **(logged if marks else {})
+        )
         writer.publish(times, reports[-1].columns)
         folder.drop_checkpoints(but=kept)
-        worst = {name: max(report.balances[name].largest_residual for report in reports) for name in units}
-        residuals = ", ".join(f"{name} {worst[name]:.1e} {unit}" for name, unit in units.items())
-        folder.log(f"{year} done in {time.perf_counter() - began:.1f} s; largest monthly residuals: {residuals}")
+        residuals = ", ".join(f"{name} {worst:.1e} {units[name]}" for name, worst in worst_residuals(reports).items())
+        seconds = time.perf_counter() - began
+        folder.log(f"{year} done in {seconds:.1f} s; largest {self.simulation.step_name}ly residuals: {residuals}")

@@ -2,6 +2,7 @@
 
 import copy
 import hashlib
+import importlib
 import json
 import math
 from collections.abc import Mapping
@@ -15,12 +16,12 @@ from edysgrid.engine.memory import MemoryNeeds, free_bytes, in_units
 from edysgrid.engine.registry import Variable
 from edysgrid.engine.run_folder import RunFolder
 from edysgrid.errors import InputError, suggest
+from edysgrid.forest.landis.scenario import is_landis, landis_keys
 from edysgrid.inputs.polygons import parts_of
-from edysgrid.inputs.scenario_file import checked, read_keys
+from edysgrid.inputs.scenario_file import checked, lay_over, read_keys
+from edysgrid.models import MODELS
 from edysgrid.outputs.card import card
 from edysgrid.outputs.tables import final_table_names
-
-MODELS = ("edys", "irrigation")
 
 
 class Scenario:
@@ -30,17 +31,18 @@ class Scenario:
 
     def __init__(self, path: Path, *overrides: Mapping[str, Any]) -> None:
         self.path, self._overrides = path, copy.deepcopy(overrides)
-        keys = read_keys(path, *overrides)
+        keys = landis_keys(path) if is_landis(path) else read_keys(path)
+        for layer in overrides:
+            lay_over(keys, layer)
         model = str(keys.get("model", "edys")).lower()
+        if model not in MODELS:
+            raise InputError(f"{path}: there is no model {keys['model']!r}. {suggest(model, MODELS)}")
+        self._kind = MODELS[model]
         if model == "edys":
             self._read_edys(checked(keys, EdysSettings, path))
-        elif model == "irrigation":
-            from edysgrid.irrigation import settings, simulation
-
-            self._settings = checked(keys, settings.IrrigationSettings, path)
-            self._simulation = simulation.prepare(self._settings, path)
         else:
-            raise InputError(f"{path}: there is no model {keys['model']!r}. {suggest(model, MODELS)}")
+            prepare_own = importlib.import_module(f"edysgrid.{self._kind.package}.simulation").prepare
+            self._settings, self._simulation = prepare_own(keys, path)
         self._outputs = self._chosen_outputs()
         files, digests = self._simulation.files, self._simulation.digests
         self._hashes = {key: sha256(file) for key, file in files.items() if key not in digests} | digests
@@ -67,12 +69,12 @@ class Scenario:
 
     def __str__(self) -> str:
         settings, simulation = self._settings, self._simulation
-        tiles = len(simulation.layout.blocks)
+        tiles, changed = len(simulation.layout.blocks), ", with overrides" * bool(getattr(settings, "overrides", None))
         return "\n".join(
             [
                 settings.title or str(self.path),
                 f"Years: {settings.start} to {settings.start + settings.years - 1}",
-                f"Parameters: {settings.parameters}{', with overrides' * bool(getattr(settings, 'overrides', None))}",
+                *([f"Parameters: {settings.parameters}{changed}"] if self._has_key("parameters") else []),
                 *simulation.summary,
                 f"Saved every {settings.output.every}: {', '.join(variable.name for variable in self._outputs)}",
                 f"State: {in_units(sum(simulation.footprint.tile_bytes))}, in {tiles:,} tile{'s' * (tiles > 1)}",
@@ -91,10 +93,10 @@ class Scenario:
         by = [level for level in tabulation.strata.levels if level in (self.output.by or [level])]
         monthly = [name for table in tabulation.tables for name in (table.name, *table.rollups)]
         layout = simulation.layout
-        has_patches = self.model == "edys" and layout.domain.ndim == 2
+        has_patches = self._kind.has_patches and layout.domain.ndim == 2
         whole = [*tabulation.lists, *["plot_types"] * layout.shared]
         names = final_table_names(monthly, by, whole, list(simulation.tables), has_patches, self.output.units)
-        return RunFolder(out, simulation.tables, names)
+        return RunFolder(out, simulation.tables, names, list(simulation.logs.headers) if simulation.logs else ())
 
     def _memory(self, free: int | None = None) -> MemoryNeeds:
         simulation = self._simulation
@@ -125,6 +127,8 @@ class Scenario:
 def load(path: str | Path, /, **overrides: Any) -> Scenario:
     """Read and check a scenario and all its inputs, raising `InputError` at the first fault.
 
+    It is a TOML file or a LANDIS-II scenario, or a folder that has `scenario.toml` or `scenario.txt`.
+
     Keywords override its keys: `years=5`, `output={"every": "month"}` or `**{"engine.tile": 32}`.
     A path given so is relative to the scenario file, like those in it.
     """
@@ -134,7 +138,7 @@ def load(path: str | Path, /, **overrides: Any) -> Scenario:
 def load_with(path: str | Path, overrides: Mapping[str, Any]) -> Scenario:
     file = Path(path).expanduser().absolute()
     if file.is_dir():
-        file /= "scenario.toml"
+        file = next(filter(Path.exists, (file / "scenario.toml", file / "scenario.txt")), file / "scenario.toml")
     return Scenario(file, dict(overrides))
 
 

@@ -11,9 +11,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from edysgrid.edys.components import COMPONENTS, GROWTH_FORMS, LAYERS
 from edysgrid.engine.records import Records
-from edysgrid.inputs.settings import Number, Section, one_or_each
+from edysgrid.inputs.settings import Number, Section, Share, one_or_each
 
-Share = Annotated[Number, Field(ge=0, le=1)]
 Amount = Annotated[Number, Field(ge=0, le=1e9)]
 Positive = Annotated[Number, Field(ge=1e-9, le=1e9)]
 Exponent = Annotated[Number, Field(ge=0, le=8)]

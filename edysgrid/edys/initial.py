@@ -33,10 +33,10 @@ from edysgrid.engine.compiled import kernel
 from edysgrid.engine.earlier_state import EarlierState
 from edysgrid.engine.layout import Block
 from edysgrid.engine.months import months_of
-from edysgrid.engine.records import Floats, Integers, Records, copy_records
+from edysgrid.engine.records import Floats, Integers, Records, copy_records, first_of_runs
 from edysgrid.engine.sharing import Sharing
 from edysgrid.engine.tile_month import TileMonth
-from edysgrid.engine.tiles import Tile, first_plants
+from edysgrid.engine.tiles import Tile
 
 # For litter on a plot that has no plants to take it from.
 BARE_LITTER_NITROGEN_G_G = 0.01
@@ -97,7 +97,7 @@ class InitialState:
         row, species = np.nonzero(self.inventory.present[placement.plot_index])
         plants = self._plants(placement.plot_index[row], species)
         counts = np.bincount(row, minlength=len(placement.plot_index))
-        tile = Tile(block, self._columns(placement), plants, first_plants(counts))
+        tile = Tile(block, self._columns(placement), plants, first_of_runs(counts))
         infer_potential(tile, self.processes.species, self.processes.constants[0])
         self._add_litter(tile)
         self._add_water_and_roots(tile)

@@ -154,7 +154,8 @@ class Groundwater(Section):
 
 class EdysSettings(Settings):
     model: Literal["edys"] = Field(
-        default="edys", description="Or [`irrigation`](irrigation.md), which has its own keys."
+        default="edys",
+        description="Or [`irrigation`](irrigation.md) or [`forest-carbon`](forest.md), with their own keys.",
     )
     parameters: str = Field(
         default="owens-valley", description="A bundled [parameter set](parameters.md), or a folder of tables."

@@ -6,6 +6,7 @@ import numpy as np
 
 from edysgrid.engine.compiled import kernel
 from edysgrid.engine.months import Month
+from edysgrid.engine.records import Floats, Integers
 
 
 def stream_of(seed: int, month: Month, process: str) -> np.uint64:
@@ -19,3 +20,11 @@ def uniform(stream: np.uint64, draw: int) -> float:
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return float((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) / 2.0**53
+
+
+@kernel
+def uniforms(stream: np.uint64, draws: Integers) -> Floats:
+    values = np.empty(len(draws))
+    for index in range(len(draws)):
+        values[index] = uniform(stream, draws[index])
+    return values

@@ -2,8 +2,8 @@
 
 A checkpoint is a folder `<year>.zarr` with one group for each tile. Columns and plants are matrices
 with one row for each record; the attribute `fields` says where each variable lies in a row, so that
-they are read by name and the records in memory are free to change. Every chunk ends in its checksum,
-and the folder's own `zarr.json` is written last.
+they are read by name and the records in memory are free to change. Any cohorts have an array for each
+field. Every chunk ends in its checksum, and the folder's own `zarr.json` is written last.
 """
 
 import contextlib
@@ -20,6 +20,7 @@ import zarr
 from numcodecs import Blosc
 from numpy.typing import NDArray
 
+from edysgrid.engine.cohorts import BY_AGE, COHORT, Cohorts
 from edysgrid.engine.layout import Block
 from edysgrid.engine.records import Integers, Record, Records, as_matrix, positions
 from edysgrid.engine.registry import Registry, Role
@@ -69,6 +70,10 @@ def _save_tile(checkpoint: Location, places: Integers, tile: Tile) -> None:
     _save_array(path / "first_plant", tile.first_plant)
     if tile.sharing:
         _save_array(path / "column_of_cell", tile.sharing.column_of_cell)
+    if tile.cohorts:
+        _save_array(path / "first_cohort", tile.cohorts.first)
+        for field in COHORT.names or ():
+            _save_array(path / f"cohort_{field}", tile.cohorts.records[field])
     for name, records in (("columns", tile.columns), ("plants", tile.plants)):
         kind = records.dtype
         fields = {field: {"start": positions(kind, field).start, "shape": kind[field].shape} for field in kind.names}
@@ -90,7 +95,7 @@ def _save_array(
             chunk[: len(part), position] = part[:, position].view(np.int64)
         packed = compressor.encode(chunk)
         write_file(path / f"c.{number}{'.0' * is_matrix}", packed, google_crc32c.value(packed).to_bytes(4, "little"))
-    blosc = {"cname": "lz4", "clevel": 1, "shuffle": "noshuffle" if is_matrix else "shuffle", "typesize": 8}
+    blosc = {"cname": "lz4", "clevel": 1, "shuffle": "noshuffle" if is_matrix else "shuffle"}
     metadata = {
         "zarr_format": 3,
         "node_type": "array",
@@ -101,7 +106,7 @@ def _save_array(
         "fill_value": "NaN" if is_matrix else -1,
         "codecs": [
             {"name": "bytes", "configuration": {"endian": "little"}},
-            {"name": "blosc", "configuration": blosc | {"blocksize": 0}},
+            {"name": "blosc", "configuration": blosc | {"typesize": values.itemsize, "blocksize": 0}},
             {"name": "crc32c"},
         ],
         "attributes": attributes or {},
@@ -123,7 +128,7 @@ def reading(path: Location, name: str = "") -> Iterator[Any]:
 
 def read_indexes(group: Any, name: str) -> Integers:
     values = group[name][...]
-    if values.min() < 0:
+    if values.min(initial=0) < 0:
         raise ValueError("a chunk is missing")
     return values
 
@@ -135,7 +140,17 @@ def read_sharing(group: Any) -> Sharing | None:
 def read_columns(group: Any, registry: Registry, block: Block) -> Tile:
     columns = _load_records(group["columns"], registry.column, registry)
     plants = _load_records(group["plants"], registry.plant, registry)
-    return Tile(block, columns, plants, read_indexes(group, "first_plant"))
+    return Tile(block, columns, plants, read_indexes(group, "first_plant"), cohorts=_read_cohorts(group, registry))
+
+
+def _read_cohorts(group: Any, registry: Registry) -> Cohorts | None:
+    if BY_AGE not in registry.variables:
+        return None
+    first = read_indexes(group, "first_cohort")
+    records = np.zeros(first[-1], COHORT)
+    for field in COHORT.names or ():
+        records[field] = read_indexes(group, f"cohort_{field}")
+    return Cohorts(records, first)
 
 
 def _resume_tile(path: Location, registry: Registry, block: Block, places: Integers) -> Tile:

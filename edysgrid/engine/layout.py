@@ -96,6 +96,12 @@ class Layout:
         return f"the cell at row {index[0]}, column {index[1]} (x = {labels[1]:.10g}, y = {labels[0]:.10g})"
 
 
+def rows_and_columns(block: Block) -> tuple[Integers, Integers]:
+    """Of each of its cells, in the whole grid."""
+    rows, columns = np.divmod(block.places, block.shape[1])
+    return rows + block.region[0].start, columns + block.region[1].start
+
+
 def place(block: Block, values: NDArray[Any]) -> NDArray[np.float64]:
     """Lay out one value for each cell on the block's rectangle, with NaN outside the domain."""
     grid = np.full((math.prod(block.shape), *values.shape[1:]), np.nan)

@@ -85,3 +85,15 @@ def positions(dtype: np.dtype[Any], name: str) -> range:
 def copy_records(records: Records) -> Records:
     """numpy would copy field by field, many times slower."""
     return as_matrix(records).copy().reshape(-1).view(records.dtype)
+
+
+def first_of_runs(counts: Integers) -> Integers:
+    """Where each of some runs starts when they lie end to end, and where the last ends."""
+    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+
+
+def rows_of_runs(first: Integers, chosen: Integers) -> tuple[Integers, Integers]:
+    """The rows of the chosen runs, which may repeat, and where each starts among those."""
+    counts = np.diff(first)[chosen]
+    starts = first_of_runs(counts)
+    return np.arange(starts[-1]) + np.repeat(first[chosen] - starts[:-1], counts), starts

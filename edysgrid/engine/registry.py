@@ -35,6 +35,8 @@ class Variable:
     name: str = ""
     cf: str = ""
     """Its CF standard name, if one means just the same."""
+    of_tile: Callable[[Any], Floats] | None = None
+    """In place of a formula, for one that needs more of the tile than its columns or its plants."""
 
     @property
     def shape(self) -> tuple[int, ...]:

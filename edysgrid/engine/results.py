@@ -33,6 +33,8 @@ ArrayPlan = tuple[Axes, dict[str, str], dict[str, Any]]
 COMPRESSOR = Blosc("lz4", clevel=5, shuffle=Blosc.SHUFFLE)
 CONVENTIONS = {"Conventions": "CF-1.10"}
 TIME_AXIS = {"standard_name": "time", "axis": "T"}
+# xarray warns of any others in the real calendar, so a yearly model that passes them takes one with no leap days.
+DATED_YEARS = range(1678, 2262)
 
 
 @dataclass(frozen=True)
@@ -56,8 +58,11 @@ class ResultWriter:
             1, "D"
         )
         ends = ends[self.stock_month - 1 :: 12] if self.stock_month else ends
-        calendar = {"units": f"days since {ends[0]} 00:00:00", "calendar": "proleptic_gregorian"} | TIME_AXIS
-        coords = labels(simulation, self.variables) | {"time": ("time", (ends - ends[0]).astype(np.int64), calendar)}
+        days, kind = (ends - ends[0]).astype(np.int64), "proleptic_gregorian"
+        if simulation.months_a_step == 12 and any(month.year not in DATED_YEARS for month in simulation.months):
+            days, kind = 365 * np.arange(len(ends)), "noleap"
+        calendar = {"units": f"days since {ends[0]} 00:00:00", "calendar": kind} | TIME_AXIS
+        coords = labels(simulation, self.variables) | {"time": ("time", days, calendar)}
         arrays, encoding = {}, {"time": {"chunks": ends.shape}}
         for name, (axes, described, stored) in self._arrays(simulation, coords).items():
             # One dask chunk: the array only lends its shape, and is never computed.

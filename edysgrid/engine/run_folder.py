@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from edysgrid.engine.cell_logs import EMPTY, Mark
 from edysgrid.engine.checkpoints import SEAL, checkpoints_in
 from edysgrid.engine.manifests import read_manifest, write_manifest
 from edysgrid.engine.spreadsheets import as_text
@@ -32,10 +33,15 @@ def is_report(path: Location) -> bool:
 
 class RunFolder:
     def __init__(
-        self, path: str | Path, model_tables: dict[str, list[str]] | None = None, final_tables: Sequence[str] = ()
+        self,
+        path: str | Path,
+        model_tables: dict[str, list[str]] | None = None,
+        final_tables: Sequence[str] = (),
+        logs: Sequence[str] = (),
     ) -> None:
         """`model_tables` has the columns of each table that grows year by year. Final ones are written last."""
         self.model_tables, self.final_tables = model_tables or {}, list(final_tables)
+        self.logs = list(logs)
         self.path = locate(path)
         self.manifest = self.path / "run.json"
         self.results = self.path / "results.zarr"
@@ -67,6 +73,7 @@ class RunFolder:
 
     def _written(self) -> list[Location]:
         files = [self.results, self.scenario, self.log_file, *self._monthly_tables(), *self._final()]
+        files += map(self.table, self._listed("logs"))
         files += [*checkpoints_in(self.checkpoints).values(), *self.summaries.files()]
         return [path for path in files if path.exists() or path.is_symlink()]
 
@@ -81,7 +88,7 @@ class RunFolder:
                     f"{self.path} already holds a run. Choose another folder, or pass --resume to continue it "
                     "or --overwrite to replace it."
                 )
-        written, tables = self._written(), map(self.table, [*self.model_tables, *self.final_tables])
+        written, tables = self._written(), map(self.table, [*self.model_tables, *self.final_tables, *self.logs])
         found = [] if self.manifest.exists() else [path for path in written if path.suffix != ".html"]
         found += [path for path in tables if path.exists() and path not in written]
         if found:
@@ -101,9 +108,9 @@ class RunFolder:
             "times_complete": 0,
             "checkpoints": [],
         } | manifest
-        write_manifest(self.manifest, manifest | {key: self._listed(key) for key in ("tables", "final_tables")})
+        write_manifest(self.manifest, manifest | {key: self._listed(key) for key in ("tables", "final_tables", "logs")})
         self.clear()
-        self.update_manifest(tables=list(self.model_tables))
+        self.update_manifest(tables=list(self.model_tables), logs=self.logs)
 
     def clear(self) -> None:
         for path in self._written():
@@ -150,6 +157,12 @@ class RunFolder:
                 raise InputError(
                     f"{table} is missing, or is not as the run wrote it. Put it back, or pass --overwrite."
                 ) from error
+
+    def log_marks(self, year: int) -> dict[str, Mark]:
+        """Where each of the cells' logs stood at the end of that year."""
+        manifest = self.read_manifest()
+        marks = manifest.get("log_marks", {}).get(str(year), {})
+        return {name: marks.get(name, EMPTY) for name in manifest.get("logs", [])}
 
     def log(self, message: str) -> None:
         """A log that cannot be written is no reason to stop."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
+from edysgrid.engine.cell_logs import CellLogs
 from edysgrid.engine.layout import Block, Layout
 from edysgrid.engine.memory import Footprint
 from edysgrid.engine.months import Month
@@ -103,6 +104,17 @@ class Simulation:
     """What was understood, in lines for the user."""
     notes: list[str]
     """What was assumed, converted, filled or left out."""
+    months_a_step: int = 1
+    """Or 12. `months` then has the Decembers alone, and what is said here of a month holds for the year."""
+    logs: CellLogs | None = None
+
+    @property
+    def month_count(self) -> int:
+        return len(self.months) * self.months_a_step
+
+    @property
+    def step_name(self) -> str:
+        return "month" if self.months_a_step == 1 else "year"
 
     def maps_in(self, month: Month | None) -> list[dict[str, Floats]]:
         """For each tile."""

@@ -31,6 +31,10 @@ class MonthReport:
     summary: Summary
 
 
+def worst_residuals(reports: Sequence[MonthReport]) -> dict[str, float]:
+    return {name: max(report.balances[name].largest_residual for report in reports) for name in reports[0].balances}
+
+
 @dataclass(frozen=True, eq=False)
 class _News:
     balances: dict[str, Balance]
@@ -102,7 +106,8 @@ class Stepper:
 
     def advance(self, count: int, savers: Sequence[Saver] | None = None) -> Iterator[MonthReport]:
         """Run `count` months, reporting each as it closes. After the last, each tile is given to its saver."""
-        months = self.simulation.months[self.months_done : self.months_done + count]
+        length = self.simulation.months_a_step
+        months = self.simulation.months[self.months_done // length : (self.months_done + count) // length]
         nothing: list[Any] = [None] * len(self.simulation.layout.blocks)
         exchange = Exchange(nothing)
         for closing, opening in zip([None, *months], [*months, None], strict=True):
@@ -112,7 +117,7 @@ class Stepper:
             # A month's fields are let go before the next month's are made.
             exchange, by_tile = Exchange(nothing), zip()
             if not opening:
-                self.months_done += len(months)
+                self.months_done += len(months) * length
             if report:
                 yield report
             if opening and self.landscape:

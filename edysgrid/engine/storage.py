@@ -4,7 +4,7 @@ import contextlib
 import errno
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import IO, Any, TypeAlias, cast
 
@@ -85,6 +85,25 @@ def replacing(path: Location) -> Iterator[IO[bytes]]:
 def replace_file(path: Location, content: str) -> None:
     with replacing(path) as file:
         file.write(content.encode())
+
+
+def append_file(path: Location, parts: Sequence[bytes]) -> None:
+    """An object store cannot, so there the file is written again."""
+    if is_local(path) and path.exists():
+        with path.open("ab") as file:
+            file.writelines(parts)
+    else:
+        earlier = path.read_bytes() if path.exists() else b""
+        with replacing(path) as whole:
+            whole.writelines([earlier, *parts])
+
+
+def cut_file(path: Location, length: int) -> None:
+    if is_local(path):
+        os.truncate(path, length)
+    elif len(content := path.read_bytes()) > length:
+        with replacing(path) as file:
+            file.write(content[:length])
 
 
 def read_text(path: Location) -> str:

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edysgrid.engine.months import Month
-from edysgrid.engine.records import Floats, Integers
+from edysgrid.engine.records import Floats, Integers, rows_of_runs
 from edysgrid.engine.sharing import Sharing
 from edysgrid.engine.tabulation import MonthlyTable, View
 from edysgrid.engine.tallies import Tally, merge
-from edysgrid.engine.tiles import Tile, first_plants
+from edysgrid.engine.tiles import Tile
 
 Summary = dict[str, NDArray[np.generic]]
 """For each table, `<name>.rows` (stratum and species) and `<name>.values` (by row, quantity and place along it).
@@ -73,8 +73,8 @@ class Summarizer:
         columns, strata, cells = shares.T
         if not by_species:
             return columns, strata * self.species_count, cells.copy()
-        counts = np.diff(tile.first_plant)[columns]
-        plants = np.arange(counts.sum()) + np.repeat(tile.first_plant[columns] - first_plants(counts)[:-1], counts)
+        plants, first = rows_of_runs(tile.first_plant, columns)
+        counts = np.diff(first)
         groups = np.repeat(strata, counts) * self.species_count + view.plants["species"][plants]
         return plants, groups, np.repeat(cells, counts)
 

@@ -25,7 +25,7 @@ from edysgrid.errors import InputError
 _OWN = re.compile(r"legend\.json|cells\.npz|(\d{1,4})\.npz")
 
 
-def _describe(tabulation: Tabulation, species: Sequence[str]) -> dict[str, Any]:
+def _describe(tabulation: Tabulation, species: Sequence[str], is_yearly: bool) -> dict[str, Any]:
     """All of the legend but the model's background."""
     strata = tabulation.strata
     tables = {
@@ -38,6 +38,7 @@ def _describe(tabulation: Tabulation, species: Sequence[str]) -> dict[str, Any]:
                 for q in table.quantities
             ],
         }
+        | ({"period": "year"} if is_yearly else {})
         for table in tabulation.tables
     }
     for table in tabulation.tables:
@@ -64,7 +65,7 @@ class SummaryStore:
         background = tabulation.background()
         maps = {"inside": np.packbits(layout.domain.to_numpy()), "shape": np.array(layout.domain.shape)}
         self._save("cells", maps | {"stratum": tabulation.strata.of_cell} | background.maps)
-        legend = _describe(tabulation, simulation.species) | {
+        legend = _describe(tabulation, simulation.species, simulation.months_a_step == 12) | {
             "facts": background.facts | {"notes": simulation.notes},
             "lists": background.lists,
         }

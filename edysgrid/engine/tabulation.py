@@ -39,6 +39,8 @@ class View:
         self.tile, self.month, self.columns, self.plants = tile, month, Fields(tile.columns), Fields(tile.plants)
 
     def values(self, variable: Variable) -> Floats:
+        if variable.of_tile:
+            return variable.of_tile(self.tile)
         fields = self.plants if variable.by_species else self.columns
         return variable.formula(fields) if variable.formula else fields[variable.name]
 

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from edysgrid.engine.cohorts import BY_AGE, Cohorts
 from edysgrid.engine.layout import Block, place
-from edysgrid.engine.records import Floats, Integers, Records, as_matrix, copy_records
+from edysgrid.engine.records import Floats, Integers, Records, as_matrix, copy_records, first_of_runs, rows_of_runs
 from edysgrid.engine.registry import Registry, Variable
 from edysgrid.engine.sharing import Sharing
 
@@ -25,6 +26,7 @@ class Tile:
     unsaved: dict[str, Floats] = field(default_factory=dict)
     """Results that wait for the end of their interval, for each column."""
     unsaved_by_plant: dict[str, Floats] = field(default_factory=dict)
+    cohorts: Cohorts | None = None
 
     def copy(self) -> "Tile":
         return replace(
@@ -33,12 +35,14 @@ class Tile:
             plants=copy_records(self.plants),
             unsaved=dict(self.unsaved),
             unsaved_by_plant=dict(self.unsaved_by_plant),
+            cohorts=self.cohorts and self.cohorts.copy(),
         )
 
     @property
     def nbytes(self) -> int:
         unsaved = (*self.unsaved.values(), *self.unsaved_by_plant.values())
-        return sum(array.nbytes for array in (self.columns, self.plants, self.first_plant, *unsaved))
+        held = sum(array.nbytes for array in (self.columns, self.plants, self.first_plant, *unsaved))
+        return held + (self.cohorts.nbytes if self.cohorts else 0)
 
     def __sizeof__(self) -> int:
         """dask sends a task to its largest input."""
@@ -58,14 +62,14 @@ class Tile:
 
     def values(self, variable: Variable) -> Floats:
         """One row for each column, or for each plant."""
+        if variable.of_tile:
+            return variable.of_tile(self)
         records = self.plants if variable.by_species else self.columns
         return variable.formula(records) if variable.formula else records[variable.name]
 
     def select(self, columns: Integers, block: Block, sharing: Sharing | None = None) -> "Tile":
         """A new tile made of copies of some of these columns, which may repeat."""
-        counts = np.diff(self.first_plant)[columns]
-        first_plant = first_plants(counts)
-        plants = np.arange(first_plant[-1]) + np.repeat(self.first_plant[columns] - first_plant[:-1], counts)
+        plants, first_plant = rows_of_runs(self.first_plant, columns)
         return Tile(
             block,
             self.columns.take(columns),
@@ -74,6 +78,7 @@ class Tile:
             sharing,
             {name: values[columns] for name, values in self.unsaved.items()},
             {name: values[plants] for name, values in self.unsaved_by_plant.items()},
+            self.cohorts and self.cohorts.select(columns),
         )
 
     def split_columns(self, sharing: Sharing) -> None:
@@ -96,7 +101,7 @@ class Tile:
             wider[rows] = values
             return wider
 
-        self.plants, self.first_plant = spread(self.plants), first_plants(present.sum(axis=1))
+        self.plants, self.first_plant = spread(self.plants), first_of_runs(present.sum(axis=1))
         self.plants["species"] = np.nonzero(present)[1]
         self.unsaved_by_plant = {name: spread(values) for name, values in self.unsaved_by_plant.items()}
 
@@ -108,11 +113,7 @@ def join(tiles: Sequence[Tile], block: Block) -> Tile:
         np.concatenate([as_matrix(part) for part in parts]).reshape(-1).view(parts[0].dtype)
         for parts in ([tile.columns for tile in tiles], [tile.plants for tile in tiles])
     )
-    return Tile(block, columns, plants, first_plants(counts))
-
-
-def first_plants(counts: Integers) -> Integers:
-    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+    return Tile(block, columns, plants, first_of_runs(counts))
 
 
 def _stored_dims(variable: Variable) -> list[str]:
@@ -148,9 +149,10 @@ def pack(block: Block, registry: Registry, grids: dict[str, Floats]) -> Tile:
     present = np.logical_or.reduce(anywhere) if anywhere else np.zeros((len(block.places), 0), bool)
     columns, plants = registry.column.zeros(len(block.places)), registry.plant.zeros(present.sum())
     plants["species"] = np.nonzero(present)[1]
+    cohorts = Cohorts.from_ages(rows.pop(BY_AGE)) if BY_AGE in rows else None
     for name, values in rows.items():
         if name in by_species:
             plants[name] = values[present]
         else:
             columns[name] = values
-    return Tile(block, columns, plants, first_plants(present.sum(axis=1)))
+    return Tile(block, columns, plants, first_of_runs(present.sum(axis=1)), cohorts=cohorts)

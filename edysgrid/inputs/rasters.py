@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import rasterio
@@ -44,6 +44,8 @@ class Raster:
     unit: str = ""
     """Of the values, if the file says."""
     notes: list[str] = field(default_factory=list)
+    nodata: float | None = None
+    """The value that marked no data in the file."""
 
     @classmethod
     def empty(cls, path: Path, shape: tuple[int, ...], transform: Affine, crs: CRS | None) -> "Raster":
@@ -153,7 +155,18 @@ def read_raster(path: Path, crs: CRS | None = None, near: Raster | None = None) 
             values = source.read(1, window=part, masked=True).astype(np.float64).filled(np.nan)
         values = values * source.scales[0] + source.offsets[0]
         values, transform = _north_up(np.where(np.isfinite(values), values, np.nan), _moved(source.transform, part))
-        return Raster(path, values, transform, crs, source.units[0] or vertical_unit(crs), notes)
+        return Raster(path, values, transform, crs, source.units[0] or vertical_unit(crs), notes, source.nodata)
+
+
+def read_as_stored(path: Path) -> Raster:
+    """With its first row first, whether or not it has a place."""
+    with _readable(path, "ignore") as source:
+        RASTER_CELLS.check(path, source.height * source.width)
+        if source.driver == "AAIGrid":
+            _check_count(path, source.height * source.width)
+        has_crs = source.crs and (source.crs.is_geographic or source.crs.is_projected)
+        values = source.read(1, masked=True).astype(np.float64).filled(np.nan)
+        return Raster(path, values, source.transform, source.crs if has_crs else None, nodata=source.nodata)
 
 
 def _check_count(path: Path, cells: int) -> None:
@@ -172,20 +185,26 @@ def read_grid_of(path: Path, crs: CRS | None) -> Raster:
 
 @contextlib.contextmanager
 def _opened(path: Path, crs: CRS | None) -> Iterator[tuple[Any, CRS | None, list[str]]]:
+    with _readable(path, "error") as source:
+        if source.transform.b or source.transform.d:
+            raise InputError(f"{path}: its grid is rotated. Warp it to a north-up grid.")
+        (west, east), (south, north) = sorted(source.bounds[::2]), sorted(source.bounds[1::2])
+        notes: list[str] = []
+        yield source, crs_for(path, source.crs, crs, (west, south, east, north), source.res[0], notes), notes
+
+
+@contextlib.contextmanager
+def _readable(path: Path, if_unplaced: Literal["error", "ignore"]) -> Iterator[Any]:
     if not path.exists():
         raise InputError(f"{path}: there is no such file. Check the path.")
     try:
         # GDAL would round an ASCII grid to single precision, and drop a CRS's vertical part.
         with warnings.catch_warnings(), rasterio.Env(AAIGRID_DATATYPE="Float64", GTIFF_REPORT_COMPD_CS=True):
-            warnings.simplefilter("error", NotGeoreferencedWarning)
+            warnings.simplefilter(if_unplaced, NotGeoreferencedWarning)
             with rasterio.open(path) as source:
                 if source.count != 1:
                     raise InputError(f"{path}: it has {source.count} bands. Save the one that is meant on its own.")
-                if source.transform.b or source.transform.d:
-                    raise InputError(f"{path}: its grid is rotated. Warp it to a north-up grid.")
-                (west, east), (south, north) = sorted(source.bounds[::2]), sorted(source.bounds[1::2])
-                notes: list[str] = []
-                yield source, crs_for(path, source.crs, crs, (west, south, east, north), source.res[0], notes), notes
+                yield source
     except NotGeoreferencedWarning as error:
         raise InputError(f"{path}: it has no position or cell size. Georeference it.") from error
     except (RasterioError, CPLE_BaseError) as error:

@@ -28,12 +28,8 @@ def read_settings(path: Path, schema: type[S]) -> S:
     return checked(read_keys(path), schema, path)
 
 
-def read_keys(path: Path, *overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """Each of `overrides`, in turn, has dotted keys, nested dicts, or both."""
-    keys = _parse(read_text(path, SCENARIO_BYTES), path)
-    for layer in overrides:
-        lay_over(keys, layer)
-    return keys
+def read_keys(path: Path) -> dict[str, Any]:
+    return _parse(read_text(path, SCENARIO_BYTES), path)
 
 
 def checked(keys: dict[str, Any], schema: type[S], path: Path) -> S:
@@ -80,7 +76,7 @@ def parse_assignment(text: str) -> tuple[str, Any]:
 
 
 def lay_over(keys: dict[str, Any], overrides: Mapping[str, Any]) -> None:
-    """A number in a dotted key picks from a list of sections, counting from 1: `activity.2.year`."""
+    """Dotted keys, nested dicts, or both. A number picks from a list of sections, from 1: `activity.2.year`."""
     for dotted, value in overrides.items():
         name, _, rest = str(dotted).partition(".")
         if rest or isinstance(value, Mapping):

@@ -79,6 +79,7 @@ def spelt_as(units: Units) -> Callable[[Any], str]:
 InputPath = Annotated[Path, AfterValidator(beside_scenario)]
 Whole = Annotated[int, BeforeValidator(_no_boolean)]
 Number = Annotated[float, BeforeValidator(_no_boolean)]
+Share = Annotated[Number, Field(ge=0, le=1)]
 MonthNumber = Annotated[Whole, Field(ge=1, le=12)]
 Names = Annotated[list[str], BeforeValidator(listed), Field(min_length=1)]
 Numbers = Annotated[

@@ -5,14 +5,13 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from edysgrid.inputs.reference_systems import checked_crs
-from edysgrid.inputs.settings import InputPath, Number, Output, Section, Settings, Whole, listed, spelt_as
+from edysgrid.inputs.settings import InputPath, Number, Output, Section, Settings, Share, Whole, listed, spelt_as
 from edysgrid.inputs.tables import column_name
 from edysgrid.inputs.units import LENGTH_M, VOLUME_M3
 from edysgrid.inputs.weather.settings import WeatherKeys
 
 Management = Literal["good", "average", "poor"]
 Day = Annotated[Whole, Field(ge=1, le=366)]
-Share = Annotated[Number, Field(ge=0, le=1)]
 
 
 def _texts(value: Any) -> Any:

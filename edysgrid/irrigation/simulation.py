@@ -4,6 +4,7 @@ import functools
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from edysgrid.engine.simulation import Simulation
 from edysgrid.engine.tabulation import Strata, Tabulation
 from edysgrid.engine.tiles import Tile
 from edysgrid.errors import listing
-from edysgrid.inputs.scenario_file import files_in
+from edysgrid.inputs.scenario_file import checked, files_in
 from edysgrid.irrigation.background import LISTS, background
 from edysgrid.irrigation.climate import Climate
 from edysgrid.irrigation.coefficients import Coefficients
@@ -38,7 +39,8 @@ MOST_CLIMATE_CELLS_LISTED = 500
 CLIMATE_CELL, COLUMN, FIELD = 6 * 8 * 366, 2500, 4000
 
 
-def prepare(settings: IrrigationSettings, scenario: Path) -> Simulation:
+def prepare(keys: dict[str, Any], scenario: Path) -> tuple[IrrigationSettings, Simulation]:
+    settings = checked(keys, IrrigationSettings, scenario)
     notes: list[str] = []
     factors = Factors(settings.parameters, scenario)
     seasons, coefficients = Seasons(factors, settings.irrigation.season_overrides), Coefficients(factors)
@@ -67,7 +69,7 @@ def prepare(settings: IrrigationSettings, scenario: Path) -> Simulation:
         notes += years.without_season(range(settings.start, settings.start + settings.years))
     files = dict(files_in(settings.model_dump())) | {f"parameters.{name}": path for name, path in factors.files.items()}
     grid = land.grid and [*land.grid.values.shape, *land.grid.transform[:6]]
-    return Simulation(
+    return settings, Simulation(
         registry=REGISTRY,
         layout=layout,
         species=(),

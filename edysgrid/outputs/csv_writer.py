@@ -1,9 +1,9 @@
 """Frames as CSV that a spreadsheet opens as it stands. It is written here, for pandas takes ten times as long."""
 
 import codecs
-from typing import IO, Any
+from typing import IO
 
-from edysgrid.engine.spreadsheets import as_text
+from edysgrid.engine.spreadsheets import csv_cell
 from edysgrid.outputs.monthly_tables import Frame
 
 _FORMATS = {"f": "%.10g", "i": "%d", "O": "%s"}
@@ -12,10 +12,10 @@ _ROWS_AT_ONCE = 50_000
 
 def write_frame(file: IO[bytes], frame: Frame, is_first: bool) -> None:
     texts = {
-        name: {text: _cell(text) for text in set(values)} for name, values in frame.items() if values.dtype == object
+        name: {text: csv_cell(text) for text in set(values)} for name, values in frame.items() if values.dtype == object
     }
     if is_first:
-        header = ",".join(map(_cell, frame))
+        header = ",".join(map(csv_cell, frame))
         # Without the mark, Excel would take UTF-8 for its own code page.
         is_plain = header.isascii() and all(cell.isascii() for cells in texts.values() for cell in cells.values())
         file.write(codecs.BOM_UTF8 * (not is_plain) + f"{header}\n".encode())
@@ -24,8 +24,3 @@ def write_frame(file: IO[bytes], frame: Frame, is_first: bool) -> None:
         parts = {name: values[first : first + _ROWS_AT_ONCE].tolist() for name, values in frame.items()}
         columns = [map(texts[name].get, part) if name in texts else part for name, part in parts.items()]
         file.write("".join(map(line.__mod__, zip(*columns, strict=True))).encode())
-
-
-def _cell(value: Any) -> str:
-    text = f"{value:.12g}" if isinstance(value, float) else str(as_text(value))
-    return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',;"\n\r\t') else text

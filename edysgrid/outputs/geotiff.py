@@ -13,7 +13,7 @@ from rasterio.windows import Window
 from edysgrid.errors import InputError
 from edysgrid.outputs.grids import occupied
 
-_WHOLE_NUMBERS = ("burned", "crown_fires", "plot_type")
+_WHOLE_NUMBERS = ("burned", "crown_fires", "plot_type", "harvested", "stand_age", "shade_class", "ecoregion")
 _SIDE = 512
 _MOST_BANDS = 65_535
 # Bands of one tile are side by side in a COG, so many bands need small tiles.
@@ -27,7 +27,7 @@ def write_geotiff(
     """A band for each date, species, layer or combination of them. A date is the sum of its time steps."""
     across = [dim for dim in results[name].dims if dim not in ("time", "y", "x")]
     array = results[name].transpose("time", *across, "y", "x")
-    labels = [[f"layer {n}" if dim == "layer" else str(n) for n in array[dim].to_numpy()] for dim in across]
+    labels = [[f"{dim} {n}" if dim in ("layer", "age") else str(n) for n in array[dim].to_numpy()] for dim in across]
     bands = [" ".join(parts) or name for parts in itertools.product(*[list(dates)] * (len(dates) > 1), *labels)]
     if not 0 < len(bands) <= _MOST_BANDS:
         mend = "Put {time} in the file's name, for a file a date." if bands else "The run has no plants."

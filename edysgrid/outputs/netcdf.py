@@ -4,8 +4,10 @@ import datetime
 from pathlib import Path
 from typing import Any
 
+import cftime
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from edysgrid.engine.results import CONVENTIONS, TIME_AXIS
 
@@ -16,10 +18,7 @@ _MOST_IN_A_CHUNK = 512
 def write_netcdf(results: xr.Dataset, is_yearly: bool, path: Path) -> None:
     """With the grid's axes last, where GIS software looks for them, and the interval that each flux covers."""
     dataset = results.transpose(..., "time", *_SPACE, missing_dims="ignore").drop_encoding().copy()
-    starts = dataset["time"].to_numpy().astype("datetime64[Y]" if is_yearly else "datetime64[M]")
-    bounds = np.column_stack([starts, starts + np.timedelta64(1, "Y" if is_yearly else "M")]).astype("datetime64[D]")
-    days = (dataset["time"].to_numpy().astype("datetime64[D]") - bounds[0, 0]).astype(np.int32)
-    calendar = {"units": f"days since {bounds[0, 0]}", "calendar": "proleptic_gregorian", "bounds": "time_bounds"}
+    days, bounds, calendar = _days(dataset.indexes["time"], is_yearly)
     dataset = dataset.assign_coords(time=("time", days, TIME_AXIS | calendar | {"long_name": "time"}))
     for axis in {"x", "y"} & set(dataset.dims):
         # For a grid with no CRS, or GDAL would not know its axes.
@@ -37,7 +36,22 @@ def write_netcdf(results: xr.Dataset, is_yearly: bool, path: Path) -> None:
         {name: labels.variable.compute() for name, labels in dataset.coords.items() if name not in dataset.dims}
     )
     dataset = dataset.reset_coords([name for name in dataset.coords if name == "spatial_ref"])
-    dataset["time_bounds"] = ("time", "ends"), (bounds - bounds[0, 0]).astype(np.int32)
+    dataset["time_bounds"] = ("time", "ends"), bounds
     history = f"{datetime.datetime.now(datetime.UTC):%Y-%m-%dT%H:%M:%SZ} edysgrid export"
     dataset.attrs |= CONVENTIONS | {"title": dataset.attrs["title"] or "edysgrid results", "history": history}
     dataset.to_netcdf(path, engine="netcdf4", encoding=encoding)
+
+
+def _days(dates: Any, is_yearly: bool) -> tuple[NDArray[np.int32], NDArray[np.int32], dict[str, str]]:
+    """The times and their bounds, counted from the first bound, and the attributes that say so."""
+    calendar = getattr(dates[0], "calendar", "proleptic_gregorian")
+    starts = [12 * date.year + (0 if is_yearly else date.month - 1) for date in dates]
+    units = f"days since {starts[0] // 12:04d}-{starts[0] % 12 + 1:02d}-01"
+
+    def count(month: int, day: int = 1) -> int:
+        return int(cftime.date2num(cftime.datetime(month // 12, month % 12 + 1, day, calendar=calendar), units))
+
+    days = [count(12 * date.year + date.month - 1, date.day) for date in dates]
+    bounds = [(count(start), count(start + (12 if is_yearly else 1))) for start in starts]
+    described = {"units": units, "calendar": calendar, "bounds": "time_bounds"}
+    return np.array(days, np.int32), np.array(bounds, np.int32), described

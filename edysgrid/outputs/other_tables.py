@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from edysgrid.engine.cell_logs import Mark, blocks_to
 from edysgrid.engine.shared_results import MAP
 from edysgrid.engine.storage import read_text
 from edysgrid.errors import InputError
@@ -47,6 +48,14 @@ def logged(run: StoredRun, name: str) -> Frame:
         c: values.astype(float) for c, values in frame.items() if converted(c, "english")[0] != c and not len(values)
     }
     return in_units(frame | numbers, run)
+
+
+def cell_log(run: StoredRun, name: str, mark: Mark) -> pd.DataFrame:
+    """In its own units, and without the spaces and the empty last column of its file."""
+    text = io.BytesIO(b"".join(blocks_to(run.folder.table(name), mark)))
+    words = {"species": object} | ({"ecoregion": object} if name == "log_Summary" else {})
+    table = pd.read_csv(text, skipinitialspace=True, index_col=False, dtype=words, keep_default_na=False)
+    return table.loc[:, ~table.columns.str.startswith("Unnamed")]
 
 
 def outflow(run: StoredRun) -> Frame:

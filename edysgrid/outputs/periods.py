@@ -7,7 +7,7 @@ import xarray as xr
 
 from edysgrid.errors import InputError
 
-_TIME = re.compile(r"(\d{4})(?:-(\d{1,2})(?:-(\d{1,2}))?)?")
+_TIME = re.compile(r"(\d{4}|\d{1,3}$)(?:-(\d{1,2})(?:-(\d{1,2}))?)?")
 _THROUGH = re.compile(r":|\.\.|/|(?<=\d{4})-(?=\d{4})")
 
 
@@ -22,7 +22,7 @@ class SavedTimes:
 
     @classmethod
     def of(cls, results: xr.Dataset, key: str) -> "SavedTimes":
-        return cls([str(month) for month in results["time"].to_numpy().astype("datetime64[M]")], key)
+        return cls([f"{date.year:04d}-{date.month:02d}" for date in results.indexes["time"]], key)
 
     def steps(self, time: str) -> list[int]:
         if time.strip().lower() == "all":
@@ -52,18 +52,20 @@ class SavedTimes:
     def counted(self, array: xr.DataArray, steps: list[int]) -> tuple[list[int], str]:
         """The steps to add up, and their label. A flux is summed, and a stock is taken as it last stood."""
         if array.attrs["cell_methods"] != "time: sum":
-            return steps[-1:], self.months[steps[-1]]
+            month = self.months[steps[-1]]
+            return steps[-1:], self.label(steps[-1:]) if self.is_yearly and month.startswith("0") else month
         return steps, self.label(steps)
 
     def label(self, steps: list[int]) -> str:
         first, last = self.months[steps[0]], self.months[steps[-1]]
         if self.is_yearly or (first[5:], last[5:]) == ("01", "12"):
-            first, last = first[:4], last[:4]
+            first, last = first[:4].lstrip("0"), last[:4].lstrip("0")
         return first if first == last else f"{first} to {last}"
 
     def _ends(self, time: str) -> list[str]:
         found = [_TIME.fullmatch(end.strip()) for end in _THROUGH.split(time, maxsplit=1)]
-        ends = [f"{end[1]}-{int(end[2]):02d}" if end[2] else end[1] for end in found if end and int(end[2] or 1) <= 12]
+        valid = [end for end in found if end and int(end[2] or 1) <= 12]
+        ends = [f"{end[1]}-{int(end[2]):02d}" if end[2] else end[1].zfill(4) for end in valid]
         if len(ends) < len(found):
             first, last = self.months[0], self.months[-1]
             raise InputError(

@@ -82,4 +82,7 @@ def open_stored(folder: RunFolder, lazily: bool = True) -> xr.Dataset:
     results = results.assign_coords(
         {k: v.variable.astype(object) for k, v in results.coords.items() if v.dtype.kind == "T"}
     )
+    if results["time"].dtype == object:
+        # Matplotlib cannot draw along cftime's dates, which stand in for those that nanoseconds cannot reach.
+        results = results.assign_coords(year=("time", results["time"].dt.year.to_numpy(), {"long_name": "year"}))
     return results.isel(time=slice(times))

@@ -13,6 +13,7 @@ from edysgrid.engine.ensemble_folder import EnsembleFolder
 from edysgrid.engine.records import Integers
 from edysgrid.engine.run_folder import RunFolder
 from edysgrid.errors import InputError, suggest
+from edysgrid.models import MODELS
 from edysgrid.outputs.results import open_stored
 from edysgrid.outputs.units import ShownUnit, shown
 
@@ -44,6 +45,9 @@ class StoredRun:
                 f"{self.folder.path}: this run has not finished its first year. Wait for it, or pass --resume."
             )
         self.model: str = self.scenario.get("model", "edys")
+        if self.model not in MODELS:
+            raise InputError(f"{self.folder.path}: this edysgrid has no model {self.model!r}. Upgrade it.")
+        self.kind = MODELS[self.model]
         self.units: str = units or self.scenario["output"].get("units", "metric")
         self.shown("1")
 
@@ -120,7 +124,7 @@ class StoredRun:
 
     @property
     def has_patches(self) -> bool:
-        return self.model == "edys" and self.is_gridded
+        return self.kind.has_patches and self.is_gridded
 
     @functools.cached_property
     def inside(self) -> NDArray[np.bool_]:

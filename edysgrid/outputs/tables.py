@@ -12,7 +12,7 @@ from edysgrid.engine.storage import Location, locate, replacing, writing_to
 from edysgrid.errors import InputError, suggest
 from edysgrid.outputs.csv_writer import write_frame
 from edysgrid.outputs.monthly_tables import Frame, batches, frame_of
-from edysgrid.outputs.other_tables import MADE, listed, logged, patches
+from edysgrid.outputs.other_tables import MADE, cell_log, listed, logged, patches
 from edysgrid.outputs.stored_run import Level, StoredRun
 
 _ENGLISH = "_english"
@@ -36,6 +36,8 @@ def open_table(out: str | Path, name: str, by: str = "landscape", units: str | N
 
 
 def read_table(run: StoredRun, name: str, by: str = "landscape") -> pd.DataFrame:
+    if name in (marks := run.folder.log_marks(run.years[-1])):
+        return cell_log(run, name, marks[name])
     if name in _logs(run):
         return pd.DataFrame(logged(run, name))
     if name in _whole_tables(run):
@@ -49,6 +51,7 @@ def read_monthly(run: StoredRun, name: str, level: Level, group: int | None = No
     """For one `group` of the level, or all."""
     if not run.has_table(name):
         known = [*filter(run.has_table, run.legend["tables"]), *_whole_tables(run)]
+        known += run.folder.log_marks(run.years[-1])
         raise InputError(
             f"{run.folder.path}: this run has no table {name!r}, for it is not in output.tables or nothing of the kind "
             f"happens in the run. {suggest(name, known)}"

@@ -27,6 +27,7 @@ _SHOWN = {
     "m3": (ShownUnit("m3", "m³"), ShownUnit("acre_ft", "acre-ft", 1 / (ACRE_M2 * FOOT_M))),
     "ha": (ShownUnit("ha", "ha"), ShownUnit("acres", "acres", HECTARE_M2 / ACRE_M2)),
     "kg": (ShownUnit("kg", "kg"), ShownUnit("lb", "lb", 1 / POUND_KG)),
+    "t": (ShownUnit("t", "tonnes"), ShownUnit("us_tons", "US tons", 1000 / (2000 * POUND_KG))),
     "kPa": (ShownUnit("kpa", "kPa"), ShownUnit("lb_ft2", "lb/ft²", 1000 * FOOT_M**2 / (POUND_KG * 9.80665))),
     "%": (ShownUnit("pct", "%"),) * 2,
     "degree": (ShownUnit("deg", "degrees"),) * 2,

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edysgrid.edys.fire.spread import Behaviour, spread, strike
-from edysgrid.edys.landscape.terrain import STEPS, Terrain
+from edysgrid.edys.landscape.terrain import Terrain
 from edysgrid.edys.management.activities import NaturalFire
 from edysgrid.edys.management.schedule import Entry
 from edysgrid.engine.chance import stream_of, uniform
+from edysgrid.engine.contagion import Behaviour, spread, strike
 from edysgrid.engine.months import Month
+from edysgrid.engine.neighbours import downwind
 from edysgrid.engine.records import Floats, Integers, Records
 from edysgrid.measures import HECTARE_M2, SQUARE_KM_M2
 
@@ -62,6 +63,7 @@ class Wildfire:
         beyond = spreads[0] if spreads.count(spreads[0]) == len(spreads) else {}
         covers = np.array([entry.covers for entry in entries])
         behaviours, by_one_trial = Behaviour.zeros(covers.shape[1]), covers.sum(axis=0) > 0
+        height, width = self.terrain.distances_m[[0, 2]] if self.terrain else (1.0, 1.0)
         for zone, over in enumerate(covers.T):
             keys = {key: value for index in np.flatnonzero(over) for key, value in given[index].items()}
             keys = keys or beyond
@@ -71,13 +73,7 @@ class Wildfire:
                 keys.get("ignitions_per_km2", 0.0) / SQUARE_KM_M2,
                 keys.get("spread_probability", probability),
                 keys.get("slope_effect", 0.0),
-                np.exp(keys.get("wind_effect", 0.0) * self._downwind(keys.get("wind_from_deg", 0.0))),
+                np.exp(keys.get("wind_effect", 0.0) * downwind(keys.get("wind_from_deg", 0.0), width, height)),
             )
             by_one_trial[zone] &= "ignitions_per_km2" not in keys
         return behaviours, by_one_trial
-
-    def _downwind(self, from_degrees: float) -> Floats:
-        """The cosine of the angle between the wind and the way to each neighbour."""
-        height, width = self.terrain.distances_m[[0, 2]] if self.terrain else (1.0, 1.0)
-        bearings = np.array([np.arctan2(east * width, -south * height) for south, east in STEPS])
-        return -np.cos(bearings - np.radians(from_degrees))

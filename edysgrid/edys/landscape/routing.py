@@ -5,9 +5,9 @@ from numpy.typing import NDArray
 
 from edysgrid.edys.components import GRAMS_PER_MM
 from edysgrid.edys.constants import Constants
-from edysgrid.edys.landscape.terrain import NEIGHBOURS
 from edysgrid.engine.compiled import kernel
 from edysgrid.engine.lanes import ALL, WIDTH, Lanes, alike, least, most, picked, total
+from edysgrid.engine.neighbours import NEIGHBOURS
 from edysgrid.engine.prefetch import prefetch_item
 from edysgrid.engine.records import Floats, Integers, Record, Records, Scratch, shaped
 

@@ -4,7 +4,6 @@ The domain's cells are nodes 0 to n - 1. The cells just outside it follow, as ou
 """
 
 import heapq
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,11 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edysgrid.engine.compiled import kernel
+from edysgrid.engine.neighbours import NEIGHBOURS, STEPS, distances_to_neighbours
 from edysgrid.engine.records import Floats, Integers
-
-# North, south, west and east come first.
-STEPS = ((-1, 0), (1, 0), (0, -1), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1))
-NEIGHBOURS = len(STEPS)
 
 # The fall given to a flat or a filled pit, for each cell, so that water finds its way out.
 LEAST_DROP_M = 1e-7
@@ -47,7 +43,7 @@ class Terrain:
         nodes[np.concatenate([cells, outlets])] = np.arange(len(cells) + len(outlets))
         return cls(
             nodes[beside],
-            np.array([math.hypot(rows * height_m, columns * width_m) for rows, columns in STEPS]),
+            distances_to_neighbours(width_m, height_m),
             np.where(np.isfinite(elevation[outlets]), elevation[outlets], guess),
             width_m * height_m,
         )

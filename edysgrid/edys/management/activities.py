@@ -12,13 +12,13 @@ from edysgrid.inputs.settings import (
     Number,
     NumbersOrNames,
     Section,
+    Share,
     Whole,
     listed,
     lowered,
     one_or_each,
 )
 
-Share = Annotated[Number, Field(ge=0, le=1)]
 Amount = Annotated[Number, Field(ge=0, le=1e6)]
 BySpecies = Annotated[dict[str, Annotated[Number, Field(ge=0, le=1e7)]], Field(min_length=1)]
 

@@ -17,6 +17,8 @@ from edysgrid.outputs.stored_run import StoredRun
 
 When = str | int | None
 
+_LEVELS = {"community": "Plant communities", "plot": "Plots", "unit": "Management units", "ecoregion": "Ecoregions"}
+
 
 def of_cells(run: StoredRun, values: NDArray[Any]) -> xr.DataArray:
     """A value for each cell of the domain, on the least part of the grid that holds it."""
@@ -45,10 +47,10 @@ def summed(run: StoredRun, array: xr.DataArray, time: When, title: str, style: S
 
 
 def vegetation(run: StoredRun, by: str | None = None) -> Map:
-    by = by or ("community" if "community" in run.legend["levels"] else "plot")
+    by = by or next((name for name in ("community", "ecoregion") if name in run.legend["levels"]), "plot")
     level = run.level(by)
     names = group_names(level, by) if level.labels else ["all"]
-    title = {"community": "Plant communities", "plot": "Plots", "unit": "Management units"}.get(by, "The landscape")
+    title = _LEVELS.get(by, "The landscape")
     title += f": {len(names):,}, too many for a key" * (len(names) > len(PALETTE))
     values = of_cells(run, level.group_of_stratum[run.of_cells("stratum")])
     return mapped(run, title, "", values, "classes", classes=names)
@@ -67,12 +69,12 @@ def biomass(run: StoredRun, time: When = None, species: str | Sequence[str] | No
     return summed(run, array, time, title, "biomass")
 
 
-def _backdrop(run: StoredRun) -> xr.DataArray | None:
+def backdrop(run: StoredRun) -> xr.DataArray | None:
     return vegetation(run).values if run.summarized_years else None
 
 
 def fire(run: StoredRun, time: When = None) -> Map:
-    return summed(run, saved(run.stored, "burned"), time, "Times burned", "events", backdrop=_backdrop(run))
+    return summed(run, saved(run.stored, "burned"), time, "Times burned", "events", backdrop=backdrop(run))
 
 
 def sediment(run: StoredRun, time: When = None) -> Map:
@@ -97,4 +99,4 @@ def management(run: StoredRun, time: When = None, type: str | None = None) -> Ma
             is_due = np.isin([times.months[step] for step in steps], each["months"])
             is_active |= is_due[:, None] & np.isin(np.arange(zones.max() + 1), each["zones"])
     title = f"Months of {(type or 'management').replace('_', ' ')}, {times.label(steps)}"
-    return mapped(run, title, "months", of_cells(run, is_active.sum(axis=0)[zones]), "events", backdrop=_backdrop(run))
+    return mapped(run, title, "months", of_cells(run, is_active.sum(axis=0)[zones]), "events", backdrop=backdrop(run))

@@ -12,12 +12,12 @@ from edysgrid.outputs.stored_run import Level, StoredRun
 from edysgrid.outputs.tables import read_monthly
 
 Where = dict[str, Any]
-"""Empty for the whole landscape; else a plot, community or unit, with its number or name."""
+"""Empty for the whole landscape; else a plot, community, unit or ecoregion, with its number or name."""
 
 
 def group_names(level: Level, by: str) -> list[str]:
-    if by == "community":
-        return [name or "no community" for name in level.labels[by]]
+    if by in ("community", "ecoregion"):
+        return [name or f"no {by}" for name in level.labels[by]]
     names = level.labels.get(f"{by}_name", [""] * len(level.area_m2))
     return [f"{by} {n}" + f" ({name})" * bool(name) for n, name in zip(level.labels[by], names, strict=True)]
 

@@ -1,6 +1,6 @@
 """The report as one file that needs no other, and no network."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import jinja2
@@ -8,11 +8,18 @@ import jinja2
 from edysgrid.engine.run_folder import REPORT_OPENING, is_report
 from edysgrid.engine.storage import Location, locate, replace_file
 from edysgrid.errors import InputError
+from edysgrid.outputs.forest import contents as forest
 from edysgrid.outputs.irrigation import contents as irrigation
 from edysgrid.outputs.irrigation import property_report
 from edysgrid.outputs.report.contents import Contents
 from edysgrid.outputs.report.parts import LETTERS, Section
 from edysgrid.outputs.stored_run import StoredRun
+
+_SECTIONS: dict[str, Callable[[Sequence[StoredRun]], list[Section]]] = {
+    "edys": lambda runs: Contents(runs).sections(),
+    "irrigation": irrigation.sections,
+    "forest-carbon": forest.sections,
+}
 
 
 def write_report(folders: Sequence[str | Path], out: str | Path | None, units: str | None, overwrite: bool) -> Location:
@@ -22,7 +29,7 @@ def write_report(folders: Sequence[str | Path], out: str | Path | None, units: s
         raise InputError(f"A run of {first.model} cannot be compared with one of {runs[-1].model}.")
     path = locate(out) if out else (runs[-1].folder.comparison if runs[1:] else first.folder.report)
     _check_free(path, overwrite)
-    sections = irrigation.sections(runs) if first.model == "irrigation" else Contents(runs).sections()
+    sections = _SECTIONS[first.model](runs)
     return _write(path, "Two runs compared" if runs[1:] else first.title, runs, sections)
 
 

@@ -1,4 +1,4 @@
-"""Where natural fire starts, and its spread over the graph of cells (section 4.20, step 2A).
+"""Where fire starts, and its spread over the graph of cells (Coldren and others 2011, section 4.20, step 2A).
 
 Each trial has its own random number, fixed by its place and direction. So the order in which cells catch makes no
 difference, and on uniform fuel the burn is a cluster of bond percolation.
@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edysgrid.edys.landscape.terrain import NEIGHBOURS
 from edysgrid.engine.chance import uniform
 from edysgrid.engine.compiled import kernel
+from edysgrid.engine.neighbours import NEIGHBOURS
 from edysgrid.engine.records import Floats, Integers, Record, Records, shaped
 
 

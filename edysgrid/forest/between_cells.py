@@ -1,0 +1,60 @@
+"""What passes between tiles once a year: fire, and then seed from the trees that outlive it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edysgrid.engine.layout import Block, Layout
+from edysgrid.engine.months import Month
+from edysgrid.engine.records import Floats
+from edysgrid.engine.simulation import Exchange, Tables
+from edysgrid.forest.wildfire import Wildfire
+
+
+@dataclass(frozen=True, eq=False)
+class Departures:
+    fuel_g_m2: Floats | None
+    fires_to_end_seed: NDArray[np.uint8] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Arrivals:
+    severities: NDArray[np.uint8]
+    sources: NDArray[np.bool_]
+    """By species, on the part of the grid within reach of the tile."""
+    corner: tuple[int, int]
+    """The row and column at which that part starts."""
+
+
+@dataclass(frozen=True, eq=False)
+class BetweenCells:
+    layout: Layout
+    species_count: int
+    reach: int
+    wildfire: Wildfire | None
+
+    def exchange(self, month: Month, departures: Sequence[Departures]) -> Exchange:
+        layout, tables = self.layout, {}
+        severities = np.zeros(layout.size, np.uint8)
+        if self.wildfire:
+            fuel = layout.gather([each.fuel_g_m2 for each in departures if each.fuel_g_m2 is not None])
+            severities, tables["fires"] = self.wildfire.burn(month, fuel)
+        burned, shape = layout.scatter(severities), layout.domain.shape
+        sources = np.zeros((self.species_count, *(shape if self.reach else (0, 0))), bool)
+        for block, own, severity in zip(layout.blocks, departures, burned, strict=True):
+            if own.fires_to_end_seed is not None:
+                part = np.zeros((self.species_count, block.shape[0] * block.shape[1]), bool)
+                part[:, block.places] = own.fires_to_end_seed > severity
+                sources[:, *block.region] = part.reshape(-1, *block.shape)
+        arrivals = [self._arrivals(block, each, sources) for block, each in zip(layout.blocks, burned, strict=True)]
+        return Exchange(arrivals, tables=tables)
+
+    def _arrivals(self, block: Block, severities: NDArray[np.uint8], sources: NDArray[np.bool_]) -> Arrivals:
+        rows, columns = (slice(max(span.start - self.reach, 0), span.stop + self.reach) for span in block.region)
+        return Arrivals(severities, sources[:, rows, columns].copy(), (rows.start, columns.start))
+
+    def tabulate(self, month: Month, receipts: Sequence[Any]) -> Tables:
+        return {}

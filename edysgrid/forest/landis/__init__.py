@@ -1,0 +1,1 @@
+"""The input files of LANDIS-II and ForCS, as they are."""

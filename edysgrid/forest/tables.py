@@ -1,0 +1,70 @@
+"""The yearly tables, by ecoregion and for the landscape."""
+
+import functools
+
+import numpy as np
+
+from edysgrid.engine.records import Floats
+from edysgrid.engine.tabulation import MonthlyTable, Quantity, Strata, View
+from edysgrid.forest.site import Site
+from edysgrid.forest.variables import G_M2, POOL, dead_carbon, stand_age
+
+_FLUXES = ("npp", "rh", "nep", "nbp", "disturbance_emissions", "forest_products", "unassigned_loss", "carbon_killed")
+_LIVE = ("aboveground_carbon", "root_carbon")
+
+
+def _of_column(name: str, view: View) -> Floats:
+    return view.columns[name]
+
+
+def _of_plant(name: str, view: View) -> Floats:
+    return view.plants[name]
+
+
+def _of_all_species(name: str, view: View) -> Floats:
+    return np.bincount(view.tile.column_of_plant, view.plants[name], len(view.columns)).astype(float)
+
+
+def _is_alive(view: View) -> Floats:
+    return view.plants["aboveground_carbon"] > 0
+
+
+def _dead(view: View) -> Floats:
+    return view.columns["carbon_stock"] - sum(_of_all_species(name, view) for name in _LIVE)
+
+
+def _pools(view: View) -> Floats:
+    return dead_carbon(view.tile)
+
+
+def _stand_age(view: View) -> Floats:
+    return stand_age(view.tile)
+
+
+TABLES = (
+    MonthlyTable(
+        "carbon",
+        (
+            *(Quantity(name, G_M2, functools.partial(_of_all_species, name)) for name in _LIVE),
+            Quantity("dead_carbon", G_M2, _dead),
+            *(Quantity(name, G_M2, functools.partial(_of_column, name)) for name in _FLUXES),
+            *(Quantity(name, "1", functools.partial(_of_column, name), "total") for name in ("burned", "harvested")),
+            Quantity("stand_age", "years", _stand_age),
+        ),
+    ),
+    MonthlyTable("pools", (Quantity("dead_carbon", G_M2, _pools),), along=POOL),
+    MonthlyTable(
+        "species",
+        (
+            *(Quantity(name, G_M2, functools.partial(_of_plant, name)) for name in _LIVE),
+            Quantity("occupied", "1", _is_alive, "total"),
+        ),
+        by_species=True,
+    ),
+)
+
+
+def strata_of(site: Site) -> Strata:
+    mapped, of_cell = np.unique(site.ecoregion_of_cell, return_inverse=True)
+    levels = {"landscape": {}, "ecoregion": {"ecoregion": [site.names.ecoregions[index] for index in mapped]}}
+    return Strata(of_cell.astype(np.int32), np.full(len(mapped), site.grid.cell_m**2), levels)

@@ -1,0 +1,29 @@
+"""What sets each model apart, for the code that serves them all."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class ModelKind:
+    package: str
+    """Its `example` module writes a scenario and, but for EDYS, its `simulation` module prepares one."""
+    source: str
+    plan_key: str
+    """The list of sections that an ensemble's plans replace."""
+    has_patches: bool = False
+    """Whether a run on a grid has tables of the patches of each kind of cell."""
+    sums_as_it_runs: bool = False
+    """Whether `output.by` is fixed once a run has begun."""
+    step: str = "month"
+    """How often its budgets are checked."""
+
+
+MODELS = {
+    "edys": ModelKind("edys", "EDYS (Coldren, McLendon and Childress 2011)", "activity", has_patches=True),
+    "irrigation": ModelKind(
+        "irrigation", "the Irrigation Water Demand Model (Fretwell 2009)", "change", sums_as_it_runs=True
+    ),
+    "forest-carbon": ModelKind(
+        "forest", "Forest Carbon Succession (Dymond, Beukema and Scheller 2021)", "event", step="year"
+    ),
+}

@@ -1,0 +1,1 @@
+"""The forest model's displays and report."""
