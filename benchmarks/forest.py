@@ -3,12 +3,10 @@
 import re
 import statistics
 import tempfile
-import time
 from pathlib import Path
 
 import click
-import numpy as np
-from timing import machine, timed_command
+from timing import exponentials_s, machine, timed_command
 
 from edysgrid.forest.example import example_files
 from edysgrid.inputs.example_files import write_files
@@ -26,9 +24,7 @@ def main(years: int, side: int) -> None:
         write_files(folder, example_files(side, side))
         timed_command("init", folder / "warm", "--model", "forest-carbon")
         timed_command("run", folder / "warm", "--out", folder / "warm/run", "--set", "years=20")
-        began = time.perf_counter()
-        np.exp(np.linspace(0, 1, 10**8))
-        yardstick_s = time.perf_counter() - began
+        yardstick_s = exponentials_s()
         click.echo(f"{machine()}; 1e8 exponentials take {yardstick_s:.2f} s")
         checked = timed_command("check", folder, "--set", NO_LOGS, "--set", f"years={years}").output.splitlines()
         click.echo("\n".join(line for line in checked if line.startswith(("Cells", "Spin-up", "Memory"))))

@@ -1,7 +1,6 @@
 """Time a year of irrigation demand on a made-up basin of 25,000 climate cells and 100,000 fields."""
 
 import tempfile
-import time
 from pathlib import Path
 
 import click
@@ -10,7 +9,7 @@ import pandas as pd
 import pyogrio
 import shapely
 import xarray as xr
-from timing import machine, timed_command
+from timing import exponentials_s, machine, timed_command
 
 from edysgrid.irrigation.factors import BUNDLED
 
@@ -74,9 +73,7 @@ def main(years: int, as_ascii: bool) -> None:
         (folder / "scenario.toml").write_text(SCENARIO.format(start=START))
         timed_command("init", folder / "warm", "--model", "irrigation")
         timed_command("run", folder / "warm", "--out", folder / "warm/run", "--set", "years=1")
-        began = time.perf_counter()
-        np.exp(np.linspace(0, 1, 10**8))
-        yardstick_s = time.perf_counter() - began
+        yardstick_s = exponentials_s()
         click.echo(f"{machine()}; 1e8 exponentials take {yardstick_s:.2f} s")
         for count in dict.fromkeys((1, years)):
             run = timed_command("run", folder, "--out", folder / f"run{count}", "--set", f"years={count}")

@@ -1,22 +1,32 @@
 """Clocks for the benchmarks."""
 
 import datetime
+import functools
 import os
 import platform
 import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 import edysgrid
 
 
 def machine() -> str:
     return f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+
+
+def exponentials_s() -> float:
+    """For 1e8 of them in numpy. The arrays are small, for later commands would inherit this process's peak memory."""
+    values = np.linspace(0, 1, 10**5)
+    return timeit.timeit(functools.partial(np.exp, values, np.empty_like(values)), number=1000)
 
 
 def cpu_s(work: Callable[[], object]) -> float:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edysgrid.engine.records import Floats, Integers, Records, first_of_runs, rows_of_runs
+from edysgrid.engine.records import Floats, Integers, Records, first_of_runs, rows_of_runs, run_of_row
 
 COHORT = np.dtype((np.record, [("species", np.int16), ("age", np.int16), ("biomass", np.int32)]), align=True)
 BY_AGE = "cohort_biomass"
@@ -32,7 +32,7 @@ class Cohorts:
 
     @property
     def column(self) -> Integers:
-        return np.repeat(np.arange(len(self.first) - 1), np.diff(self.first))
+        return run_of_row(self.first)
 
     @property
     def nbytes(self) -> int:

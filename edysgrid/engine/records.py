@@ -92,6 +92,11 @@ def first_of_runs(counts: Integers) -> Integers:
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
 
 
+def run_of_row(first: Integers) -> Integers:
+    """`np.repeat` would hold the GIL."""
+    return np.cumsum(np.bincount(first[1:-1], minlength=first[-1] + 1)[:-1])
+
+
 def rows_of_runs(first: Integers, chosen: Integers) -> tuple[Integers, Integers]:
     """The rows of the chosen runs, which may repeat, and where each starts among those."""
     counts = np.diff(first)[chosen]

@@ -105,6 +105,6 @@ def _shares(summarizer: Summarizer, sharing: Sharing) -> Integers:
 def _peaks(groups: Integers, values: Floats) -> Floats:
     """For each group that is present, in order."""
     if not values.size:
-        return np.zeros((len(np.unique(groups)), values.shape[1]))
+        return np.zeros((np.count_nonzero(np.bincount(groups)), values.shape[1]))
     order = np.argsort(groups, kind="stable")
     return np.maximum.reduceat(values[order], np.unique(groups[order], return_index=True)[1])

@@ -22,7 +22,8 @@ class Tally:
     @classmethod
     def of(cls, groups: Integers, amounts: Floats, repeats: Integers) -> "Tally":
         """Each row of `amounts` counts `repeats` times toward its group."""
-        present, rows = np.unique(groups, return_inverse=True)
+        is_present = np.bincount(groups) > 0
+        present, rows = np.flatnonzero(is_present), (np.cumsum(is_present) - 1)[groups]
         sums = np.zeros((len(present), amounts.shape[1], 2), np.int64)
         _add(sums, rows, np.ascontiguousarray(amounts), repeats)
         return cls(present, sums)

@@ -9,7 +9,16 @@ from numpy.typing import NDArray
 
 from edysgrid.engine.cohorts import BY_AGE, Cohorts
 from edysgrid.engine.layout import Block, place
-from edysgrid.engine.records import Floats, Integers, Records, as_matrix, copy_records, first_of_runs, rows_of_runs
+from edysgrid.engine.records import (
+    Floats,
+    Integers,
+    Records,
+    as_matrix,
+    copy_records,
+    first_of_runs,
+    rows_of_runs,
+    run_of_row,
+)
 from edysgrid.engine.registry import Registry, Variable
 from edysgrid.engine.sharing import Sharing
 
@@ -50,7 +59,7 @@ class Tile:
 
     @property
     def column_of_plant(self) -> Integers:
-        return np.repeat(np.arange(len(self.columns)), np.diff(self.first_plant))
+        return run_of_row(self.first_plant)
 
     @property
     def cell_counts(self) -> Integers:
@@ -90,19 +99,22 @@ class Tile:
 
     def admit(self, wanted: NDArray[np.bool_]) -> None:
         """Give an empty plant to each column and species of `wanted` that has none."""
-        present = wanted.copy()
-        present[self.column_of_plant, self.plants["species"]] = True
-        if present.sum() == len(self.plants):
+        present, places = wanted.flatten(), self.column_of_plant * wanted.shape[1] + self.plants["species"]
+        present[places] = True
+        if np.count_nonzero(present) == len(self.plants):
             return
-        rows = (np.cumsum(present).reshape(present.shape) - 1)[self.column_of_plant, self.plants["species"]]
+        counted = np.cumsum(present)
+        rows = counted[places] - 1
 
         def spread(values: NDArray[Any]) -> NDArray[Any]:
-            wider = np.zeros((present.sum(), *values.shape[1:]), values.dtype)
-            wider[rows] = values
+            # As whole rows of bytes, for numpy would copy records field by field.
+            wider = np.zeros((counted[-1], *values.shape[1:]), values.dtype)
+            row = np.dtype((np.void, wider[:1].nbytes))
+            wider.reshape(-1).view(row)[rows] = np.ascontiguousarray(values).reshape(-1).view(row)
             return wider
 
-        self.plants, self.first_plant = spread(self.plants), first_of_runs(present.sum(axis=1))
-        self.plants["species"] = np.nonzero(present)[1]
+        self.plants, self.first_plant = spread(self.plants), np.append(0, counted.reshape(wanted.shape)[:, -1])
+        self.plants["species"] = np.flatnonzero(present) % wanted.shape[1]
         self.unsaved_by_plant = {name: spread(values) for name, values in self.unsaved_by_plant.items()}
 
 
