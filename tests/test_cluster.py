@@ -14,6 +14,7 @@ from edysgrid.engine import cluster_host
 from edysgrid.engine.scheduling import Scheduler
 from edysgrid.runner import Run
 from tests.districts import write_district
+from tests.forests import write_forest
 from tests.processes import finish, local_cluster, start, wait_until
 from tests.scenarios import assert_same_run, write_estate, write_scenario
 
@@ -44,6 +45,13 @@ def test_the_irrigation_model_gives_the_same_results(tmp_path, client):
     district = edysgrid.load(write_district(tmp_path, [{}, {"crop": "Grape"}], years=2), engine={"tile": 1})
     for name, where in (("home", None), ("cluster", client)):
         edysgrid.run(district, tmp_path / name, where, progress=False)
+    assert_same_run(tmp_path / "home", tmp_path / "cluster")
+
+
+def test_the_forest_model_gives_the_same_results(tmp_path, client):
+    forest = write_forest(tmp_path, grid=[[1, 0, 0], [0, 0, 1]], seeding="WardSeedDispersal", establishment=1)
+    for name, where in (("home", None), ("cluster", client)):
+        edysgrid.run(edysgrid.load(forest, years=2, engine={"tile": 2}), tmp_path / name, where, progress=False)
     assert_same_run(tmp_path / "home", tmp_path / "cluster")
 
 

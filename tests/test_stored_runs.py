@@ -1,6 +1,7 @@
 """Run folders that a release wrote. They are never rewritten: every later version must open and resume them.
 
-Each has done the first year of `stored/inputs`, a hillside with fire and every kind of management, or of `district`.
+Each has done the first year of `stored/inputs`, a hillside with fire and every kind of management, or of the folder of
+its model's inputs.
 """
 
 import shutil
@@ -71,4 +72,17 @@ def test_an_irrigation_run_gives_its_tables_and_is_extended(tmp_path):
     assert edysgrid.run(scenario, stored, resume=True, progress=False).irrigation_demand.values == approx(GRASS_YEAR_MM)
     assert edysgrid.open_table(stored, "yearly")["year"].tolist() == [2001, 2002]
     with pytest.raises(edysgrid.InputError, match="of the irrigation model"):
+        edysgrid.load(STORED / "inputs", initial_state=stored)
+
+
+def test_a_forest_run_gives_its_logs_and_is_extended(tmp_path):
+    """Its pine of 4,000 g/m2 has 1,080 g of merchantable carbon, and half of that is cut in the first year."""
+    stored = shutil.copytree(STORED, tmp_path / "stored") / "forest-format-1"
+    assert edysgrid.open_table(stored, "carbon")["forest_products_g_m2"].tolist() == approx([540])
+    scenario = edysgrid.load(stored / "resolved-scenario.toml", years=2)
+    results = edysgrid.run(scenario, stored, resume=True, progress=False).squeeze(["y", "x"])
+    assert results.stand_age.values.tolist() == [51, 52]
+    assert float(results.carbon_stock[1]) == approx(2500 + float(results.nbp.sum()))
+    assert edysgrid.open_table(stored, "log_Summary")["ToFPS"].tolist() == [540, 0]
+    with pytest.raises(edysgrid.InputError, match="of the forest-carbon model"):
         edysgrid.load(STORED / "inputs", initial_state=stored)

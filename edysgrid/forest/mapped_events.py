@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edysgrid.engine.records import Integers
-from edysgrid.errors import InputError, suggest
+from edysgrid.errors import InputError, listing, suggest
 from edysgrid.forest.events import ALL, NONE, EventBook
 from edysgrid.forest.parameters import FIRE, SEVERITIES
 from edysgrid.forest.settings import EventKeys
@@ -45,23 +45,29 @@ class MappedEvent:
         if not keys.maps:
             self._lay(list(years), keys.map, kinds, is_eligible)
             return
-        for year in years:
-            path = Path(keys.maps.replace("{year}", str(year)).replace("{timestep}", str(year - settings.start + 1)))
+        named = {
+            Path(keys.maps.replace("{year}", str(year)).replace("{timestep}", str(year - settings.start + 1))): year
+            for year in years
+        }
+        for path, year in named.items():
             digest = hashlib.sha256(read_bytes(path)).hexdigest() if path.exists() else "none"
             self.digests[f"event.{self._number}.maps@{year}"] = digest
             if path.exists():
                 self._lay([year], path, kinds, is_eligible)
         name = Path(keys.maps)
-        if not any(name.parent.glob(name.name.replace("{year}", "*").replace("{timestep}", "*"))) and not self._times:
+        alike = sorted(name.parent.glob(name.name.replace("{year}", "*").replace("{timestep}", "*")))
+        if not alike and not self._times:
             raise ValueError(f"There is no file like {keys.maps}. Paths are relative to the scenario file.")
+        if idle := [path.name for path in alike if path not in named]:
+            book.notes.append(f"Event {self._number} does not read {listing(idle, 5)}: not named for any of its years")
 
     def _kinds(self) -> Integers:
         """One, or else one for each severity."""
         keys, book = self._keys, self._book
         disturbance = book.disturbance(keys.type, keys.prescription)
         is_graded = disturbance[0] == FIRE and not keys.severity and bool(keys.map or keys.maps)
-        if is_graded and keys.codes and len(keys.codes) != SEVERITIES:
-            raise ValueError(f"Give a severity, or {SEVERITIES} codes: one for each severity in turn.")
+        if is_graded and keys.codes and not len(keys.codes) == len(set(keys.codes)) == SEVERITIES:
+            raise ValueError(f"Give a severity, or {SEVERITIES} different codes: one for each severity in turn.")
         cohorts = (keys.min_cohort_age, keys.max_cohort_age, keys.fraction)
         more = {"victims": book.species_set(keys.species, ALL), "planted": book.species_set(keys.plant, NONE)}
         more |= {"least_stand_age": keys.min_stand_age, "number": self._number}

@@ -11,7 +11,7 @@ from edysgrid.engine.budgets import Budgets
 from edysgrid.engine.layout import Block, Layout
 from edysgrid.engine.memory import in_units
 from edysgrid.engine.months import Month
-from edysgrid.engine.records import Floats, Integers
+from edysgrid.engine.records import Floats
 from edysgrid.engine.registry import Registry
 from edysgrid.engine.simulation import Simulation
 from edysgrid.engine.tabulation import Background, Tabulation
@@ -60,7 +60,7 @@ def prepare(keys: dict[str, Any], scenario: Path) -> tuple[ForestSettings, Simul
     registry = registry_for(int(parameters.species["longevity"].max()))
     stands, logs = FirstStands(site, registry), settings.output.logs
     footprint, log_bytes = estimate(site, layout, near.reach)
-    notes += [*book.notes, *site.transfers.notes(_transfers_used(site, events))]
+    notes += [*book.notes, *site.transfers.notes(*_transfers_used(site, events))]
     if log_bytes > LARGE_LOGS_BYTES:
         notes.append(f"The logs of ForCS will take about {in_units(log_bytes)}; to thin them, set output.logs")
     summary = [*_summary(site, len(stands.pairs)), *scheduled, *map(str, mapped)]
@@ -127,10 +127,10 @@ class FirstStands:
         return functools.partial(self._stands.select(own, block).select, of_cell, block)
 
 
-def _transfers_used(site: Site, events: Events) -> set[int]:
-    used: list[Integers | list[int]] = [events.planned["transfer"], site.communities.listed["transfer"]]
-    used += [[FIRE_SEVERITY - 1]] * site.spin_up.soil + [list(range(SEVERITIES))] * bool(site.settings.fire)
-    return set(np.concatenate(used).tolist()) - {ALIVE}
+def _transfers_used(site: Site, events: Events) -> tuple[set[int], set[int]]:
+    """In the run, and in the spin-up."""
+    in_run = {*events.planned["transfer"].tolist(), *range(SEVERITIES * bool(site.settings.fire))}
+    return in_run, {*site.communities.listed["transfer"].tolist(), *[FIRE_SEVERITY - 1] * site.spin_up.soil} - {ALIVE}
 
 
 def _summary(site: Site, stands: int) -> list[str]:

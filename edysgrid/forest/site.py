@@ -19,6 +19,7 @@ from edysgrid.forest.landis.transfers import Transfers
 from edysgrid.forest.parameters import POOL_NAMES, Parameters
 from edysgrid.forest.settings import ForestSettings, Logs
 from edysgrid.inputs.rasters import Raster
+from edysgrid.measures import MOST_YEARS
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,14 +58,15 @@ def read_site(given: ForestSettings, scenario: Path, notes: list[str]) -> Site:
     settings = given.model_copy(update=files | settled)
     grid, ecoregion = _read_grid(settings, ecoregions, notes)
     names = Names(codes, ecoregions.names, np.isin(np.arange(len(ecoregions.names)), ecoregion))
-    temperature_c = read_climate(files["climate"], names, settings.warming_c)
-    parameters = succession.parameters(names, species, temperature_c, settings.seed)
+    temperature_c = read_climate(files["climate"], names, settings.start, settings.warming_c)
+    parameters = succession.parameters(names, species, temperature_c, settings.start, settings.seed)
     transfers, spin_up = Transfers(files["transfers"]), succession.spin_up
     communities = read_communities(files["communities"], codes, species, files["snags"], transfers, not spin_up.biomass)
     mapped = read_map(files["communities_map"], grid.crs)
     values = _with_nodata(on_grid(mapped, grid.raster), mapped, communities.codes)
     community = positions_among(communities.codes, values, grid.inside, mapped.path, communities.path)
     notes += [*succession.notes, *communities.notes, *_capped_decay(parameters, names, settings.years)]
+    notes += _idle_calendar(parameters, settings.start)
     return Site(settings, grid, names, ecoregion, community, communities, parameters, transfers, spin_up)
 
 
@@ -87,6 +89,16 @@ def _read_grid(settings: ForestSettings, ecoregions: Ecoregions, notes: list[str
     empty = Raster.empty(raster.path, inside.shape, raster.transform, raster.crs)
     notes += mapped.notes
     return Grid(empty, cell_m, inside, crs), ecoregion[is_active]
+
+
+def _idle_calendar(parameters: Parameters, start: int) -> list[str]:
+    series = {"climate": parameters.temperature_c, "ANPP": parameters.anpp}
+    series |= {"maximum biomass": parameters.max_biomass, "establishment": parameters.establishment}
+    return [
+        f"The series of {name} has the year {each.years[-1]}, which never comes; for calendar years, set start"
+        for name, each in series.items()
+        if start <= MOST_YEARS < each.years[-1]
+    ]
 
 
 def _capped_decay(parameters: Parameters, names: Names, years: int) -> list[str]:

@@ -148,9 +148,12 @@ def _fell(
 def _grow_from_seed(
     listed: Records, cohorts: Records, plants: Records, years: int, tables: Any, scratch: Any, snags: Records
 ) -> None:
-    """As in ForCS, litter is kept by the cohort's age, and not by the year in which it fell."""
+    """As in ForCS, the living shed as though all were born with the oldest of them. Snags shed in their own years."""
     species, habitats, rules, transfers = tables
     arrivals, queues, shed, _, _, litter, burned, _, spare = scratch
+    oldest = 0
+    for own in listed:
+        oldest = max(oldest, own.age * (own.transfer == ALIVE))
     for plant in plants:
         arrivals[plant.species] = plant.arrival
     for back in range(years, 0, -1):
@@ -158,11 +161,12 @@ def _grow_from_seed(
         if back == 1:
             for plant in plants:
                 kind = plant.species
-                _stand_in(cohorts, shed, kind, species[kind], habitats[0, kind], years, spare)
+                _stand_in(listed, cohorts, shed, kind, species[kind], habitats[0, kind], oldest, spare)
                 leave_dead(burned[kind], spare[0], transfers[FIRE_SEVERITY - 1])
         for index in range(len(listed)):
             cohort, own = cohorts[index], listed[index]
-            add(litter[cohort.species, cohort.age], shed[index])
+            birth = years - (oldest if own.transfer == ALIVE else own.age + own.years_dead)
+            add(litter[cohort.species, birth + cohort.age], shed[index])
             if own.age + own.years_dead == back:
                 cohort.age, cohort.biomass = 1, new_biomass(habitats[back, cohort.species], stand_biomass)
             if own.transfer != ALIVE and own.years_dead == back - 1:
@@ -171,21 +175,21 @@ def _grow_from_seed(
 
 @kernel
 def _stand_in(
-    cohorts: Records, shed: Records, kind: int, species: Any, habitat: Any, years: int, spare: Records
+    listed: Records, cohorts: Records, shed: Records, kind: int, species: Any, habitat: Any, oldest: int, spare: Records
 ) -> None:
     """What the fire between cycles kills, into `spare[0]`. ForCS takes the unmerchantable wood for foliage."""
     killed, turnover, wood, foliage = spare[0], spare[1], 0.0, 0.0
     clear(killed)
     clear(turnover)
     for index in range(len(cohorts)):
-        if cohorts[index].species == kind and cohorts[index].age:
+        if cohorts[index].species == kind and cohorts[index].age and listed[index].transfer == ALIVE:
             woody = max(0.0, cohorts[index].biomass - shed[index].foliage)
             wood += species.merchantable[cohorts[index].age] * woody
             foliage += (1 - species.merchantable[cohorts[index].age]) * woody
             add_root_turnover(turnover, habitat, woody + shed[index].foliage)
     foliage += total(turnover) / CARBON_SHARE
     killed.carbon[FOLIAGE] = CARBON_SHARE * foliage
-    add_wood(killed, CARBON_SHARE * wood, species.merchantable[min(years, len(species.merchantable) - 1)])
+    add_wood(killed, CARBON_SHARE * wood, species.merchantable[oldest])
     add_roots(killed, root_carbon(habitat, wood + foliage), habitat, wood + foliage)
 
 

@@ -78,13 +78,12 @@ def _firsts(community: Integers, count: int) -> Integers:
 
 
 def _in_order(listed: Records, community: Integers) -> Records:
-    """Species came in the order of their oldest cohorts, or else in that of the file."""
-    since_birth = listed["age"] + listed["years_dead"]
-    pairs, first_row, pair = np.unique((community << 16) + listed["species"], return_index=True, return_inverse=True)
-    oldest = np.zeros(len(pairs), np.int64)
-    np.maximum.at(oldest, pair, since_birth)
-    arrival = np.empty(len(pairs), np.int64)
-    arrival[np.lexsort((first_row, -oldest, pairs >> 16))] = np.arange(len(pairs))
+    """Species came in the order of their oldest cohorts, and between equals in that of those cohorts' rows."""
+    since_birth, keys = listed["age"] + listed["years_dead"], (community << 16) + listed["species"]
+    by_age = np.argsort(-since_birth, kind="stable")
+    pairs, turn = np.unique(keys[by_age], return_index=True)
+    pair, arrival = np.searchsorted(pairs, keys), np.empty(len(pairs), np.int64)
+    arrival[np.lexsort((turn, pairs >> 16))] = np.arange(len(pairs))
     listed["arrival"] = (arrival - np.searchsorted(pairs >> 16, pairs >> 16) + 1)[pair]
     return listed[np.lexsort((-since_birth, pair))]
 

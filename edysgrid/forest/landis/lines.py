@@ -162,9 +162,11 @@ class Sections:
 
     def table(self, *names: str) -> Section:
         """By any of its spellings."""
-        for name in names:
-            if name in self._found:
-                return self._found[name]
+        found, seen = [section for name, section in self._found.items() if name in names], Unique("table")
+        for section in found:
+            seen.add(section.heading, names)
+        if found:
+            return found[0]
         raise self._last.error(f"the file ends here, and has no {names[0]}. Add it.")
 
     def value(self, name: str) -> Line:

@@ -79,6 +79,12 @@ def on_grid(raster: Raster, grid: Raster, classes: bool = True) -> Floats:
     """Cell for cell, as in LANDIS-II, unless both maps have a CRS."""
     if raster.crs and grid.crs:
         return raster.on_grid_of(grid, classes)
+    for each, other in ((raster, grid), (grid, raster)):
+        if each.crs and not _is_erdas(each.path) and read_as_stored(each.path).transform.e > 0:
+            raise InputError(
+                f"{each.path}: its first row is the southmost, and {other.path.name} has no CRS to say which way up "
+                "it is. Give that map the same CRS and place."
+            )
     if raster.values.shape != grid.values.shape:
         own, wanted = ("{} rows and {} columns".format(*each.values.shape) for each in (raster, grid))
         raise InputError(f"{raster.path}: it has {own}, and {grid.path.name} has {wanted}. Make them alike.")

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from edysgrid.forest.landis.lines import Line, Section, Unique
 from edysgrid.forest.parameters import MOST_AGE, Series
+from edysgrid.measures import MOST_YEARS
 
 Column = tuple[str, float, float]
 """Its name, and the least and most that it may hold."""
@@ -23,29 +24,33 @@ class Names:
     def place(self, line: Line, at: int) -> tuple[int, int]:
         return line.choice(at, "ecoregion", self.ecoregions), line.choice(at + 1, "species", self.species)
 
-    def require(self, table: Section, has_row: NDArray[np.bool_], lacking: Callable[..., str]) -> None:
+    def require(
+        self, table: Section, has_row: NDArray[np.bool_], lacking: Callable[..., str], by_species: bool = True
+    ) -> None:
         """`has_row` is by ecoregion, species and any more, which `lacking` puts into words."""
         for ecoregion, species, *more in np.argwhere(~has_row):
             if self.is_mapped[ecoregion]:
-                raise table.heading.error(
-                    f"{table.heading.words[0]} has no row for {self.species[species]} in "
-                    f"{self.ecoregions[ecoregion]} {lacking(*more)}. Add one."
-                )
+                place = f"{self.species[species]} in " * by_species + self.ecoregions[ecoregion]
+                raise table.heading.error(f"{table.heading.words[0]} has no row for {place} {lacking(*more)}. Add one.")
 
 
-def read_series(table: Section, names: Names, columns: Sequence[Column], by_species: bool = True) -> Series:
+def read_series(table: Section, names: Names, start: int, columns: Sequence[Column], by_species: bool = True) -> Series:
+    """By time step. In a run with a calendar, a large number is a year of it."""
     keys, seen, rows = ["year", "ecoregion", *["species"] * by_species], Unique("year and place"), {}
     for line in table.rows:
         line.expect(*keys, *(name for name, _, _ in columns))
         place = names.place(line, 1) if by_species else (line.choice(1, "ecoregion", names.ecoregions), slice(None))
-        seen.add(line, key := (line.whole(0, "the year", -2 * MOST_AGE, 10_000), place[0], str(place[1])))
+        year = line.whole(0, "the year", -2 * MOST_AGE, 10_000)
+        step = year - start + 1 if min(year, start) > MOST_YEARS else year
+        seen.add(line, key := (step, place[0], str(place[1])))
         rows[key] = place, [line.real(len(keys) + at, *column) for at, column in enumerate(columns)]
     years = np.unique([0, *(year for year, _, _ in rows)])
     values = np.full((len(years), len(names.ecoregions), len(names.species), len(columns)), np.nan)
     for (year, _, _), (place, given) in rows.items():
         values[np.searchsorted(years, year), *place] = given
     present = values[np.searchsorted(years, 0)]
-    names.require(table, ~np.isnan(present[..., 0]), lambda: "in year 0")
+    before = "in year 0" + f" (or {start - 1}), from which the run starts" * (start > MOST_YEARS)
+    names.require(table, ~np.isnan(present[..., 0]), lambda: before, by_species)
     present[np.isnan(present)] = 0.0
     for index in range(len(years)):
         values[index] = np.where(np.isnan(values[index]), values[index - 1] if index else present, values[index])

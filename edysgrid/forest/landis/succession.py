@@ -96,7 +96,7 @@ class Succession:
             "initial snags, move it to a file that SnagFile names"
         ]
 
-    def parameters(self, names: Names, species: Records, temperature_c: Series, seed: int) -> Parameters:
+    def parameters(self, names: Names, species: Records, temperature_c: Series, start: int, seed: int) -> Parameters:
         """`species` has the life histories, and gains the rest."""
         table, habitats = self._given.table, Habitat.zeros(len(names.ecoregions) * len(species))
         habitats = habitats.reshape(len(names.ecoregions), len(species))
@@ -105,17 +105,19 @@ class Succession:
         rules = _rules(table("DOMPools"), table("ForCSProportions"))
         q10 = _read_decay(table("EcoSppDOMParameters"), names, habitats)
         series = (
-            read_series(table("ANPPTimeSeries"), names, [("ANPP", 0, MOST_ANPP), ("its deviation", 0, MOST_ANPP)]),
-            read_series(table("MaxBiomassTimeSeries"), names, [("maximum biomass", 0, MOST_BIOMASS)]),
-            read_series(table(*_ESTABLISHMENT), names, [("probability", 0, 1)]),
+            read_series(
+                table("ANPPTimeSeries"), names, start, [("ANPP", 0, MOST_ANPP), ("its deviation", 0, MOST_ANPP)]
+            ),
+            read_series(table("MaxBiomassTimeSeries"), names, start, [("maximum biomass", 0, MOST_BIOMASS)]),
+            read_series(table(*_ESTABLISHMENT), names, start, [("probability", 0, 1)]),
         )
         _read_roots(table("RootDynamics"), names, habitats)
         return Parameters(species, rules, habitats, q10, temperature_c, *series, seed)
 
 
-def read_climate(path: Path, names: Names, warming_c: float) -> Series:
+def read_climate(path: Path, names: Names, start: int, warming_c: float) -> Series:
     table = Sections(read_lines(path, *TITLES), (), ["ClimateTable"]).table("ClimateTable")
-    series = read_series(table, names, [("mean temperature (C)", -50, 50)], by_species=False)
+    series = read_series(table, names, start, [("mean temperature (C)", -50, 50)], by_species=False)
     # The spin-up, and so the stocks at the start, keep the climate of year 0.
     years = np.union1d(series.years, [1])
     return Series(years, np.array([series.at(year) + warming_c * (year > 0) for year in years]))

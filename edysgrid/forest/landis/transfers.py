@@ -1,5 +1,6 @@
 """The disturbance matrix file (section 4)."""
 
+import difflib
 from pathlib import Path
 
 import numpy as np
@@ -35,6 +36,9 @@ class Transfers:
         )
         usual = [*map(fire_of, range(1, SEVERITIES + 1)), *DISTURBANCES[1:]]
         self.prescriptions = [name for name in dead | live if name not in usual]
+        self._lines = {
+            line.words[0].casefold(): line.number for name in _TABLES[1::2] for line in reversed(given.table(name).rows)
+        }
         self.names = usual + self.prescriptions
         self.records = Transfer.zeros(len(self.names))
         for name, transfer in zip(self.names, self.records, strict=True):
@@ -47,13 +51,25 @@ class Transfers:
             left = 1 - shares.sum(axis=1)
             transfer.live_unassigned = np.where(left > 1e-15, left, 0.0)
 
-    def notes(self, used: set[int]) -> list[str]:
-        short = [self.names[index] for index in sorted(used) if self.records["live_unassigned"][index].max() > 1e-9]
-        return [
-            f"{self.path.name}: the biomass rows for {name} do not add up to 1, so some of what it kills goes to no "
-            "pool; that is counted as unassigned_loss"
-            for name in short
-        ]
+    def notes(self, in_events: set[int], in_spin_up: set[int]) -> list[str]:
+        """Given the transfers that each uses."""
+        notes, used = [], in_events | in_spin_up
+        for index, name in enumerate(self.names):
+            if index in used and self.records["live_unassigned"][index].max() > 1e-9:
+                fates = ["is counted as unassigned_loss"] * (index in in_events)
+                fates += ["is missing from the snags and soil at the start"] * (index in in_spin_up)
+                notes.append(
+                    f"{self.path.name}: the biomass rows for {name} do not add up to 1, so some of what it kills goes "
+                    f"to no pool; that {' and '.join(fates)}"
+                )
+            elif index not in used and name in self.prescriptions:
+                others = [*DISTURBANCES[1:], *(self.names[each] for each in used)]
+                notes += [
+                    f"{self.path.name}, line {self._lines[name]}: {name!r} is taken for a harvest prescription, and "
+                    f"no event has it. Did you mean {nearest!r}?"
+                    for nearest in difflib.get_close_matches(name, others, 1, 0.75)
+                ]
+        return notes
 
 
 def _read(table: Section, is_fire: bool, is_dead: bool) -> dict[str, Floats]:
