@@ -16,6 +16,8 @@ from edysgrid.edys.settings import EdysSettings
 from edysgrid.edys.site.plot_table import INITIAL_CONDITIONS
 from edysgrid.edys.variables import DEFAULT_OUTPUTS, REGISTRY
 from edysgrid.engine.registry import Role, Variable
+from edysgrid.forest import variables as forest
+from edysgrid.forest.settings import ForestSettings
 from edysgrid.inputs.key_errors import sections_in, type_of
 from edysgrid.inputs.limits import LIMITS
 from edysgrid.irrigation import variables as irrigation
@@ -136,6 +138,14 @@ def irrigation_page() -> str:
     )
 
 
+def forest_page() -> str:
+    rows = sorted(keys(ForestSettings), key=lambda row: "." in row[0])
+    variables = (variable_row(v, forest.DEFAULT_OUTPUTS) for v in forest.registry_for(1).savable.values())
+    return f"\n## Keys\n\n{table(['key', 'default', 'meaning'], rows)}\n## Variables\n\n" + table(
+        ["variable", "further dims", "unit", "meaning", "budget"], variables
+    )
+
+
 def pages() -> dict[Path, str]:
     written = {
         DOCS / "scenario.md": scenario_page(),
@@ -144,6 +154,7 @@ def pages() -> dict[Path, str]:
         DOCS / "inputs.md": inputs_page(),
         DOCS / "management.md": management_page(),
         DOCS / "irrigation-reference.md": irrigation_page(),
+        DOCS / "forest-reference.md": forest_page(),
         DOCS / "calibration.md": calibration_page(),
     }
     return {path: path.read_text(encoding="utf-8").split(MARK)[0] + MARK + text for path, text in written.items()}

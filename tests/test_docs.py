@@ -13,6 +13,7 @@ from edysgrid.edys.settings import EdysSettings
 from edysgrid.edys.site.plot_table import INITIAL_CONDITIONS
 from edysgrid.edys.tables.settings import ALL_TABLES
 from edysgrid.edys.variables import REGISTRY
+from edysgrid.forest.example import write_example
 from edysgrid.inputs.key_errors import sections_in
 from tests.scenarios import MEADOW, write_scenario
 
@@ -72,3 +73,11 @@ def test_the_examples_run(tmp_path, monkeypatch):
     exec("\n".join(examples("running.md", "python") + examples("displays.md", "python")), {})
     plt.close("all")
     assert edysgrid.open_results("out").sizes["time"] == 2
+
+
+def test_the_forest_examples_run(tmp_path):
+    scenario = write_example(tmp_path)
+    scenario.write_text("\n".join([scenario.read_text(), *examples("forest.md", "toml")]))
+    (tmp_path / "events.csv").write_text(*examples("forest.md", "csv"))
+    understood = str(edysgrid.load(scenario, schedule="events.csv"))
+    assert "Schedule: 3 events" in understood and "Event 4: drought in 1 year" in understood

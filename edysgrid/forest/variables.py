@@ -119,5 +119,5 @@ def registry_for(longevity: int) -> Registry:
 
 DEFAULT_OUTPUTS = (
     *("aboveground_carbon", "root_carbon", "dead_carbon", "stand_age", "npp", "rh", "nep", "nbp"),
-    *("disturbance_emissions", "forest_products", "burned", "harvested", "carbon_residual"),
+    *("disturbance_emissions", "forest_products", "unassigned_loss", "burned", "harvested", "carbon_residual"),
 )
