@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import rasterio
 import xarray as xr
+from matplotlib.figure import Figure
 from pytest import approx
 from upath import UPath
 
@@ -138,3 +139,16 @@ def test_a_run_with_no_calendar_is_exported_by_its_time_steps(tmp_path, command)
     with xr.open_dataset(tmp_path / "npp.nc") as exported:
         assert exported["npp"].values.tolist() == results["npp"][1:2].values.tolist()
     assert command("report", out).exit_code == 0
+
+
+def test_the_graphs_are_of_one_ecoregion_and_the_map_of_one_year(whole):
+    results, (graph, chart) = edysgrid.open_results(whole), Figure().subplots(2)
+    lines = {
+        line.get_label(): line.get_ydata()
+        for line in edysgrid.plots.carbon_fluxes(whole, ecoregion="slopes", ax=graph).lines
+    }
+    assert lines["NEP"] == approx(
+        edysgrid.open_table(whole, "carbon", "ecoregion").query("ecoregion == 'slopes'")["nep_g_m2"].values
+    )
+    drawn = edysgrid.plots.carbon_map(whole, 2023, "root_carbon", ax=chart).images[-1].get_array()
+    assert drawn.sum() == approx(float(results["root_carbon"][2].sum()), rel=1e-5)

@@ -14,6 +14,8 @@ from tests.scenarios import write_scenario
 
 CELL_M2 = 100
 
+OF_COMPANIONS = ("irrigation", "metered", "carbon")
+
 
 @pytest.fixture
 def ax():
@@ -41,7 +43,7 @@ def by_year(array):
     return array.groupby("time.year").sum(skipna=False)
 
 
-@pytest.mark.parametrize("name", [name for name in plots.__all__ if not name.startswith(("irrigation", "metered"))])
+@pytest.mark.parametrize("name", [name for name in plots.__all__ if not name.startswith(OF_COMPANIONS)])
 def test_every_display_is_drawn_with_a_title(estate_run, ax, name):
     assert getattr(plots, name)(estate_run, ax=ax) is ax
     ax.figure.savefig(io.BytesIO(), format="svg")
