@@ -103,6 +103,9 @@ def check(scenario: Path, assignments: tuple[str, ...], threads: int | None) -> 
 @click.argument("scenario", type=_PATH)
 @click.option("--out", required=True, metavar="DIR", help="The run folder: a path or an fsspec URL.")
 @_set_option
+@click.option(
+    "--ensemble", type=_PATH, metavar="FILE", help="Run it for each of that file's settings, plans and seeds."
+)
 @click.option("--resume", is_flag=True, help="Continue the run in that folder from its last checkpoint, or extend it.")
 @click.option("--overwrite", is_flag=True, help="Replace the run in that folder. Other files are left alone.")
 @_threads_option
@@ -111,6 +114,7 @@ def run(
     scenario: Path,
     out: str,
     assignments: tuple[str, ...],
+    ensemble: Path | None,
     resume: bool,
     overwrite: bool,
     threads: int | None,
@@ -118,13 +122,18 @@ def run(
 ) -> None:
     """Run a scenario."""
     options = [("--set", assignment) for assignment in assignments] + [
+        ("--ensemble", ensemble),
         ("--threads", threads),
         ("--scheduler", scheduler),
     ]
     with _stoppable(scenario, out, *(str(word) for option in options if option[1] for word in option)):
+        how: dict[str, Any] = {"overwrite": overwrite, "resume": resume, "threads": threads}
         loaded = _load(scenario, assignments)
         with _client(scheduler) as client:
-            _run(loaded, out, client=client, overwrite=overwrite, resume=resume, threads=threads)
+            if ensemble:
+                _run_ensemble(loaded, ensemble, out, client=client, **how)
+            else:
+                _run(loaded, out, client=client, **how)
 
 
 @main.command()
@@ -262,6 +271,16 @@ def _run(
         click.echo(f"Note: {note}", err=True)
     Run(scenario, out, Scheduler(client, threads)).complete(overwrite, resume, progress=True)
     click.echo(f"Every budget closed. The results are in {out.rstrip('/')}/results.zarr")
+
+
+def _run_ensemble(scenario: "Scenario", file: Path, out: str, **how: Any) -> None:
+    from edysgrid.ensemble import run_ensemble
+    from edysgrid.inputs.ensemble_file import EnsembleKeys
+    from edysgrid.inputs.scenario_file import read_settings
+
+    varied = read_settings(file, EnsembleKeys).model_dump()
+    members = run_ensemble(scenario, out, **varied, **how).sizes["member"]
+    click.echo(f"Every budget closed. The {members} runs are in {out.rstrip('/')}/members")
 
 
 @contextlib.contextmanager

@@ -26,4 +26,5 @@ MODELS = {
     "forest-carbon": ModelKind(
         "forest", "Forest Carbon Succession (Dymond, Beukema and Scheller 2021)", "event", step="year"
     ),
+    "leaching": ModelKind("leaching", "a study of nitrogen leaching (Drummond Carpenter 2021)", "activity"),
 }

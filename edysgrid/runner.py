@@ -258,4 +258,5 @@ class Run:
         folder.drop_checkpoints(but=kept)
         residuals = ", ".join(f"{name} {worst:.1e} {units[name]}" for name, worst in worst_residuals(reports).items())
         seconds = time.perf_counter() - began
-        folder.log(f"{year} done in {seconds:.1f} s; largest {self.simulation.step_name}ly residuals: {residuals}")
+        largest = f"; largest {self.simulation.step_name}ly residuals: {residuals}" * bool(residuals)
+        folder.log(f"{year} done in {seconds:.1f} s{largest}")

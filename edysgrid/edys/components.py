@@ -3,7 +3,6 @@
 from edysgrid.engine.registry import Dim
 
 LAYERS = 35
-MAX_DAYS = 31
 # Of water, on a square metre.
 GRAMS_PER_MM = 1000.0
 
@@ -61,7 +60,6 @@ GROWTH_FORMS = (
 )
 
 LAYER = Dim("layer", tuple(range(1, LAYERS + 1)))
-DAY = Dim("day", tuple(range(1, MAX_DAYS + 1)))
 COMPONENT = Dim("component", COMPONENT_NAMES)
 ADULT_COMPONENT = Dim("adult_component", ADULT_NAMES)
 ROOT = Dim("root", ("coarse", "fine", "seedling"))

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from edysgrid.edys.components import LAYERS, MAX_DAYS
+from edysgrid.edys.components import LAYERS
 from edysgrid.edys.parameters.plots import Plot
 from edysgrid.edys.soil.profile import Profile, overlap
 from edysgrid.edys.variables import Column
 from edysgrid.engine.compiled import kernel
+from edysgrid.engine.months import MAX_DAYS
 from edysgrid.engine.records import Floats, Record, Records, as_matrix, shaped
 from edysgrid.engine.tiles import Tile
 

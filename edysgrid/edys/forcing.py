@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from edysgrid.edys.components import MAX_DAYS
-from edysgrid.engine.months import Month
+from edysgrid.engine.months import MAX_DAYS, Month
 from edysgrid.engine.records import Floats, Record, Records, shaped
 
 

@@ -5,7 +5,7 @@ Herbivory, management and fire follow, in the order of `EdysProcesses.receive` a
 `profile`, `fringe`, `wicking`, `decay`, `canopy`, `zone` and `stands` are scratch space, refilled for each column.
 """
 
-from edysgrid.edys.components import ADULTS, MAX_DAYS, SEEDLINGS
+from edysgrid.edys.components import ADULTS, SEEDLINGS
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.diary import note_day
 from edysgrid.edys.fire.fuel import burnability, dryness, fuel_load
@@ -43,6 +43,7 @@ from edysgrid.edys.soil.profile import Profile, measure_profile
 from edysgrid.edys.soil.water_table import Fringe, measure_fringe, move_water_table, rise_by_capillarity
 from edysgrid.edys.variables import Column
 from edysgrid.engine.compiled import kernel
+from edysgrid.engine.months import MAX_DAYS
 from edysgrid.engine.prefetch import prefetch
 from edysgrid.engine.records import Floats, Integers, Records
 

@@ -179,7 +179,10 @@ class EdysSettings(Settings):
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
-        needed = {"landscape.biomass": self.landscape.biomass or self.initial_state, "weather.file": self.weather.files}
+        needed = {
+            "landscape.biomass": self.landscape.biomass or self.initial_state,
+            "weather.file": self.weather.gauge_numbers,
+        }
         for key, given in needed.items():
             if not given:
                 raise ValueError(f"the key {key!r} is missing. Add it; `edysgrid init` writes an example")

@@ -51,7 +51,7 @@ def _precipitation(settings: Weather, weather: DailyWeather, years: int) -> str:
     amounts = f"{_span(means)} mm a year"
     if settings.gauges:
         amounts = ", ".join(
-            f"{mm:,.1f} mm a year in zone {zone}" for mm, zone in zip(means, settings.files, strict=True)
+            f"{mm:,.1f} mm a year in zone {zone}" for mm, zone in zip(means, settings.gauge_numbers, strict=True)
         )
     return f"Precipitation: {amounts}{source}{', cycled' * settings.cycle}"
 

@@ -7,7 +7,6 @@ from edysgrid.edys.components import (
     CLIPPABLE,
     COARSE_ROOTS,
     COMPONENT,
-    DAY,
     FINE_ROOTS,
     LAYER,
     LIVE_CLIPPABLE,
@@ -16,6 +15,7 @@ from edysgrid.edys.components import (
     STAGE,
     TRUNK,
 )
+from edysgrid.engine.months import DAY
 from edysgrid.engine.records import Floats, Record, Records
 from edysgrid.engine.registry import Registry, derived, flux, state, work
 

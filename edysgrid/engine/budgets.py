@@ -38,7 +38,8 @@ class Budgets:
     def __init__(self, registry: Registry) -> None:
         self.names = registry.budgets
         self._parts = FieldGroups(registry, [_of(part, name) for name in self.names for part in _PARTS])
-        self._counters = FieldGroups(registry, [lambda variable: variable.role is Role.FLUX])
+        # With no budget to keep, a model's fluxes are worked out elsewhere, and set whole each month.
+        self._counters = FieldGroups(registry, [lambda variable: variable.role is Role.FLUX] * bool(self.names))
 
     def take_stock(self, tile: Tile) -> None:
         """Accept the pools as they stand as the opening balance."""
@@ -61,7 +62,8 @@ class Budgets:
         return balances
 
     def _by_budget(self, tile: Tile) -> dict[str, Floats]:
-        return dict(zip(self.names, self._parts.sums(tile).reshape(len(self.names), len(_PARTS), -1), strict=True))
+        sums = self._parts.sums(tile).reshape(len(self.names), len(_PARTS), len(tile.columns))
+        return dict(zip(self.names, sums, strict=True))
 
 
 def _of(part: str, budget: str) -> Callable[[Variable], bool]:

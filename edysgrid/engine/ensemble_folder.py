@@ -37,11 +37,11 @@ class EnsembleFolder:
         present = self.members()
         if present and not (overwrite or resume):
             raise InputError(
-                f"{self.path} already holds an ensemble. Choose another folder, or pass resume=True to continue it "
-                "or overwrite=True to replace it."
+                f"{self.path} already holds an ensemble. Choose another folder, or pass --resume to continue it "
+                "or --overwrite to replace it."
             )
         if present and resume and present != members:
-            raise InputError(f"{self.path} holds other members. Resume with the same ones, or pass overwrite=True.")
+            raise InputError(f"{self.path} holds other members. Resume with the same ones, or pass --overwrite.")
         for index in range(len(present), len(members)):
             if RunFolder(self.member(index)).manifest.exists():
                 raise InputError(f"{self.member(index)} holds a run that is no member. Move it away.")

@@ -4,6 +4,11 @@ import calendar
 import datetime
 from dataclasses import dataclass
 
+from edysgrid.engine.registry import Dim
+
+MAX_DAYS = 31
+DAY = Dim("day", tuple(range(1, MAX_DAYS + 1)))
+
 
 @dataclass(frozen=True, order=True)
 class Month:

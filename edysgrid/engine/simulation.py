@@ -41,6 +41,19 @@ class Processes(Protocol):
         """Raise `InputError` if a tile made from a user's dataset cannot be run."""
 
 
+class LoneColumns:
+    """The rest of `Processes`, where nothing passes between columns."""
+
+    def departures(self, tile: Tile, month: Month) -> None:
+        return None
+
+    def receive(self, tile: Tile, month: Month, arrivals: None) -> None:
+        return None
+
+    def closing_steps(self) -> dict[str, Step]:
+        return {}
+
+
 @dataclass(frozen=True)
 class Transport:
     """A month's movement of one material between cells, with each side counted on its own."""

@@ -12,6 +12,7 @@ from edysgrid.engine.layout import Block, place
 from edysgrid.engine.records import (
     Floats,
     Integers,
+    Record,
     Records,
     as_matrix,
     copy_records,
@@ -21,6 +22,12 @@ from edysgrid.engine.records import (
 )
 from edysgrid.engine.registry import Registry, Variable
 from edysgrid.engine.sharing import Sharing
+
+
+class NoPlant(Record):
+    """For a model whose columns hold no species."""
+
+    species: int
 
 
 @dataclass(eq=False)
@@ -36,6 +43,10 @@ class Tile:
     """Results that wait for the end of their interval, for each column."""
     unsaved_by_plant: dict[str, Floats] = field(default_factory=dict)
     cohorts: Cohorts | None = None
+
+    @classmethod
+    def without_plants(cls, block: Block, columns: Records) -> "Tile":
+        return cls(block, columns, NoPlant.zeros(0), np.zeros(len(columns) + 1, np.int64))
 
     def copy(self) -> "Tile":
         return replace(

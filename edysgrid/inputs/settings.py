@@ -110,6 +110,10 @@ def lowered(value: Any) -> Any:
     return value.lower() if isinstance(value, str) else value
 
 
+def with_type_lowered(keys: Any) -> Any:
+    return keys | {"type": lowered(keys["type"])} if isinstance(keys, dict) and "type" in keys else keys
+
+
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
@@ -160,7 +164,7 @@ class Settings(Section):
     start: Whole = Field(ge=1, le=9000, description="The first calendar year. A run starts on 1 January.")
     years: Whole = Field(ge=1, le=MOST_YEARS, description="How many years to run.")
     seed: Whole = Field(
-        default=0, ge=0, description="Seed for all that is random: wildfire, and a calibration's folds."
+        default=0, ge=0, description="Seed for all that is random: generated rain, wildfire, and a calibration's folds."
     )
     resolution: Literal["cell", "plot"] = Field(
         default="cell",

@@ -18,7 +18,7 @@ from edysgrid.inputs.rasters import read_raster
 from edysgrid.inputs.reference_systems import WGS84
 from edysgrid.inputs.weather.daily_rasters import DailyRasters
 from edysgrid.inputs.weather.elements import EVAPORATION, PRECIPITATION, TEMPERATURES
-from edysgrid.inputs.weather.evapotranspiration import DRY_INTERIOR, HUMID_COAST, reference_evapotranspiration_mm
+from edysgrid.inputs.weather.evapotranspiration import air_of, reference_evapotranspiration_mm
 from edysgrid.inputs.weather.grid_file import Places
 from edysgrid.inputs.weather.opening import gridded_among, open_records
 from edysgrid.inputs.weather.record import CellRecord, WeatherRecord, check_order, days_of, joined
@@ -44,12 +44,12 @@ class YearOfWeather:
 class Climate:
     def __init__(self, settings: IrrigationSettings, land: LandUse, scenario: Path, notes: list[str]) -> None:
         """Every year is read once here, so that a fault in any is found before the run."""
-        self.keys, self._land = settings.weather, land
+        self.keys, self._land, self._scenario = settings.weather, land, scenario
         keys, years = self.keys, range(settings.start, settings.start + settings.years)
         self._elements = [PRECIPITATION, *TEMPERATURES, *[EVAPORATION] * (keys.evaporation == "file")]
         self.digests: dict[str, str] = {}
         with contextlib.ExitStack() as stack:
-            records = open_records(list(keys.files.values()), keys, stack)
+            records = open_records(keys, settings.seed, scenario, stack)
             gridded = gridded_among(records, bool(keys.gauges), scenario)
             self.cell_of_column = self._cover(gridded) if gridded else self._gauges(scenario)
             # It holds no file open, and to list its thousands again for each year would be slow.
@@ -84,7 +84,7 @@ class Climate:
         return bool(self._held)
 
     def weather(self, year: int) -> YearOfWeather:
-        keys, air = self.keys, HUMID_COAST if self.keys.coastal else DRY_INTERIOR
+        keys, air = self.keys, air_of(self.keys.coastal)
         precipitation, tmin, tmax, *given = self._held.get(year) or self._read_again(year)
         reference, parts = given[0].clip(min=0) if given else np.empty_like(tmin), []
         for first in range(0, self.count, _CELLS_AT_ONCE):
@@ -107,7 +107,7 @@ class Climate:
 
     def _read_again(self, year: int) -> list[Floats]:
         with contextlib.ExitStack() as stack:
-            record = self._rasters or open_records(list(self.keys.files.values()), self.keys, stack)[0]
+            record = self._rasters or open_records(self.keys, 0, self._scenario, stack)[0]
             assert isinstance(record, CellRecord)
             self._cover(record)
             read = self._read([record], range(year, year + 1))[year]
@@ -128,7 +128,7 @@ class Climate:
         return cells
 
     def _gauges(self, scenario: Path) -> Integers:
-        table, known = self._land.table, list(self.keys.files)
+        table, known = self._land.table, self.keys.gauge_numbers
         if not self.keys.gauges:
             return np.zeros(len(self._land.row_of_column), np.int64)
         if "gauge" not in table.cells:

@@ -1,8 +1,9 @@
 """The irrigation water demand equation, a day at a time (Fretwell 2009, steps 1 to 6). All depths are in mm."""
 
 from edysgrid.engine.compiled import kernel
+from edysgrid.engine.months import MAX_DAYS
 from edysgrid.engine.records import Floats, Record, Records, shaped
-from edysgrid.irrigation.variables import MAX_DAYS, Column
+from edysgrid.irrigation.variables import Column
 
 EVAPORATED_RAIN_MM, EFFECTIVE_SHARE = 5.0, 0.75
 STORED_SHARE_OF_DEFICIT = 0.5

@@ -6,7 +6,7 @@ import numpy as np
 
 from edysgrid.engine.months import Month
 from edysgrid.engine.records import Floats, Records, as_matrix
-from edysgrid.engine.simulation import Step
+from edysgrid.engine.simulation import LoneColumns, Step
 from edysgrid.engine.tiles import Tile
 from edysgrid.errors import InputError
 from edysgrid.irrigation.coefficients import DAYS
@@ -21,7 +21,7 @@ def daily_terms_of(tile: Tile) -> Records:
 
 
 @dataclass(frozen=True, eq=False)
-class IrrigationProcesses:
+class IrrigationProcesses(LoneColumns):
     curves: Floats
     practice: Practice
     keeps_terms: bool
@@ -36,15 +36,6 @@ class IrrigationProcesses:
         run_month(tile.columns, self.curves, *days, *early, terms)
         if self.keeps_terms:
             tile.unsaved[_TERMS] = as_matrix(terms)
-
-    def departures(self, tile: Tile, month: Month) -> None:
-        return None
-
-    def receive(self, tile: Tile, month: Month, arrivals: None) -> None:
-        return None
-
-    def closing_steps(self) -> dict[str, Step]:
-        return {}
 
     def check(self, tile: Tile) -> None:
         columns = tile.columns

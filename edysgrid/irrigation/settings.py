@@ -66,8 +66,8 @@ class Weather(WeatherKeys):
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
-        if not self.files:
-            raise ValueError("give file, or gauges")
+        if not self.gauge_numbers:
+            raise ValueError("give file, gauges or generator")
         if self.warming_c and self.evaporation == "file":
             raise ValueError('warming_c would not change the file\'s evaporation. Set evaporation = "temperature"')
         return self

@@ -30,7 +30,7 @@ from edysgrid.irrigation.processes import IrrigationProcesses
 from edysgrid.irrigation.seasons import Seasons
 from edysgrid.irrigation.settings import IrrigationSettings
 from edysgrid.irrigation.tables import monthly_tables, strata_of, zone_labels
-from edysgrid.irrigation.variables import DEFAULT_OUTPUTS, REGISTRY, Column, Plant
+from edysgrid.irrigation.variables import DEFAULT_OUTPUTS, REGISTRY, Column
 from edysgrid.irrigation.years import TABLE_COLUMNS, ClimateLog, Years
 from edysgrid.measures import HECTARE_M2
 
@@ -119,7 +119,7 @@ def _first_tile(block: Block, values: dict[str, Floats]) -> Tile:
     columns = Column.zeros(len(block.cells))
     for name, each in values.items():
         columns[name] = each
-    return Tile(block, columns, Plant.zeros(0), np.zeros(len(columns) + 1, np.int64))
+    return Tile.without_plants(block, columns)
 
 
 def _footprint(layout: Layout, tabulation: Tabulation, climate_cells: int, fields: int, terms: bool) -> Footprint:

@@ -1,10 +1,10 @@
 """Every variable of the irrigation model, declared once. Depths are over the irrigated part of a field."""
 
+from edysgrid.engine.months import DAY
 from edysgrid.engine.records import Floats, Record
-from edysgrid.engine.registry import Dim, Registry, flux, state, work
+from edysgrid.engine.registry import Registry, flux, state, work
+from edysgrid.engine.tiles import NoPlant
 
-MAX_DAYS = 31
-DAY = Dim("day", tuple(range(1, MAX_DAYS + 1)))
 HEAT = "K d"
 
 
@@ -77,13 +77,7 @@ class Column(Record):
     daily_demand: Floats = work("mm", "irrigation water demand", DAY)
 
 
-class Plant(Record):
-    """A field has one crop, so there are none."""
-
-    species: int
-
-
-REGISTRY = Registry.of(Column, Plant, [])
+REGISTRY = Registry.of(Column, NoPlant, [])
 
 DAY_INDICES = (
     *("last_frost", "first_frost", "killing_frost", "gdd5_start", "gdd5_end", "gdd10_start", "gdd10_end"),

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edysgrid.engine.months import Month
+from edysgrid.engine.months import MAX_DAYS, Month
 from edysgrid.engine.records import Floats
 from edysgrid.engine.simulation import Exchange, Tables
 from edysgrid.errors import listing
@@ -17,7 +17,6 @@ from edysgrid.irrigation.coefficients import Coefficients
 from edysgrid.irrigation.fields import Fields
 from edysgrid.irrigation.indices import Temperatures
 from edysgrid.irrigation.seasons import Seasons
-from edysgrid.irrigation.variables import MAX_DAYS
 
 _INDICES = list(Temperatures(*np.zeros((2, 365, 1))).indices())
 TABLE_COLUMNS = {

@@ -20,7 +20,7 @@ from edysgrid.outputs.stored_run import OUTSIDE, StoredRun
 from edysgrid.outputs.units import converted
 
 _OUTFLOWS = {"water": "runoff_m3", "sediment": "sediment_m3", "litter": "litter_kg", "nitrogen": "nitrogen_kg"}
-_TEXT = ("month", "unit", "animal", "crop", "species", "most_used_species")
+_TEXT = ("month", "unit", "animal", "crop", "species", "most_used_species", "point")
 
 
 def in_units(frame: Frame, run: StoredRun) -> Frame:
@@ -39,7 +39,11 @@ def logged(run: StoredRun, name: str) -> Frame:
     """One that the run adds to, year by year."""
     path = run.folder.table(name)
     try:
-        table = pd.read_csv(io.StringIO(read_text(path)), dtype=dict.fromkeys(_TEXT, object), keep_default_na=False)
+        text = read_text(path)
+        blanks = {column: [""] for column in text.partition("\n")[0].split(",") if column not in _TEXT}
+        table = pd.read_csv(
+            io.StringIO(text), dtype=dict.fromkeys(_TEXT, object), keep_default_na=False, na_values=blanks
+        )
         table = table[table["month"].str[:4].astype(int) < run.years.stop]
     except (OSError, ValueError, KeyError) as error:
         raise InputError(f"{path} is missing, or is not as the run wrote it. Put it back, or run again.") from error

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from edysgrid.engine.ensemble_folder import EnsembleFolder
 from edysgrid.engine.records import Integers
 from edysgrid.engine.run_folder import RunFolder
+from edysgrid.engine.stored_results import open_stored
 from edysgrid.errors import InputError, suggest
 from edysgrid.models import MODELS
-from edysgrid.outputs.results import open_stored
 from edysgrid.outputs.units import ShownUnit, shown
 
 OUTSIDE = -1

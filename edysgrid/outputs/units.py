@@ -29,6 +29,7 @@ _SHOWN = {
     "kg": (ShownUnit("kg", "kg"), ShownUnit("lb", "lb", 1 / POUND_KG)),
     "t": (ShownUnit("t", "tonnes"), ShownUnit("us_tons", "US tons", 1000 / (2000 * POUND_KG))),
     "kPa": (ShownUnit("kpa", "kPa"), ShownUnit("lb_ft2", "lb/ft²", 1000 * FOOT_M**2 / (POUND_KG * 9.80665))),
+    "mg L-1": (ShownUnit("mg_l", "mg/L"),) * 2,
     "%": (ShownUnit("pct", "%"),) * 2,
     "degree": (ShownUnit("deg", "degrees"),) * 2,
     "1": (ShownUnit("", ""),) * 2,

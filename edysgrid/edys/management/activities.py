@@ -15,8 +15,8 @@ from edysgrid.inputs.settings import (
     Share,
     Whole,
     listed,
-    lowered,
     one_or_each,
+    with_type_lowered,
 )
 
 Amount = Annotated[Number, Field(ge=0, le=1e6)]
@@ -263,7 +263,5 @@ AnyActivity = Annotated[
     | Removal
     | Trampling,
     Field(discriminator="type"),
-    BeforeValidator(
-        lambda keys: keys | {"type": lowered(keys["type"])} if isinstance(keys, dict) and "type" in keys else keys
-    ),
+    BeforeValidator(with_type_lowered),
 ]

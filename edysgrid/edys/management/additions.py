@@ -4,7 +4,6 @@ import numpy as np
 
 from edysgrid.edys.components import (
     LAYERS,
-    MAX_DAYS,
     SEED_BANK,
     SEEDLING_PROFILE,
     SEEDLING_ROOTS,
@@ -20,7 +19,7 @@ from edysgrid.edys.plants.roots import deepest_rooting
 from edysgrid.edys.soil.profile import Profile, measure_profile, overlap
 from edysgrid.edys.variables import Column, Plant
 from edysgrid.engine.compiled import kernel
-from edysgrid.engine.months import Month
+from edysgrid.engine.months import MAX_DAYS, Month
 from edysgrid.engine.records import Floats, Integers, Records
 from edysgrid.engine.tiles import Tile
 from edysgrid.measures import POUND_PER_ACRE_G_M2

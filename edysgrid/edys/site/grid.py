@@ -63,7 +63,7 @@ def _chosen_plots(settings: Landscape, cells: Cells) -> NDArray[np.bool_]:
 
 
 def _gauges(settings: Weather, cells: Cells) -> Integers:
-    """Positions in `settings.files`. Zone 0, which is `weather.file`, takes the cells that have no zone."""
+    """Positions in `settings.gauge_numbers`. Zone 0, which is `weather.file`, takes the cells that have no zone."""
     zones = np.zeros(len(cells.plot_index), np.int64)
     if settings.zones:
         zones = cells.classes(settings.zones, "weather.zones")
@@ -74,11 +74,11 @@ def _gauges(settings: Weather, cells: Cells) -> Integers:
         )
     elif settings.gauges:
         zones = cells.plots.table.integers("gauge", default=0)[cells.plot_index]
-    for zone in np.setdiff1d(zones, list(settings.files)):
+    for zone in np.setdiff1d(zones, settings.gauge_numbers):
         plot = cells.plots.numbers[cells.plot_index[zones == zone][0]]
         problem = f"rain zone {zone}, which has no gauge. Add it to weather.gauges"
         raise InputError(
             f"{settings.zones or cells.plots.path}: plot {plot} has ground in "
             f"{problem if zone else 'no rain zone. Give it one, or add weather.file for all such ground'}."
         )
-    return np.searchsorted(list(settings.files), zones)
+    return np.searchsorted(settings.gauge_numbers, zones)

@@ -73,7 +73,7 @@ def read_survey(settings: EdysSettings, scenario: Path) -> Survey:
         brought_in += earlier_species(earlier, parameters.names("species"), scenario)
     inventory = read_inventory(settings.landscape, plots, parameters, brought_in, notes)
 
-    weather, grid, digests = read_weather(settings.weather, parameters, grid, years, scenario)
+    weather, grid, digests = read_weather(settings.weather, parameters, grid, years, settings.seed, scenario)
     maps = DepthMaps.of(settings.groundwater, grid.cells, months) if is_mapped(settings.groundwater) else None
     depths = None if maps else read_depth_to_water(settings.groundwater, plots, used, months, notes)
     schedule = Schedule.of(settings.activity, amounts, grid.zones, settings.start)

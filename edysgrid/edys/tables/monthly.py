@@ -10,7 +10,6 @@ from edysgrid.edys.components import (
     CLIPPABLE,
     COARSE_ROOTS,
     COMPONENT_NAMES,
-    DAY,
     FINE_ROOTS,
     LAYER,
     LEAVES,
@@ -24,6 +23,7 @@ from edysgrid.edys.components import (
 from edysgrid.edys.diary import diaries_of
 from edysgrid.edys.processes import EdysProcesses
 from edysgrid.edys.variables import MASS, REGISTRY
+from edysgrid.engine.months import DAY
 from edysgrid.engine.records import Floats
 from edysgrid.engine.tabulation import MonthlyTable, Quantity, Statistic, View
 

@@ -16,6 +16,10 @@ FREEZING_K = 273.16
 DRY_INTERIOR, HUMID_COAST = (0.16, 2.0), (0.19, 0.0)
 
 
+def air_of(is_coastal: bool) -> tuple[float, float]:
+    return HUMID_COAST if is_coastal else DRY_INTERIOR
+
+
 def saturation_vapour_pressure_kpa(temperature_c: Floats) -> Floats:
     return 0.6108 * np.exp(17.27 * temperature_c / (temperature_c + 237.3))
 

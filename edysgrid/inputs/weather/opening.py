@@ -6,14 +6,18 @@ from pathlib import Path
 from edysgrid.errors import InputError
 from edysgrid.inputs.weather.daily_rasters import DailyRasters, rasters_under
 from edysgrid.inputs.weather.elements import PRECIPITATION
+from edysgrid.inputs.weather.generator import GeneratedRecord
 from edysgrid.inputs.weather.gridded import GriddedRecord, grid_files
 from edysgrid.inputs.weather.record import CellRecord, WeatherRecord
 from edysgrid.inputs.weather.settings import WeatherKeys
 from edysgrid.inputs.weather.station import StationRecord
 
 
-def open_records(paths: list[Path], keys: WeatherKeys, stack: contextlib.ExitStack) -> list[WeatherRecord]:
+def open_records(keys: WeatherKeys, seed: int, scenario: Path, stack: contextlib.ExitStack) -> list[WeatherRecord]:
     """Their files stay open as long as `stack`."""
+    if keys.generator:
+        return [GeneratedRecord(keys.generator, keys, seed, scenario)]
+    paths = list(keys.files.values())
     records = [_open(path, keys, stack) for path in paths]
     named = {name for record in records if isinstance(record, StationRecord) for name in record.stations}
     if keys.station and named and keys.station.casefold() not in map(str.casefold, named):

@@ -1,11 +1,11 @@
 """The keys that say how any model's weather files are read."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
-from edysgrid.inputs.settings import InputPath, Number, Section, Whole, spelt_as
+from edysgrid.inputs.settings import InputPath, Number, Section, Whole, one_or_each, spelt_as
 from edysgrid.inputs.units import TEMPERATURE_C, WATER_MM
 
 
@@ -13,14 +13,38 @@ def _text(value: Any) -> Any:
     return str(value) if isinstance(value, int) else value
 
 
+_MONTHLY = BeforeValidator(one_or_each(12, "month"))
+Depths = Annotated[list[Annotated[Number, Field(ge=0, le=10_000)]], _MONTHLY]
+Days = Annotated[list[Annotated[Number, Field(ge=0, le=31)]], _MONTHLY]
+Degrees = Annotated[list[Annotated[Number, Field(ge=-60, le=60)]], _MONTHLY]
+
+
+class Generator(Section):
+    precipitation_mm: Depths = Field(description="The mean total of each month, from January.")
+    rain_days: Days = Field(description="The mean number of days on which it falls.")
+    evaporation_mm: Depths | None = Field(default=None, description="Each month's reference evapotranspiration.")
+    tmin_c: Degrees | None = Field(default=None, description="Each month's daily minimum temperature.")
+    tmax_c: Degrees | None = Field(default=None, description="And maximum.")
+
+    @model_validator(mode="after")
+    def _rain_has_days(self) -> Self:
+        for month, (depth, days) in enumerate(zip(self.precipitation_mm, self.rain_days, strict=True), start=1):
+            if depth and not days:
+                raise ValueError(f"month {month} has precipitation and no rain_days. Give it some")
+        return self
+
+
 class WeatherKeys(Section):
     file: InputPath | None = Field(
         default=None,
         description="[Daily weather](weather.md): a table, a grid or a folder. Required, unless `gauges` serve "
-        "every cell.",
+        "every cell, or there is a `generator`.",
     )
     gauges: dict[Annotated[Whole, Field(ge=1, le=10**15)], InputPath] = Field(
         default={}, description="Such a table for each rain zone, by its number."
+    )
+    generator: Generator | None = Field(
+        default=None, description="Or a section with the monthly means of [generated weather](weather.md#a-generator)."
     )
     first_year: Whole | None = Field(
         default=None, ge=1, le=9998, description="The year of the record that drives the run's first, if not `start`."
@@ -55,3 +79,16 @@ class WeatherKeys(Section):
     def files(self) -> dict[int, Path]:
         """By zone, in order."""
         return ({0: self.file} if self.file else {}) | dict(sorted(self.gauges.items()))
+
+    @property
+    def gauge_numbers(self) -> list[int]:
+        """One for each record, in order."""
+        return [0] if self.generator else list(self.files)
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if self.generator and self.files:
+            raise ValueError("give files or a generator, and not both")
+        if self.generator and self.cycle and not (self.first_year and self.last_year):
+            raise ValueError("generated weather does not run out. To cycle some of it, give first_year and last_year")
+        return self

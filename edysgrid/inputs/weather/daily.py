@@ -1,0 +1,75 @@
+"""A whole run's weather, read at once for every gauge or cell of a weather grid that serves the land."""
+
+import contextlib
+import hashlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edysgrid.inputs.limits import WEATHER_VALUES
+from edysgrid.inputs.tables.dates import Days
+from edysgrid.inputs.weather.elements import TEMPERATURES, Element
+from edysgrid.inputs.weather.evapotranspiration import air_of, reference_evapotranspiration_mm
+from edysgrid.inputs.weather.grid_file import Floats, Places
+from edysgrid.inputs.weather.opening import gridded_among, open_records
+from edysgrid.inputs.weather.record import WeatherRecord, check_order, days_of
+from edysgrid.inputs.weather.settings import WeatherKeys
+from edysgrid.inputs.weather.sites import latitudes_and_heights
+from edysgrid.inputs.weather.years import recorded_years
+
+
+@dataclass(frozen=True, eq=False)
+class DailyRecords:
+    records: list[WeatherRecord]
+    days: Days
+    values: dict[Element, Floats]
+    """By day and gauge. Each cell of gridded weather counts as a gauge."""
+    gauge_index: NDArray[np.int64]
+    is_gridded: bool
+
+    @property
+    def notes(self) -> list[str]:
+        return [note for record in self.records for note in record.notes]
+
+    @property
+    def digests(self) -> dict[str, str]:
+        """A grid may be far too large to hash whole. They are by year, so that a run can be extended."""
+        years = self.days.astype("datetime64[Y]")
+        parts = {"weather.file": [self.gauge_index]}
+        parts |= {f"weather.file@{y}": [each[years == y] for each in self.values.values()] for y in np.unique(years)}
+        return {
+            key: hashlib.sha256(b"".join(part.tobytes() for part in arrays)).hexdigest()
+            for key, arrays in parts.items()
+            if self.is_gridded
+        }
+
+    def evapotranspiration_mm(self, places: Places | None, elevation_m: Floats | None, scenario: Path) -> Floats:
+        """From the temperatures."""
+        keys, (minimum, maximum) = self.records[0].keys, (self.values[element] for element in TEMPERATURES)
+        site = latitudes_and_heights(self.records, keys, places, self.gauge_index, elevation_m, scenario)
+        return reference_evapotranspiration_mm(minimum, maximum, self.days, *site, *air_of(keys.coastal))
+
+
+def read_daily(
+    keys: WeatherKeys,
+    elements: Sequence[Element],
+    years: range,
+    seed: int,
+    scenario: Path,
+    gauge_index: NDArray[np.int64],
+    places_on: Callable[[Path], Places],
+) -> DailyRecords:
+    """`gauge_index` has each cell's record. If the weather is a grid, `places_on` is asked where the cells lie."""
+    with contextlib.ExitStack() as stack:
+        records = open_records(keys, seed, scenario, stack)
+        if gridded := gridded_among(records, bool(keys.gauges or getattr(keys, "zones", None)), scenario):
+            gauge_index = gridded.cover(places_on(gridded.path))
+            WEATHER_VALUES.check(gridded.path, gridded.places * 366 * len(years))
+        recorded = recorded_years(keys, records, years, scenario)
+        values = {each: np.hstack([record.daily(each, years, recorded) for record in records]) for each in elements}
+    if TEMPERATURES[0] in values:
+        check_order(values[TEMPERATURES[0]], values[TEMPERATURES[1]], records[0].path)
+    return DailyRecords(records, np.concatenate([days_of(year) for year in years]), values, gauge_index, bool(gridded))

@@ -1,0 +1,1 @@
+"""Nitrogen leaching through the soil and on to a spring, after Drummond Carpenter (2021)."""

@@ -1,0 +1,1 @@
+"""The aquifer, in MODFLOW 6 (section 4)."""

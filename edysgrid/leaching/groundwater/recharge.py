@@ -1,0 +1,153 @@
+"""Each month's water and nitrogen for the aquifer, from the folder of a soil run or an EDYS run."""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyproj
+import scipy.sparse
+import shapely
+import xarray as xr
+from numpy.typing import NDArray
+
+from edysgrid.engine.ensemble_folder import EnsembleFolder
+from edysgrid.engine.months import Month, months_of
+from edysgrid.engine.records import Floats
+from edysgrid.engine.run_folder import RunFolder
+from edysgrid.engine.shared_results import expanded
+from edysgrid.engine.stored_results import open_stored
+from edysgrid.errors import InputError, suggest
+from edysgrid.leaching.groundwater.aquifer import Grid
+
+# EDYS has one pool of mineral nitrogen, and what drains from it is taken for nitrate.
+_VARIABLES = {
+    "leaching": {"water": "drainage", "nitrate": "nitrate_leached", "ammonium": "ammonium_leached"},
+    "edys": {"water": "drainage", "nitrate": "nitrogen_leached"},
+}
+_DECIMALS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Recharge:
+    folder: RunFolder
+    months: list[Month]
+    amounts: dict[str, Floats]
+    """Of water (mm), nitrate and ammonium (g/m2), by month of that run, and by stack or for all alike."""
+    cover: Floats
+    """The share of each stack that lies under that run."""
+
+    def in_month(self, name: str, month: Month) -> Floats:
+        """Its last year is repeated."""
+        return self.amounts[name][self.months.index(min(month, Month(self.months[-1].year, month.number)))]
+
+    @property
+    def mean_water_mm_day(self) -> Floats:
+        return self.amounts["water"].sum(axis=0) / sum(month.days for month in self.months)
+
+    @property
+    def digest(self) -> str:
+        digest = hashlib.sha256(str(self.months[0]).encode())
+        for amounts in self.amounts.values():
+            digest.update(amounts.tobytes())
+        return digest.hexdigest()
+
+
+def read_recharge(
+    path: Path, member: str | None, grid: Grid, years: range, scenario: Path, notes: list[str]
+) -> Recharge:
+    folder = _run_in(path, member, scenario)
+    keys = folder.read_manifest()["scenario"]
+    model = "groundwater" if "groundwater" in keys else keys.get("model", "edys")
+    if model not in _VARIABLES:
+        raise InputError(
+            f"{folder.path}: this is a run of {model}. Give groundwater.recharge one of the soil, or of EDYS."
+        )
+    results, is_yearly = expanded(open_stored(folder)), keys["output"]["every"] == "year"
+    if lacking := [name for name in _VARIABLES[model].values() if name not in results]:
+        raise InputError(
+            f"{folder.path}: it did not save {' or '.join(lacking)}. Add to its output.variables, and run it again."
+        )
+    done = range(keys["start"], keys["start"] + results.sizes["time"] // (1 if is_yearly else 12))
+    if years[0] not in done:
+        raise InputError(
+            f"{scenario}: start is {years[0]}, and {folder.path} has {done[0]} to {done[-1]}. Start in one of those."
+        )
+    notes += [f"The recharge ends in {done[-1]}, so that year is repeated"] * (years[-1] > done[-1])
+    notes += [f"The run of the recharge has finished {len(done)} of its {keys['years']} years"] * (
+        len(done) < keys["years"]
+    )
+    notes += ['The recharge was saved by the year, so it has no seasons. Set its output.every to "month"'] * is_yearly
+    is_inside = results["drainage"][0].notnull().to_numpy()
+    if grid.crs:
+        weights = _overlap(results, is_inside, grid, folder, notes)
+    else:
+        area_m2 = np.take(folder.summaries.legend()["cell_area_m2"], folder.summaries.read("cells", "stratum")[0])
+        weights = area_m2[None] / area_m2.sum()
+        notes += [f"The recharge is the mean of that run's {len(area_m2):,} columns"] * (len(area_m2) > 1)
+    months = months_of(done[0], len(done))
+    amounts = {name: np.zeros((len(months), weights.shape[0])) for name in _VARIABLES["leaching"]}
+    for name, variable in _VARIABLES[model].items():
+        found = _weighted(results[variable], is_inside, weights)
+        if not np.isfinite(found).all():
+            raise InputError(f"{folder.results}: some of its {variable} is missing. Run it again with --overwrite.")
+        amounts[name] = _by_month(found, months) if is_yearly else found
+    return Recharge(folder, months, _net_of_rise(amounts), np.minimum(weights.sum(axis=1), 1).round(9))
+
+
+def _run_in(path: Path, member: str | None, scenario: Path) -> RunFolder:
+    ensemble = EnsembleFolder(path)
+    names = [labels["member"] for labels in ensemble.members()]
+    if not names:
+        if member:
+            raise InputError(f"{scenario}: {path} is no ensemble. Remove groundwater.member.")
+        return RunFolder(path)
+    for labels in ([name.casefold() for name in names], [str(number + 1) for number in range(len(names))]):
+        if member and member.casefold() in labels:
+            return RunFolder(ensemble.member(labels.index(member.casefold())))
+    raise InputError(
+        f"{scenario}: groundwater.member must name one of the runs in {path}. {suggest(member or '', names)}"
+    )
+
+
+def _overlap(results: xr.Dataset, is_inside: NDArray[np.bool_], grid: Grid, folder: RunFolder, notes: list[str]) -> Any:
+    """The share of each stack that lies under each of that run's cells."""
+    if "x" not in results.dims or not results.rio.crs:
+        raise InputError(
+            f"{folder.path}: it is not on a map with a CRS. Remove groundwater.crs, to use its mean everywhere."
+        )
+    project = pyproj.Transformer.from_crs(grid.crs, results.rio.crs, always_xy=True).transform
+    outlines = shapely.transform(grid.outlines, project, interleaved=False)
+    (rows, columns), place = np.nonzero(is_inside), results.rio.transform()
+    cells = shapely.box(*place * (columns, rows + 1), *place * (columns + 1, rows))
+    active, cell = shapely.STRtree(cells).query(outlines[grid.stacks], "intersects")
+    stack = grid.stacks[active]
+    shared = shapely.area(shapely.intersection(outlines[stack], cells[cell]))
+    if not (used := shared.sum() / shapely.area(cells).sum()):
+        raise InputError(
+            f"{folder.path}: none of it lies over the flow model. Check groundwater.crs, and the model's origin."
+        )
+    notes += [f"{1 - used:.1%} of the recharge's run lies beyond the flow model, and is left out"] * bool(used < 0.9995)
+    return scipy.sparse.csr_array((shared / shapely.area(outlines)[stack], (stack, cell)), (len(outlines), len(cells)))
+
+
+def _weighted(array: xr.DataArray, is_inside: NDArray[np.bool_], weights: Any) -> Floats:
+    years = (array[first : first + 12].to_numpy()[:, is_inside] for first in range(0, len(array), 12))
+    return np.concatenate([(weights @ values.T).T for values in years])
+
+
+def _by_month(by_year: Floats, months: list[Month]) -> Floats:
+    days = np.reshape([month.days for month in months], (-1, 12))
+    return np.repeat(by_year, 12, axis=0) * (days / days.sum(axis=1, keepdims=True)).reshape(-1, 1)
+
+
+def _net_of_rise(amounts: dict[str, Floats]) -> dict[str, Floats]:
+    """Water that rose from the water table is taken off the next drainage, and nitrogen waits for water to carry it."""
+    owed, net = dict[str, Any](), {name: np.zeros_like(values) for name, values in amounts.items()}
+    for month in range(len(amounts["water"])):
+        for name, values in amounts.items():
+            due = owed.get(name, 0.0) + values[month]
+            net[name][month] = due.clip(min=0).round(_DECIMALS) * (name == "water" or net["water"][month] > 0)
+            owed[name] = due - net[name][month]
+    return net

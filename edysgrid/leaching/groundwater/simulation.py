@@ -1,0 +1,131 @@
+"""From an aquifer's scenario to something that the engine can run."""
+
+import functools
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from edysgrid.engine.layout import Layout
+from edysgrid.engine.memory import Footprint
+from edysgrid.engine.months import months_of
+from edysgrid.engine.simulation import Simulation
+from edysgrid.engine.tabulation import Background, Strata, Tabulation
+from edysgrid.errors import InputError, listing
+from edysgrid.leaching.groundwater.aquifer import Aquifer
+from edysgrid.leaching.groundwater.own_model import own_model
+from edysgrid.leaching.groundwater.processes import AquiferProcesses, SolvedAquifer, first_tile, registry_for
+from edysgrid.leaching.groundwater.program import find_mf6
+from edysgrid.leaching.groundwater.recharge import read_recharge
+from edysgrid.leaching.groundwater.settings import BY_LAYER, AquiferSettings, Groundwater
+from edysgrid.leaching.groundwater.site import site
+from edysgrid.leaching.groundwater.steps import Steps
+from edysgrid.leaching.groundwater.tables import COLUMNS
+from edysgrid.leaching.groundwater.writing import Study
+from edysgrid.measures import HECTARE_M2
+
+MODFLOW_BYTES_A_CELL = 3000
+
+
+def prepare_aquifer(settings: AquiferSettings, scenario: Path) -> Simulation:
+    keys, notes, months = settings.groundwater, list[str](), months_of(settings.start, settings.years)
+    program = find_mf6(keys.mf6, scenario)
+    aquifer = own_model(keys.flow_model, keys, settings.start, scenario, notes) if keys.flow_model else site(keys)
+    grid, years = aquifer.grid, range(settings.start, settings.start + settings.years)
+    recharge = read_recharge(keys.recharge, keys.member, grid, years, scenario, notes) if keys.recharge else None
+    held = [
+        grid.index(cell, f"{scenario}: groundwater.held {number}") for number, cell in enumerate(keys.held, start=1)
+    ]
+    if len(set(held)) < len(held):
+        raise InputError(f"{scenario}: two of groundwater.held are in one cell. Keep one.")
+    steps = Steps.of(months, aquifer.period_days, keys.step_days)
+    study = Study(aquifer, _completed(keys, aquifer, scenario), recharge, months, steps, held)
+    if keys.flow_model:
+        notes += _notes_on_time(study)
+    layout, registry, points = (
+        Layout(grid.domain, settings.engine.tile),
+        registry_for(grid.shape[0]),
+        _points(study, scenario),
+    )
+    summary = _summary(study, [name for name, *_ in points], program)
+    area_m2, stratum = np.unique(grid.area_m2[grid.stacks].astype(np.float32), return_inverse=True)
+    strata = Strata(stratum.astype(np.int32), area_m2.astype(float), {"landscape": {}})
+    sizes = tuple(registry.column.dtype().itemsize * len(block.cells) for block in layout.blocks)
+    inputs = {"groundwater.recharge": (recharge.folder.results, recharge.digest)} if recharge else {}
+    inputs |= {"groundwater.flow_model": (keys.flow_model, aquifer.digest)} if keys.flow_model else {}
+    left_out = ["spring"] * (not aquifer.spring) + ["monitoring"] * (not points)
+    return Simulation(
+        registry=registry,
+        layout=layout,
+        species=(),
+        months=months,
+        processes=AquiferProcesses(),
+        landscape=functools.partial(SolvedAquifer, study, points, layout, program, scenario),
+        initial_tile=lambda block: functools.partial(first_tile, grid.shape[0], block),
+        maps=None,
+        tables={name: columns for name, columns in COLUMNS.items() if name not in left_out},
+        tabulation=Tabulation(
+            (), strata, (), functools.partial(Background, {"summary": summary, "routes_runoff": False})
+        ),
+        legend={"model": settings.model, "species": [], "grid": [*grid.shape, float(grid.area_m2.sum())]},
+        footprint=Footprint(sizes, 0, MODFLOW_BYTES_A_CELL * grid.is_active.size, max(sizes)),
+        default_outputs=tuple(registry.savable),
+        files={key: path for key, (path, _) in inputs.items()},
+        bundled=(),
+        digests={key: digest for key, (_, digest) in inputs.items()},
+        summary=summary,
+        notes=notes,
+    )
+
+
+def _completed(keys: Groundwater, aquifer: Aquifer, scenario: Path) -> Groundwater:
+    values: dict[str, Any] = aquifer.usual | keys.model_dump(include={"recharge_share", *BY_LAYER}, exclude_none=True)
+    layers = aquifer.grid.shape[0]
+    for key in BY_LAYER:
+        if len(values[key]) not in (1, layers):
+            raise InputError(
+                f"{scenario}: groundwater.{key} has {len(values[key])} numbers. Give one, or one for each of {layers} "
+                "layers."
+            )
+        values[key] = values[key] * (layers // len(values[key]))
+    return keys.model_copy(update=values)
+
+
+def _points(study: Study, scenario: Path) -> list[tuple[str, int, int]]:
+    grid, points = study.aquifer.grid, dict[str, tuple[str, int, int]]()
+    for point in [*study.aquifer.points, *study.keys.point]:
+        if point.name in points:
+            raise InputError(f"{scenario}: two monitoring points are named {point.name!r}. Rename one.")
+        layer, stack = grid.index(point, f"{scenario}: the point {point.name!r}")
+        points[point.name] = (point.name, layer, int(np.searchsorted(grid.stacks, stack)))
+    return list(points.values())
+
+
+def _notes_on_time(study: Study) -> list[str]:
+    aquifer, days = study.aquifer, study.steps.days.sum()
+    steady_days, own_days = study.steps.days[aquifer.is_steady[study.steps.period]].sum(), aquifer.period_days.sum()
+    is_drawn_out = len(aquifer.period_days) > 1 and own_days < days - 1
+    return [f"The flow model ends after {own_days:,.6g} days, so its last period goes on to the end"] * bool(
+        is_drawn_out
+    ) + [
+        f"The flow model is steady for {steady_days:,.0f} days, which have the mean recharge with each month's nitrogen"
+    ] * bool(study.recharge and steady_days > 1)
+
+
+def _summary(study: Study, points: list[str], program: str) -> list[str]:
+    grid, years = study.aquifer.grid, len(study.months) / 12
+    area_m2 = grid.area_m2[grid.stacks]
+
+    def yearly(*names: str) -> float:
+        return sum(float(study.received(name, month) @ area_m2) for name in names for month in study.months) / years
+
+    water_mm, nitrogen_kg = yearly("water") / area_m2.sum(), yearly("ammonium", "nitrate") / 1000
+    received = f"{water_mm:,.0f} mm and {nitrogen_kg:,.0f} kg of nitrogen a year"
+    return [
+        f"Aquifer: {study.aquifer.name}, of {area_m2.sum() / HECTARE_M2:,.6g} ha",
+        f"Cells: {' x '.join(map(str, grid.shape))}, of which {grid.is_active.sum():,} are active",
+        f"Recharge: {received if study.recharge else 'as the flow model has it'}",
+        f"Spring: {listing(study.aquifer.spring).lower() or 'none'}",
+        f"Monitoring points: {listing(points, 3) or 'none'}",
+        f"Time steps: {len(study.steps.days):,}, by {Path(program).name}",
+    ]

@@ -1,0 +1,93 @@
+"""Running MODFLOW for ammonium and then for nitrate, which gains what the ammonium lost (section 4.1.4)."""
+
+import contextlib
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from edysgrid.engine.records import Floats
+from edysgrid.engine.storage import writing_to
+from edysgrid.errors import InputError
+from edysgrid.leaching.groundwater import writing
+from edysgrid.leaching.groundwater.program import flopy, run_mf6
+from edysgrid.leaching.groundwater.writing import Rows, Study
+
+FIELDS = ("head", "ammonium", "nitrate")
+# MODFLOW gives a dry cell a value of 1e30 or -1e30.
+_DRY = 1e29
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    fields: Floats
+    """By month, by field, and by active stack and layer. It is mapped from disk."""
+    budgets: dict[str, pd.DataFrame]
+    """MODFLOW's terms for water (m3) and each solute (kg), by month."""
+
+
+def solve(study: Study, program: str, scenario: Path) -> Solution:
+    grid, length_m = study.aquifer.grid, study.aquifer.length_m
+    with tempfile.TemporaryFile() as file:
+        fields = np.memmap(file, float, "w+", shape=(len(study.months), len(FIELDS), len(grid.stacks), grid.shape[0]))
+    budgets, formed = {"ammonium": pd.DataFrame(index=range(len(study.months)))}, None
+    with _workspace(study.keys.keep_files) as workspace:
+        for solute in ("ammonium", "nitrate")[not study.has("ammonium") :]:
+            (folder := workspace / solute).mkdir()
+            writing.write_input(study, solute, folder, formed)
+            if failure := run_mf6(program, folder):
+                when = f" in {study.months[study.steps.month[failure[1] - 1]]}" if failure[1] else ""
+                mend = (
+                    f"Its files are in {folder}"
+                    if study.keys.keep_files
+                    else "Set groundwater.keep_files to see its files"
+                )
+                raise InputError(f"{scenario}: MODFLOW stopped{when}, saying: {failure[0].rstrip('.')}. {mend}.")
+            _read_fields(study, folder / writing.CONCENTRATIONS, "concentration", fields[:, FIELDS.index(solute)])
+            budgets[solute] = _budget(study, folder / writing.SOLUTE_BUDGET) * length_m**3 / 1000
+            formed = _decayed(study, folder / writing.DECAY)
+        _read_fields(study, folder / writing.HEADS, "head", fields[:, 0])
+        budgets["water"] = _budget(study, folder / writing.WATER_BUDGET) * length_m**3
+    for head, *solutes in fields:
+        head[~(head > study.aquifer.grid.bottom[:, grid.stacks].T)] = np.nan
+        head *= length_m
+        for mg_l in solutes:
+            mg_l[:] = np.where(np.isnan(head), np.nan, mg_l.clip(min=0))
+    return Solution(fields, budgets)
+
+
+@contextlib.contextmanager
+def _workspace(kept_in: str | None) -> Iterator[Path]:
+    with writing_to(Path(kept_in or tempfile.gettempdir())):
+        if kept_in:
+            Path(kept_in).mkdir(parents=True, exist_ok=True)
+            yield Path(tempfile.mkdtemp(prefix="modflow-", dir=kept_in))
+        else:
+            with tempfile.TemporaryDirectory(prefix="edysgrid-") as folder:
+                yield Path(folder)
+
+
+def _read_fields(study: Study, path: Path, text: str, by_month: Floats) -> None:
+    grid = study.aquifer.grid
+    with flopy() as package, package.utils.HeadFile(path, text, "double") as file:
+        for month, step in enumerate(study.steps.last_of_month):
+            values = file.get_data(kstpkper=(0, step)).reshape(grid.is_active.shape)
+            by_month[month] = np.where(grid.is_active & (np.abs(values) < _DRY), values, np.nan)[:, grid.stacks].T
+
+
+def _budget(study: Study, path: Path) -> pd.DataFrame:
+    rates = pd.read_csv(path).filter(regex=r"\)_(IN|OUT)$")
+    return rates.mul(study.steps.days / study.aquifer.time_days, axis=0).groupby(study.steps.month).sum()
+
+
+def _decayed(study: Study, path: Path) -> Iterator[Rows]:
+    grid = study.aquifer.grid
+    cells = grid.cell_ids(*np.nonzero(grid.is_active))
+    with flopy() as package, package.utils.CellBudgetFile(path, "double") as file:
+        terms = [name for name in file.get_unique_record_names(decode=True) if "DECAY" in name]
+        for step in range(len(study.steps.days)):
+            gain = -sum(file.get_data(kstpkper=(0, step), text=term)[0] for term in terms)
+            yield cells, np.reshape(gain, grid.is_active.shape)[grid.is_active][:, None]

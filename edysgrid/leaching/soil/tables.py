@@ -1,0 +1,50 @@
+"""The monthly and daily tables, by plot and for the landscape."""
+
+import functools
+
+import numpy as np
+
+from edysgrid.engine.months import DAY
+from edysgrid.engine.records import Floats
+from edysgrid.engine.tabulation import MonthlyTable, Quantity, Strata, View
+from edysgrid.leaching.soil.plots import Plots
+from edysgrid.leaching.soil.variables import REGISTRY
+
+_FLUXES = (
+    *("precipitation", "irrigation", "runoff", "evaporation", "transpiration", "potential_transpiration", "drainage"),
+    *("nitrogen_applied", "ammonium_uptake", "nitrate_uptake", "ammonium_leached", "nitrate_leached"),
+    *("nitrogen_runoff", "nitrification", "denitrification"),
+)
+_DAILY = (
+    "precipitation",
+    "irrigation",
+    "drainage",
+    "uptake",
+    "ammonium_leached",
+    "nitrate_leached",
+    "root_nitrate",
+    "bottom_nitrate",
+)
+
+
+def _of_column(name: str, view: View) -> Floats:
+    return view.columns[name]
+
+
+def _quantities(names: tuple[str, ...], prefix: str = "") -> tuple[Quantity, ...]:
+    return tuple(
+        Quantity(name, REGISTRY.variables[prefix + name].unit, functools.partial(_of_column, prefix + name))
+        for name in names
+    )
+
+
+TABLES = (
+    MonthlyTable("monthly", _quantities(_FLUXES), rollups={"yearly": "year"}),
+    MonthlyTable("stocks", _quantities(("water_stock", "nitrogen_stock", "unreleased_nitrogen"))),
+    MonthlyTable("daily", _quantities(_DAILY, "daily_"), along=DAY),
+)
+
+
+def strata_of(plots: Plots) -> Strata:
+    labels = {"plot": plots.numbers.tolist()} | ({"plot_name": plots.names} if any(plots.names) else {})
+    return Strata(plots.plot_of_column.astype(np.int32), plots.area_m2, {"landscape": {}, "plot": labels})
