@@ -207,7 +207,7 @@ def report(
     name: str | None,
     time: str | None,
 ) -> None:
-    """Write one HTML page on a run, or on how a second run differs from it."""
+    """Write one HTML page on a run or an ensemble, or on how a second run differs from it."""
     from edysgrid.outputs.report.page import write_property_report, write_report
 
     if (name and other) or (time and not name):

@@ -19,9 +19,11 @@ from edysgrid.outputs.displays.maps import When
 from edysgrid.outputs.displays.places import Place
 from edysgrid.outputs.forest import displays as forest
 from edysgrid.outputs.irrigation import displays as irrigation
+from edysgrid.outputs.leaching import aquifer, soil
 from edysgrid.outputs.stored_run import StoredRun
 
 __all__ = [
+    "aquifer_map",
     "area_burned",
     "biomass",
     "biomass_map",
@@ -40,13 +42,18 @@ __all__ = [
     "irrigation_demand",
     "irrigation_map",
     "irrigation_weeks",
+    "leachate_nitrate",
+    "leaching_map",
     "management_map",
     "metered_use",
+    "monitoring_nitrate",
+    "nitrogen_fate",
     "precipitation",
     "runoff",
     "sediment",
     "sediment_cells",
     "sediment_map",
+    "spring_nitrate",
     "utilization",
     "vegetation_map",
     "water_budget",
@@ -65,6 +72,10 @@ class _GraphOptions(_Options, total=False):
     plot: int | str | None
     community: str | None
     unit: int | str | None
+
+
+class _PlotOptions(_Options, total=False):
+    plot: int | str | None
 
 
 class _ForestOptions(_Options, total=False):
@@ -214,6 +225,38 @@ def carbon_by_species(run: Run, **options: Unpack[_ForestOptions]) -> Axes:
 def carbon_map(run: Run, time: When = None, variable: str = "aboveground_carbon", **options: Unpack[_Options]) -> Axes:
     """Any `variable` that it saved, such as `"nbp"` or `"burned"`, summed over species and pools."""
     return _show(lambda stored: forest.variable_map(stored, variable, time), run, "forest-carbon", **options)
+
+
+def nitrogen_fate(run: Run, **options: Unpack[_PlotOptions]) -> Axes:
+    """What has become of the nitrogen by each month, in a run of the leaching model's soil."""
+    return _graph(soil.fate, run, "soil", **options)
+
+
+def leachate_nitrate(run: Run, **options: Unpack[_PlotOptions]) -> Axes:
+    """Its nitrate at the foot of the column, by day."""
+    return _graph(soil.leachate, run, "soil", **options)
+
+
+def leaching_map(run: Run, time: When = None, variable: str = "nitrate_leached", **options: Unpack[_Options]) -> Axes:
+    """Any `variable` that it saved, such as `"drainage"`."""
+    return _show(lambda stored: soil.variable_map(stored, variable, time), run, "soil", **options)
+
+
+def spring_nitrate(run: Run, **options: Unpack[_Options]) -> Axes:
+    """Nitrate at the spring by month, in a run of the leaching model's groundwater."""
+    return _show(aquifer.spring, run, "groundwater", **options)
+
+
+def monitoring_nitrate(run: Run, layer: int | None = None, **options: Unpack[_Options]) -> Axes:
+    """Its nitrate at the monitoring points, in one `layer` or in all."""
+    return _show(lambda stored: aquifer.monitoring(stored, layer), run, "groundwater", **options)
+
+
+def aquifer_map(
+    run: Run, time: When = None, variable: str = "nitrate", layer: int = 1, **options: Unpack[_Options]
+) -> Axes:
+    """Any `variable` that it saved, such as `"head"`, in one `layer`."""
+    return _show(lambda stored: aquifer.variable_map(stored, variable, layer, time), run, "groundwater", **options)
 
 
 def _graph(graph: Callable[[Place], Graph], run: Run, model: str = "edys", /, **options: Any) -> Axes:

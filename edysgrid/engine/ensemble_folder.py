@@ -6,7 +6,7 @@ from typing import Any
 
 from edysgrid.engine.locks import LOCK, locked
 from edysgrid.engine.manifests import read_manifest, write_manifest
-from edysgrid.engine.run_folder import ENSEMBLE_MANIFEST, RunFolder
+from edysgrid.engine.run_folder import ENSEMBLE_MANIFEST, RunFolder, is_report
 from edysgrid.engine.storage import Location, locate, remove
 from edysgrid.errors import InputError
 
@@ -19,7 +19,7 @@ Members = list[dict[str, Any]]
 class EnsembleFolder:
     def __init__(self, path: str | Path) -> None:
         self.path = locate(path)
-        self.manifest = self.path / ENSEMBLE_MANIFEST
+        self.manifest, self.report = self.path / ENSEMBLE_MANIFEST, self.path / "report.html"
 
     def member(self, index: int) -> Location:
         return self.path / "members" / str(index + 1)
@@ -51,6 +51,8 @@ class EnsembleFolder:
             folder.check_apart(inputs)
 
     def create(self, members: Members, clear: bool) -> None:
+        if is_report(self.report):
+            remove(self.report)
         for folder in self._runs() if clear else []:
             with locked(folder.path):
                 folder.clear()

@@ -51,9 +51,16 @@ class StoredRun:
         self.units: str = units or self.scenario["output"].get("units", "metric")
         self.shown("1")
 
+    @property
+    def stage(self) -> str:
+        """The model or, of the leaching model's two stages, `soil` or `groundwater`."""
+        if self.model != "leaching":
+            return self.model
+        return "groundwater" if "groundwater" in self.scenario else "soil"
+
     def of_model(self, model: str) -> "StoredRun":
-        if self.model != model:
-            raise InputError(f"{self.folder.path}: that is for the {model} model, and this run is of {self.model}.")
+        if model not in (self.model, self.stage):
+            raise InputError(f"{self.folder.path}: that is for the {model} model, and this run is of {self.stage}.")
         return self
 
     @property

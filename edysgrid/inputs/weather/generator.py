@@ -1,8 +1,10 @@
-"""Daily weather from monthly means. Rain falls on random days, in exponential amounts."""
+"""Daily weather from monthly means. Rain falls on random days, in exponential or gamma-distributed amounts."""
 
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.special import gammaincinv
 
 from edysgrid.errors import InputError
 from edysgrid.inputs.units import Unit
@@ -33,8 +35,16 @@ class GeneratedRecord(WeatherRecord):
             wet, depth = np.random.RandomState([year, *map(int, str(self._seed))]).random_sample((2, len(month)))
             days = np.minimum(np.array(self._means.rain_days)[month], length)
             mean_mm = np.array(self._means.precipitation_mm)[month] / np.maximum(days, 1e-9)
-            return np.where(wet < days / length, -mean_mm * np.log1p(-depth), 0.0)[:, None]
-        key = "evaporation_mm" if element is EVAPORATION else element.example
-        if (means := getattr(self._means, key)) is None:
+            shape, is_wet = self._means.depth_shape, _wet_days(wet, days / length, self._means.persistence)
+            return (is_wet * mean_mm * gammaincinv(shape, depth) / shape)[:, None]
+        if (means := getattr(self._means, key := element.example)) is None:
             raise InputError(f"{self.path}: this run needs the {element.label}. Add weather.generator.{key}.")
         return (np.array(means)[month] / (length if element is EVAPORATION else 1))[:, None]
+
+
+def _wet_days(draws: Values, chances: Values, persistence: float) -> NDArray[np.bool_]:
+    """A Markov chain of the first order."""
+    is_wet = draws < chances
+    for day in range(1, len(draws)):
+        is_wet[day] = draws[day] < chances[day] + persistence * (is_wet[day - 1] - chances[day])
+    return is_wet

@@ -22,7 +22,13 @@ Degrees = Annotated[list[Annotated[Number, Field(ge=-60, le=60)]], _MONTHLY]
 class Generator(Section):
     precipitation_mm: Depths = Field(description="The mean total of each month, from January.")
     rain_days: Days = Field(description="The mean number of days on which it falls.")
-    evaporation_mm: Depths | None = Field(default=None, description="Each month's reference evapotranspiration.")
+    persistence: Number = Field(
+        default=0.0, ge=0, le=0.95, description="The correlation of one day's being wet with the next's."
+    )
+    depth_shape: Number = Field(
+        default=1.0, ge=0.1, le=100, description="Of the gamma distribution of a day's rain. 1 is exponential."
+    )
+    eto_mm: Depths | None = Field(default=None, description="Each month's reference evapotranspiration.")
     tmin_c: Degrees | None = Field(default=None, description="Each month's daily minimum temperature.")
     tmax_c: Degrees | None = Field(default=None, description="And maximum.")
 

@@ -14,8 +14,9 @@ from edysgrid.leaching.groundwater.solution import Solution
 from edysgrid.leaching.groundwater.writing import FORMED, RECHARGE, Study
 
 TOLERANCE = 1e-4
-# In m3 or kg. An aquifer at rest has only rounding in its budget.
-_NEGLIGIBLE = 1e-6
+# A month at rest, or with only the first traces of nitrogen, has little but the solver's rounding in its budget. So it
+# is judged as though it moved this share of the mean month's, and so many m3 or kg are always allowed.
+_LEAST_SHARE, _NEGLIGIBLE = 1e-3, 1e-6
 _FLOWS = ("leached", "recharge", "other_inflow", "spring", "other_outflow")
 COLUMNS = {
     "monitoring": ["point", "layer", "head_m", "ammonium_mg_l", "nitrate_mg_l"],
@@ -74,10 +75,11 @@ def _terms(budget: pd.DataFrame, material: str, spring: list[str], months: list[
         for own in (("recharge", "other_inflow", "formed"), ("spring", "other_outflow", "decay"))
     )
     terms["residual"], moved = terms["storage_change"] - (gained - lost), budget.sum(axis=1) / 2
+    moved = moved.clip(lower=_LEAST_SHARE * moved.mean())
     for month in np.flatnonzero(~(terms["residual"].abs() <= TOLERANCE * moved + _NEGLIGIBLE)):
         raise BudgetError(
             f"MODFLOW's {material} budget is out by {abs(terms['residual'][month]) / moved[month]:.3%} in "
-            f"{months[month]}, "
-            f"and {TOLERANCE:.2%} is allowed. If the flow model is your own, tighten its solver's closure."
+            f"{months[month]}, and {TOLERANCE:.2%} is allowed. If the flow model is your own, tighten its solver's "
+            "closure."
         )
     return terms

@@ -38,7 +38,7 @@ _MEASURES = ("total_living", "aboveground", "clippable", "live_clippable", "leaf
 _CHOICES = {"first choice": "#238b45", "second choice": "#74c476", "third choice": "#c7e9c0"}
 
 
-def _middles(months: Iterable[str]) -> "pd.Index[float]":
+def middles(months: Iterable[str]) -> "pd.Index[float]":
     return pd.Index([int(month[:4]) + (int(month[5:]) - 0.5) / 12 for month in months], float, name="month")
 
 
@@ -50,7 +50,7 @@ def _monthly(place: Place, table: pd.DataFrame, columns: dict[str, str]) -> pd.D
 def _through_time(place: Place, values: pd.DataFrame) -> pd.DataFrame:
     """Every month, for a table has no row where there are no plants."""
     months = months_of(place.run.summarized_years)
-    return values.reindex(months).fillna(0.0).set_axis(_middles(months))
+    return values.reindex(months).fillna(0.0).set_axis(middles(months))
 
 
 def yearly(place: Place, table: str, names: Iterable[str], unit: str) -> pd.DataFrame:
@@ -93,7 +93,7 @@ def _history(place: Place) -> dict[str, list[float]]:
         history["burned"] = set(fires["month"][fires[run.shown("ha").column("burned")] > 0])
         if history["burned"] == history.get("prescribed fire"):
             del history["burned"]
-    return {kind: _middles(sorted(months)).tolist() for kind, months in history.items() if months}
+    return {kind: middles(sorted(months)).tolist() for kind, months in history.items() if months}
 
 
 def end_points(place: Place, name: str | None = None) -> Graph:

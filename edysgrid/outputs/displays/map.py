@@ -20,7 +20,7 @@ from edysgrid.errors import InputError
 from edysgrid.measures import FOOT_M
 from edysgrid.outputs.displays.lettering import GROUND, PALETTE, add_legend, set_title, tick
 
-Style = Literal["classes", "biomass", "events", "flow", "sediment", "difference"]
+Style = Literal["classes", "biomass", "events", "flow", "load", "level", "sediment", "difference"]
 
 MOST_PIXELS_A_SIDE = 2000
 _DEGREE_M = 111_320
@@ -28,6 +28,8 @@ _RAMPS: dict[str, Any] = {
     "biomass": colormaps["YlGn"](np.linspace(0.05, 1, 9)),
     "events": ["#fb6a4a", "#cb181d", "#67000d"],
     "flow": [GROUND, "#9ecae1", "#3182bd", "#08306b"],
+    "level": colormaps["YlGnBu"](np.linspace(0, 1, 9)),
+    "load": colormaps["YlOrBr"](np.linspace(0, 1, 9)),
     "sediment": ["#67000d", "#ef3b2c", GROUND, "#4292c6", "#08306b"],
     "difference": ["#543005", "#bf812d", "#eeeeee", "#35978f", "#003c30"],
 }
@@ -52,6 +54,8 @@ class Map:
     """Classes of vegetation, to show faintly where there was no event."""
     limit: float = 0.0
     """The largest size on the colour bar."""
+    levels: tuple[float, float] = (0.0, 1.0)
+    """Or its two ends, for heights, whose zero means nothing."""
     spread: bool = False
     """Whether a few channel cells dwarf the rest, so that the scale must be logarithmic."""
 
@@ -71,7 +75,8 @@ class Map:
         if not all(isinstance(each, cls) for each in maps):
             raise InputError("One run is on a grid and the other is not, so their maps cannot be compared.")
         limit = max(float(abs(each.values).max()) for each in maps)
-        return [replace(each, limit=limit) for each in maps]
+        levels = min(float(each.values.min()) for each in maps), max(float(each.values.max()) for each in maps)
+        return [replace(each, limit=limit, levels=levels) for each in maps]
 
     def minus(self, baseline: Self) -> Self:
         is_alike = self.crs == baseline.crs and self.transform.a == baseline.transform.a
@@ -103,7 +108,7 @@ class Map:
         # Stretched to its own range, a map of negligible erosion would look dire.
         values, limit = self.values, max(self.limit, self.spread * (0.1 if self.is_english else 1.0)) or 1.0
         low = -limit if self.style in ("sediment", "difference") else 0.0
-        ramp, norm = ramp_of(self.style), Normalize(low, limit)
+        ramp, norm = ramp_of(self.style), Normalize(*self.levels if self.style == "level" else (low, limit))
         ticks: Any = MaxNLocator(6, integer=self.style == "events", symmetric=low < 0)
         if self.style == "events":
             ground = values * 0 if self.backdrop is None else self.backdrop % 5

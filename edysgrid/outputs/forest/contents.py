@@ -1,17 +1,14 @@
 """What a report on the forest model has in it."""
 
-import functools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
 from edysgrid.measures import HECTARE_M2
 from edysgrid.outputs.displays import maps
-from edysgrid.outputs.displays.graph import Graph
-from edysgrid.outputs.displays.places import Place
 from edysgrid.outputs.forest import displays
-from edysgrid.outputs.report.common import comparability, differences, setting
-from edysgrid.outputs.report.parts import Note, Part, Section, figures, numbers, pictures
+from edysgrid.outputs.report.common import by_group, landscape_graphs, titled_sections, variable_maps
+from edysgrid.outputs.report.parts import Note, Part, Section, pictures
 from edysgrid.outputs.stored_run import StoredRun
 from edysgrid.outputs.tables import read_table
 
@@ -32,20 +29,24 @@ _NBP = (
 
 def sections(runs: Sequence[StoredRun]) -> list[Section]:
     parts = {
-        "Summary": [*comparability(runs), figures("", list(map(_headlines, runs))), Note(_NBP), *differences(runs)],
         "Carbon": [
-            *_graphs(runs, displays.stocks, displays.fluxes, displays.pools),
-            *_maps(runs, "aboveground_carbon", "dead_carbon", "nbp"),
+            *landscape_graphs(runs, displays.stocks, displays.fluxes, displays.pools),
+            *variable_maps(runs, displays.variable_map, "aboveground_carbon", "dead_carbon", "nbp"),
         ],
-        "Succession": [*_graphs(runs, displays.species), *_maps(runs, "stand_age")],
+        "Succession": [
+            *landscape_graphs(runs, displays.species),
+            *variable_maps(runs, displays.variable_map, "stand_age"),
+        ],
         "Disturbance": list(_disturbance(runs)),
-        "Ecoregions": [*pictures(runs, maps.vegetation, "The map of ecoregions"), _ecoregions(runs)],
-        "What was run": list(setting(runs)),
+        "Ecoregions": [
+            *pictures(runs, maps.vegetation, "The map of ecoregions"),
+            *by_group(runs, "ecoregion", _means, "Stocks at the end, and mean fluxes"),
+        ],
     }
-    return [Section(title, found) for title, found in parts.items() if found]
+    return titled_sections(runs, headlines, parts, Note(_NBP))
 
 
-def _headlines(run: StoredRun) -> "pd.Series[float]":
+def headlines(run: StoredRun) -> "pd.Series[float]":
     table, (area, amount, mass) = read_table(run, "carbon"), map(run.shown, ("ha", "g m-2", "t"))
     area_m2 = run.level("landscape").area_m2[0]
     found = {f"Area ({area.label})": area_m2 / HECTARE_M2 * area.factor}
@@ -61,34 +62,11 @@ def _headlines(run: StoredRun) -> "pd.Series[float]":
     return pd.Series(found)
 
 
-def _graphs(runs: Sequence[StoredRun], *graphs: Callable[[Place], Graph]) -> Iterator[Part]:
-    for graph in graphs:
-        yield from pictures(runs, functools.partial(_of_landscape, graph), "A graph")
-
-
-def _of_landscape(graph: Callable[[Place], Graph], run: StoredRun) -> Graph:
-    return graph(Place.of(run, {}))
-
-
-def _maps(runs: Sequence[StoredRun], *variables: str) -> Iterator[Part]:
-    first, last = max(run.years[0] for run in runs), min(run.years[-1] for run in runs)
-    for variable in variables:
-        display = functools.partial(displays.variable_map, variable=variable, time=f"{first}:{last}")
-        yield from pictures(runs, display, f"The map of {variable}")
-
-
 def _disturbance(runs: Sequence[StoredRun]) -> Iterator[Part]:
     tables, area = [read_table(run, "carbon") for run in runs], runs[0].shown("ha")
     if kinds := [name for name in ("burned", "harvested") if any(table[area.column(name)].any() for table in tables)]:
-        yield from _graphs(runs, displays.disturbed)
-        yield from _maps(runs, *kinds)
-
-
-def _ecoregions(runs: Sequence[StoredRun]) -> Part:
-    means = list(map(_means, runs))
-    if len(runs) > 1:
-        return figures(f"Mean {means[0].columns[-1]}", [table.iloc[:, -1] for table in means])
-    return numbers("Stocks at the end, and mean fluxes", means[0])
+        yield from landscape_graphs(runs, displays.disturbed)
+        yield from variable_maps(runs, displays.variable_map, *kinds)
 
 
 def _means(run: StoredRun) -> pd.DataFrame:

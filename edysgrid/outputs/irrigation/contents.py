@@ -8,12 +8,11 @@ import pandas as pd
 from edysgrid.measures import HECTARE_M2
 from edysgrid.outputs.irrigation import displays
 from edysgrid.outputs.irrigation.meters import Metered, by_month
-from edysgrid.outputs.report.common import comparability, differences, setting
+from edysgrid.outputs.report.common import MOST_ROWS, titled_sections
 from edysgrid.outputs.report.parts import LETTERS, Note, Part, Section, figures, numbers, pictures
 from edysgrid.outputs.stored_run import StoredRun
 from edysgrid.outputs.tables import read_table
 
-MOST_ROWS = 200
 _DEPTHS = (
     "irrigation_demand",
     "percolation",
@@ -27,20 +26,14 @@ _WEATHER = ("reference_evapotranspiration", "precipitation")
 def sections(runs: Sequence[StoredRun]) -> list[Section]:
     is_tabled = all(run.has_table("yearly") for run in runs)
     parts = {
-        "Summary": [
-            *comparability(runs),
-            *([figures("", list(map(_headlines, runs)))] if is_tabled else []),
-            *differences(runs),
-        ],
         "Demand": list(_demand(runs)),
         "Zones": list(_zones(runs)) if is_tabled else [],
         "Meters": list(_meters(runs)),
-        "What was run": list(setting(runs)),
     }
-    return [Section(title, found) for title, found in parts.items() if found]
+    return titled_sections(runs, headlines if is_tabled else None, parts)
 
 
-def _headlines(run: StoredRun) -> "pd.Series[float]":
+def headlines(run: StoredRun) -> "pd.Series[float]":
     table, (area, volume, depth) = read_table(run, "yearly"), map(run.shown, ("ha", "m3", "mm"))
     demand = table[volume.column("irrigation_volume")]
     found = {

@@ -1,36 +1,62 @@
 """The report as one file that needs no other, and no network."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import jinja2
 
+from edysgrid.engine.ensemble_folder import EnsembleFolder
 from edysgrid.engine.run_folder import REPORT_OPENING, is_report
 from edysgrid.engine.storage import Location, locate, replace_file
 from edysgrid.errors import InputError
 from edysgrid.outputs.forest import contents as forest
 from edysgrid.outputs.irrigation import contents as irrigation
 from edysgrid.outputs.irrigation import property_report
+from edysgrid.outputs.leaching import contents as leaching
 from edysgrid.outputs.report.contents import Contents
-from edysgrid.outputs.report.parts import LETTERS, Section
+from edysgrid.outputs.report.ensembles import ensemble_sections
+from edysgrid.outputs.report.headlines import headlines
+from edysgrid.outputs.report.parts import LETTERS, Part, Section
+from edysgrid.outputs.stored_ensemble import Measure, StoredEnsemble
 from edysgrid.outputs.stored_run import StoredRun
 
-_SECTIONS: dict[str, Callable[[Sequence[StoredRun]], list[Section]]] = {
-    "edys": lambda runs: Contents(runs).sections(),
-    "irrigation": irrigation.sections,
-    "forest-carbon": forest.sections,
+
+@dataclass(frozen=True)
+class _Reporter:
+    sections: Callable[[Sequence[StoredRun]], list[Section]]
+    headlines: Measure
+    of_ensemble: Callable[[StoredEnsemble], list[Part]] = lambda ensemble: []
+
+
+_REPORTERS = {
+    "edys": _Reporter(lambda runs: Contents(runs).sections(), lambda run: headlines(run, [run])),
+    "irrigation": _Reporter(irrigation.sections, irrigation.headlines),
+    "forest-carbon": _Reporter(forest.sections, forest.headlines),
+    "leaching": _Reporter(leaching.sections, leaching.headlines, leaching.of_ensemble),
 }
 
 
 def write_report(folders: Sequence[str | Path], out: str | Path | None, units: str | None, overwrite: bool) -> Location:
+    if len(folders) == 1 and EnsembleFolder(folders[0]).manifest.exists():
+        return _write_ensemble_report(StoredEnsemble(folders[0], units), out, overwrite)
     first = StoredRun(folders[0], units)
     runs = [first, *(StoredRun(folder, first.units) for folder in folders[1:])]
-    if runs[-1].model != first.model:
-        raise InputError(f"A run of {first.model} cannot be compared with one of {runs[-1].model}.")
+    if runs[-1].stage != first.stage:
+        raise InputError(f"A run of {first.stage} cannot be compared with one of {runs[-1].stage}.")
     path = locate(out) if out else (runs[-1].folder.comparison if runs[1:] else first.folder.report)
     _check_free(path, overwrite)
-    sections = _SECTIONS[first.model](runs)
+    sections = _REPORTERS[first.model].sections(runs)
     return _write(path, "Two runs compared" if runs[1:] else first.title, runs, sections)
+
+
+def _write_ensemble_report(ensemble: StoredEnsemble, out: str | Path | None, overwrite: bool) -> Location:
+    path, first = locate(out) if out else ensemble.folder.report, ensemble.runs[0]
+    _check_free(path, overwrite)
+    reporter = _REPORTERS[first.model]
+    sections = ensemble_sections(ensemble, reporter.headlines, reporter.of_ensemble(ensemble))
+    heading = f"{first.scenario.get('title') or ensemble.folder.path.name}: an ensemble of {len(ensemble.runs)}"
+    return _write(path, heading, [first], sections, ensemble.folder.path)
 
 
 def write_property_report(
@@ -49,7 +75,9 @@ def _check_free(path: Location, overwrite: bool) -> None:
         raise InputError(f"{path} already exists, and is not a report. Choose another with --out, or pass --overwrite.")
 
 
-def _write(path: Location, heading: str, runs: Sequence[StoredRun], sections: Sequence[Section]) -> Location:
+def _write(
+    path: Location, heading: str, runs: Sequence[StoredRun], sections: Sequence[Section], folder: Location | None = None
+) -> Location:
     pages = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, ""),
         autoescape=True,
@@ -57,7 +85,9 @@ def _write(path: Location, heading: str, runs: Sequence[StoredRun], sections: Se
         trim_blocks=True,
     )
     pages.filters["kind"] = lambda part: type(part).__name__
-    page = pages.get_template("page.html").render(heading=heading, runs=runs, letters=LETTERS, sections=sections)
+    page = pages.get_template("page.html").render(
+        heading=heading, runs=runs, letters=LETTERS, sections=sections, folder=folder
+    )
     try:
         replace_file(path, REPORT_OPENING + page)
     except OSError as error:

@@ -58,18 +58,18 @@ def pictures(runs: Sequence[StoredRun], display: Callable[[StoredRun], Any], wha
     except InputError as error:
         return [left_out(runs, what, error)]
     if len(shown) == 1:
-        return [_picture(shown)]
+        return [picture(shown)]
     named = [replace(each, title=f"{letter}: {each.title}") for letter, each in zip(LETTERS, shown, strict=True)]
     if shown[0].values.equals(shown[1].values):
-        return [_picture([replace(shown[1], title=f"{shown[1].title}: the same in both")])]
+        return [picture([replace(shown[1], title=f"{shown[1].title}: the same in both")])]
     if isinstance(shown[0], Map) and shown[0].style == "classes":
-        return [_picture([each]) for each in named]
+        return [picture([each]) for each in named]
     try:
         difference = shown[1].minus(shown[0])
     except InputError as error:
-        return [_picture(named), Note(str(error))]
+        return [picture(named), Note(str(error))]
     return [
-        _picture([*named, replace(difference, title=f"{DIFFERENCE}: {difference.title.removesuffix(': difference')}")])
+        picture([*named, replace(difference, title=f"{DIFFERENCE}: {difference.title.removesuffix(': difference')}")])
     ]
 
 
@@ -81,7 +81,7 @@ def left_out(runs: Sequence[StoredRun], what: str, error: InputError) -> Note:
     return Note(f"{what} cannot be shown. {reason.partition(' Did you mean')[0].partition(' Choose from')[0]}")
 
 
-def _picture(shown: Sequence[Any]) -> Picture:
+def picture(shown: Sequence[Any]) -> Picture:
     """Graphs go one under another, and maps side by side."""
     (width, height), count, is_map = shown[0].size_in, len(shown), not isinstance(shown[0], Graph)
     across, down = (max(each.margins_in[side] for each in shown) for side in (0, 1))

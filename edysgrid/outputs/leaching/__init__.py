@@ -1,0 +1,1 @@
+"""The leaching model's displays and report."""
