@@ -1,4 +1,5 @@
 import os
+import shutil
 
 import pytest
 from click.testing import CliRunner
@@ -15,6 +16,14 @@ def shared():
             pytest.fail(f"The reference data are not in {SHARED}.")
         pytest.skip("needs the reference data in ../shared")
     return SHARED
+
+
+@pytest.fixture(scope="session")
+def mf6():
+    if not shutil.which("mf6"):
+        if os.environ.get("EDYSGRID_REQUIRE_SHARED"):
+            pytest.fail("There is no mf6 on the PATH.")
+        pytest.skip("needs MODFLOW 6 on the PATH")
 
 
 @pytest.fixture(scope="session")

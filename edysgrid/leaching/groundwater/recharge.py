@@ -59,7 +59,8 @@ def read_recharge(
 ) -> Recharge:
     folder = _run_in(path, member, scenario)
     keys = folder.read_manifest()["scenario"]
-    model = "groundwater" if "groundwater" in keys else keys.get("model", "edys")
+    model = keys.get("model", "edys")
+    model = "groundwater" if model == "leaching" and "groundwater" in keys else model
     if model not in _VARIABLES:
         raise InputError(
             f"{folder.path}: this is a run of {model}. Give groundwater.recharge one of the soil, or of EDYS."

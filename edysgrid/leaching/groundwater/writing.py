@@ -118,12 +118,12 @@ def _scale(package: Any, share: Floats) -> None:
     if package.package_type == "rcha":
         for period, rates in (package.recharge.get_data() or {}).items():
             if rates is not None:
-                package.recharge.set_data(rates * share, period)
+                package.recharge.set_data(rates * share, key=period)
         return
     for period, rows in (package.stress_period_data.get_data() or {}).items():
         if rows is not None and len(rows):
             rows["recharge"] = rows["recharge"].astype(float) * [share[cell[1:]] for cell in rows["cellid"]]
-            package.stress_period_data.set_data(rows, period)
+            package.stress_period_data.set_data(rows, key=period)
 
 
 def _add_transport(mf6: Any, simulation: Any, study: Study, solute: str, is_formed: bool) -> None:

@@ -62,7 +62,7 @@ def fates(ensemble: StoredEnsemble) -> Bars:
 def leachate(place: Place) -> Graph:
     table = place.table("daily")
     dates = pd.DatetimeIndex(table["date"].to_numpy("datetime64[s]"))
-    times = pd.Index(dates.year + (dates.dayofyear - 0.5) / (365 + dates.is_leap_year), name="month")
+    times = pd.Index(dates.year + (dates.day_of_year - 0.5) / (365 + dates.is_leap_year), name="month")
     values = pd.DataFrame({"": table["bottom_nitrate_mg_l"].to_numpy()}, times)
     title = place.titled("Nitrate at the foot of the column, by day")
     return Graph(title, "mg/L of nitrogen", values, None, {"": FATES["leached"]}, minor="kept")
