@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
@@ -15,16 +16,21 @@ from edysgrid.edys.parameters.schema import PLOT_PARAMETERS, SCHEMAS, Choice, Ki
 from edysgrid.edys.settings import EdysSettings
 from edysgrid.edys.site.plot_table import INITIAL_CONDITIONS
 from edysgrid.edys.variables import DEFAULT_OUTPUTS, REGISTRY
-from edysgrid.engine.registry import Role, Variable
+from edysgrid.engine.registry import Registry, Role, Variable
 from edysgrid.forest import variables as forest
 from edysgrid.forest.settings import ForestSettings
 from edysgrid.inputs.key_errors import sections_in, type_of
 from edysgrid.inputs.limits import LIMITS
 from edysgrid.irrigation import variables as irrigation
 from edysgrid.irrigation.settings import IrrigationSettings
+from edysgrid.leaching.groundwater.settings import Groundwater
+from edysgrid.leaching.soil import activities
+from edysgrid.leaching.soil import variables as soil
+from edysgrid.leaching.soil.settings import SoilSettings
 
 DOCS = Path(__file__).parent
 MARK = "<!-- The rest of this page is written by `make docs`. -->\n"
+VARIABLE_HEADER = ["variable", "further dims", "unit", "meaning", "budget"]
 
 
 def table(header: list[str], rows: Iterable[list[str]]) -> str:
@@ -51,14 +57,17 @@ def keys(section: type[BaseModel], prefix: str = "") -> Iterator[list[str]]:
             yield from keys(inner[0], f"{prefix}{name}.")
 
 
+def key_table(settings: type[BaseModel]) -> str:
+    return table(["key", "default", "meaning"], sorted(keys(settings), key=lambda row: "." in row[0]))
+
+
 def scenario_page() -> str:
-    rows = sorted(keys(EdysSettings), key=lambda row: "." in row[0])
     constants = (
         [f"`{name}`", field.title or "", default(field), field.description or ""]
         for name, field in Constants.model_fields.items()
     )
     return (
-        f"\n## Keys\n\n{table(['key', 'default', 'meaning'], rows)}\n## Constants\n\n"
+        f"\n## Keys\n\n{key_table(EdysSettings)}\n## Constants\n\n"
         f"{table(['key in `[constants]`', 'name in the guide', 'default', 'meaning (section)'], constants)}"
     )
 
@@ -71,9 +80,9 @@ def variable_row(variable: Variable, usual: Sequence[str] = DEFAULT_OUTPUTS) -> 
 
 
 def variables_page() -> str:
-    header = ["variable", "further dims", "unit", "meaning", "budget"]
     return "".join(
-        f"\n## {title}\n\n{table(header, (variable_row(v) for v in REGISTRY.savable.values() if v.role is role))}"
+        "\n## "
+        f"{title}\n\n{table(VARIABLE_HEADER, (variable_row(v) for v in REGISTRY.savable.values() if v.role is role))}"
         for title, role in (("Derived stocks", Role.DERIVED), ("State", Role.STATE), ("Fluxes", Role.FLUX))
     )
 
@@ -116,34 +125,29 @@ def calibration_page() -> str:
     )
 
 
-def management_page() -> str:
-    common = list(keys(Activity))
+def activity_tables(common: type[BaseModel], kinds: Any) -> str:
     own = [
         [f"`{type_of(kind)}`", *row]
-        for kind in sections_in(AnyActivity)
+        for kind in sections_in(kinds)
         for row in keys(kind)
-        if row[0].strip("`") not in Activity.model_fields
+        if row[0].strip("`") not in common.model_fields
     ]
     return (
-        f"\n## Keys\n\n{table(['key of any activity', 'default', 'meaning'], common)}\n"
+        f"{table(['key of any activity', 'default', 'meaning'], keys(common))}\n"
         f"{table(['type', 'key', 'default', 'meaning'], own)}"
     )
 
 
-def irrigation_page() -> str:
-    rows = sorted(keys(IrrigationSettings), key=lambda row: "." in row[0])
-    variables = (variable_row(v, irrigation.DEFAULT_OUTPUTS) for v in irrigation.REGISTRY.savable.values())
-    return f"\n## Keys\n\n{table(['key', 'default', 'meaning'], rows)}\n## Variables\n\n" + table(
-        ["variable", "unit", "meaning", "budget"], ([name, *others] for name, _, *others in variables)
-    )
+def companion_page(settings: type[BaseModel], registry: Registry, usual: Sequence[str], more: str = "") -> str:
+    variables = (variable_row(variable, usual) for variable in registry.savable.values())
+    return f"\n## Keys\n\n{key_table(settings)}{more}\n## Variables\n\n{table(VARIABLE_HEADER, variables)}"
 
 
-def forest_page() -> str:
-    rows = sorted(keys(ForestSettings), key=lambda row: "." in row[0])
-    variables = (variable_row(v, forest.DEFAULT_OUTPUTS) for v in forest.registry_for(1).savable.values())
-    return f"\n## Keys\n\n{table(['key', 'default', 'meaning'], rows)}\n## Variables\n\n" + table(
-        ["variable", "further dims", "unit", "meaning", "budget"], variables
-    )
+def leaching_page() -> str:
+    own = table(["key in `[groundwater]`", "default", "meaning"], keys(Groundwater))
+    planned = activity_tables(activities.Activity, activities.AnyActivity)
+    more = f"\n## Activities\n\n{planned}\n## Groundwater keys\n\n{own}"
+    return companion_page(SoilSettings, soil.REGISTRY, soil.DEFAULT_OUTPUTS, more)
 
 
 def pages() -> dict[Path, str]:
@@ -152,9 +156,12 @@ def pages() -> dict[Path, str]:
         DOCS / "variables.md": variables_page(),
         DOCS / "parameters.md": parameters_page(),
         DOCS / "inputs.md": inputs_page(),
-        DOCS / "management.md": management_page(),
-        DOCS / "irrigation-reference.md": irrigation_page(),
-        DOCS / "forest-reference.md": forest_page(),
+        DOCS / "management.md": f"\n## Keys\n\n{activity_tables(Activity, AnyActivity)}",
+        DOCS / "irrigation-reference.md": companion_page(
+            IrrigationSettings, irrigation.REGISTRY, irrigation.DEFAULT_OUTPUTS
+        ),
+        DOCS / "forest-reference.md": companion_page(ForestSettings, forest.registry_for(1), forest.DEFAULT_OUTPUTS),
+        DOCS / "leaching-reference.md": leaching_page(),
         DOCS / "calibration.md": calibration_page(),
     }
     return {path: path.read_text(encoding="utf-8").split(MARK)[0] + MARK + text for path, text in written.items()}

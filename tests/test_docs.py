@@ -15,6 +15,7 @@ from edysgrid.edys.tables.settings import ALL_TABLES
 from edysgrid.edys.variables import REGISTRY
 from edysgrid.forest.example import write_example
 from edysgrid.inputs.key_errors import sections_in
+from tests.lawns import write_lawn
 from tests.scenarios import MEADOW, write_scenario
 
 ROOT = Path(__file__).parents[1]
@@ -81,3 +82,12 @@ def test_the_forest_examples_run(tmp_path):
     (tmp_path / "events.csv").write_text(*examples("forest.md", "csv"))
     understood = str(edysgrid.load(scenario, schedule="events.csv"))
     assert "Schedule: 3 events" in understood and "Event 4: drought in 1 year" in understood
+
+
+def test_the_leaching_examples_are_understood(tmp_path):
+    write_lawn(tmp_path)
+    (tmp_path / "scenario.toml").write_text(*examples("leaching.md", "toml"))
+    (tmp_path / "plots.csv").write_text(*examples("leaching.md", "csv"))
+    keys = {"weather.file": "weather.csv", "weather.first_year": 2001, "weather.cycle": True}
+    understood = str(edysgrid.load(tmp_path, landscape={"plot_table": "plots.csv"}, **keys))
+    assert "2 plots of 55 ha" in understood and "water table at 1.2 to 6 m" in understood
