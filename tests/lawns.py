@@ -44,17 +44,18 @@ def write_flow_model(
         lengths = [(length, 1, 1.0) for length in periods]
         mf6.ModflowTdis(simulation, time_units=units[1], nper=len(periods), perioddata=lengths)
         mf6.ModflowIms(simulation, outer_dvclose=1e-9, inner_dvclose=1e-11, rcloserecord=1e-12, inner_maximum=500)
-        flow, k = mf6.ModflowGwf(simulation, modelname="valley"), dis.pop("k", 10.0)
+        flow, is_inline = mf6.ModflowGwf(simulation, modelname="solute"), dis.pop("is_inline", False)
         dis = {"top": 0.0, "botm": -1.0, "length_units": units[0]} | dis
         if "cell2d" in dis:
             mf6.ModflowGwfdisv(flow, **dis)
         else:
             mf6.ModflowGwfdis(flow, nrow=rows, ncol=columns, delr=size[0], delc=size[1], **dis)
         mf6.ModflowGwfic(flow, strt=1.0)
-        mf6.ModflowGwfnpf(flow, k=k)
+        mf6.ModflowGwfnpf(flow, k=10.0)
         add(mf6, flow)
         mf6.ModflowGwfoc(flow, head_filerecord="own.hds", saverecord=[("HEAD", "ALL")])
-        simulation.set_all_data_external()
+        if not is_inline:
+            simulation.set_all_data_external()
         simulation.write_simulation(silent=True)
     return folder
 

@@ -15,6 +15,7 @@ from edysgrid.engine.scheduling import Scheduler
 from edysgrid.runner import Run
 from tests.districts import write_district
 from tests.forests import write_forest
+from tests.lawns import FED, write_lawn
 from tests.processes import finish, local_cluster, start, wait_until
 from tests.scenarios import assert_same_run, write_estate, write_scenario
 
@@ -53,6 +54,13 @@ def test_the_forest_model_gives_the_same_results(tmp_path, client):
     for name, where in (("home", None), ("cluster", client)):
         edysgrid.run(edysgrid.load(forest, years=2, engine={"tile": 2}), tmp_path / name, where, progress=False)
     assert_same_run(tmp_path / "home", tmp_path / "cluster")
+
+
+def test_the_leaching_model_gives_the_same_results(tmp_path, client):
+    lawn = write_lawn(tmp_path, activity=[FED])
+    for name, where in (("here", None), ("there", client)):
+        edysgrid.run(lawn, tmp_path / name, where, progress=False)
+    assert_same_run(tmp_path / "there", tmp_path / "here")
 
 
 def test_the_command_gives_the_same_results_at_a_url(scenario, at_home, tmp_path, command, client):

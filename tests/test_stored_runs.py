@@ -86,3 +86,22 @@ def test_a_forest_run_gives_its_logs_and_is_extended(tmp_path):
     assert edysgrid.open_table(stored, "log_Summary")["ToFPS"].tolist() == [540, 0]
     with pytest.raises(edysgrid.InputError, match="of the forest-carbon model"):
         edysgrid.load(STORED / "inputs", initial_state=stored)
+
+
+def test_a_soil_run_is_extended(tmp_path):
+    """It is given 10 g/m2 of nitrogen on its first day, and 2 mm of water each day, and has no roots."""
+    stored = shutil.copytree(STORED, tmp_path / "stored") / "soil-format-1"
+    assert edysgrid.open_table(stored, "yearly")["irrigation_mm"].tolist() == approx([730])
+    scenario = edysgrid.load(stored / "resolved-scenario.toml", years=2)
+    results = edysgrid.run(scenario, stored, resume=True, progress=False).squeeze()
+    assert float(results.drainage[1]) == approx(730, rel=1e-4)
+    assert float((results.nitrate_leached + results.ammonium_leached).sum() + results.nitrogen_stock[1]) == approx(10)
+
+
+def test_a_groundwater_run_is_extended(tmp_path, mf6):
+    """Its 1 mg/L of nitrate has a half-life of six years, and little of it is flushed from the clay."""
+    stored = shutil.copytree(STORED, tmp_path / "stored") / "groundwater-format-1"
+    assert edysgrid.open_table(stored, "monitoring")["nitrate_mg_l"].iloc[-11] == approx(0.5 ** (1 / 6), rel=0.1)
+    scenario = edysgrid.load(stored / "resolved-scenario.toml", years=2)
+    assert edysgrid.run(scenario, stored, resume=True, progress=False).sizes["time"] == 2
+    assert len(edysgrid.open_table(stored, "spring")) == 24

@@ -109,6 +109,37 @@ def test_its_own_wells_keep_their_dates_and_its_own_recharge_its_share(lawn, tmp
     )
 
 
+@pytest.mark.parametrize("has_blank_lines", [True, False])
+def test_every_period_of_a_list_within_its_file_is_kept(lawn, tmp_path, has_blank_lines):
+    def add(mf6, flow):
+        drained(mf6, flow)
+        mf6.ModflowGwfwel(flow, stress_period_data={n: [((0, 0, 5), -0.1 * (n + 1))] for n in range(4)})
+        mf6.ModflowGwfrch(flow, stress_period_data={n: [((0, 0, 5), 0.01 * (n + 1))] for n in range(4)})
+
+    write_flow_model(tmp_path / "model", add, periods=(31.0, 28.0, 31.0, 30.0), is_inline=True)
+    for path in (tmp_path / "model").iterdir():
+        path.write_text(path.read_text() if has_blank_lines else path.read_text().replace("\n\n", "\n "))
+    run(write_aquifer(tmp_path, recharge=lawn, recharge_share=0.5))
+    daily = table(tmp_path, "water_budget")[["other_outflow_m3", "other_inflow_m3"]][:4].div([31, 28, 31, 30], axis=0)
+    assert daily.to_numpy() == approx(np.outer([1, 2, 3, 4], [0.1, 0.5]))
+
+
+def test_a_confined_cell_is_never_dry(tmp_path):
+    write_flow_model(tmp_path / "model", through_flow(0), 2, top=6.0, botm=5.0)
+    assert run(write_aquifer(tmp_path, initial_nitrate_mg_l=3))["nitrate"].values == approx(3)
+
+
+def test_a_solver_that_is_too_slack_for_the_budget_is_tightened(lawn, tmp_path):
+    write_flow_model(tmp_path / "model", drained, 15, 15)
+    next((tmp_path / "model").glob("*.ims")).write_text(
+        "BEGIN nonlinear\nOUTER_DVCLOSE 10\nEND nonlinear\nBEGIN linear\nINNER_DVCLOSE 1\nINNER_RCLOSE 5\nEND linear\n"
+    )
+    run(write_aquifer(tmp_path, recharge=lawn, start=2002, keep_files="kept"))
+    water = table(tmp_path, "water_budget").sum()
+    assert water["spring_m3"] == approx(water["recharge_m3"], rel=1e-4)
+    assert len(list((tmp_path / "kept").iterdir())) == 2
+
+
 def test_a_grid_of_vertices_with_a_monitoring_point(lawn, tmp_path):
     vertices = [(0, 0, 0), (1, 20, 0), (2, 20, 10), (3, 0, 10)]
     cells = [(0, 13, 3, 3, 0, 2, 1), (1, 7, 7, 3, 0, 3, 2)]

@@ -43,10 +43,12 @@ def test_denitrification_on_the_way_down_is_as_danckwerts_has_it(tmp_path):
     assert 1000 * total(last, "nitrate_leached") / total(last, "drainage") == approx(20 * left, rel=0.002)
 
 
-def test_sorption_holds_ammonium_back_by_its_retardation(tmp_path):
-    fed, nitrogen = FED | {"dates": "02-01"}, {"nitrification_per_day": 0, "ammonium_kd_l_kg": 0.5}
+@pytest.mark.parametrize("solute", ["ammonium", "nitrate"])
+def test_sorption_holds_a_solute_back_by_its_retardation(tmp_path, solute):
+    fed = FED | {"dates": "02-01", "nitrate_share": int(solute == "nitrate")}
+    nitrogen = {"nitrification_per_day": 0, f"{solute}_kd_l_kg": 0.5}
     run(write_lawn(tmp_path, rain=20.0, activity=[fed], nitrogen=nitrogen, roots=NO_ROOTS), tmp_path / "run")
-    leached = edysgrid.open_table(tmp_path / "run", "daily")["ammonium_leached_g_m2"]
+    leached = edysgrid.open_table(tmp_path / "run", "daily")[f"{solute}_leached_g_m2"]
     assert leached.sum() == approx(10)
     assert np.average(leached.index - 31, weights=leached) == approx(
         1000 * (steady_water_content(20) + 1.6 * 0.5) / 20, rel=0.003
@@ -106,3 +108,12 @@ def test_a_column_that_cannot_converge_is_named_with_its_day(tmp_path):
     scenario = write_lawn(tmp_path, rain=lambda days: 254.0 * (days.day_of_year == 45), **keys)
     with pytest.raises(edysgrid.InputError, match="cell at row 2, column 3 does not converge on 2001-02-14"):
         run(scenario)
+
+
+@pytest.mark.parametrize(("has_cycle", "runoff_mm"), [(False, 0), (True, 5 / np.pi * 2 * (5.25**0.5 - np.arccos(0.4)))])
+def test_the_daily_cycle_brings_more_at_noon_than_the_soil_can_take(tmp_path, has_cycle, runoff_mm):
+    """This thin, saturated soil passes 35 mm a day. Of 25 (1 - cos 2 pi t), the part that is over that runs off."""
+    layer = {"texture": "silt", "ks_cm_day": 3.5, "alpha_per_cm": 1e-4, "n": 4}
+    scenario = write_lawn(tmp_path, rain=25.0, layer=[layer], profile={"depth_m": 0.1}, surface=QUIET)
+    state = stepped(scenario, 2, "runoff", **{"surface.daily_cycle": has_cycle})
+    assert total(state, "runoff") / 28 == approx(runoff_mm, rel=0.03, abs=1e-6)

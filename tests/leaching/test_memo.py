@@ -1,5 +1,7 @@
 """The example's scenarios beside the findings of Drummond Carpenter (2021)."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,6 +13,9 @@ from edysgrid import plots
 from edysgrid.inputs.ensemble_file import EnsembleKeys
 from edysgrid.inputs.scenario_file import read_settings
 from edysgrid.leaching.example import write_example
+from edysgrid.leaching.groundwater.program import flopy
+from edysgrid.leaching.groundwater.settings import Groundwater
+from edysgrid.leaching.groundwater.site import site
 from tests.lawns import run
 from tests.pages import Page
 
@@ -86,6 +91,24 @@ def test_the_site_gets_the_leaching_of_its_lawns(lawns, springs):
     budget = edysgrid.open_table(springs / "members/1", "nitrogen_budget").sum()
     assert budget["recharge_kg"] == approx(leached / 1000 * 0.444 * 15_800 * 16_800 * 0.3048**2, rel=1e-6)
     assert abs(budget["residual_kg"]) < 1e-4 * budget["recharge_kg"]
+
+
+def test_the_site_has_the_memos_gradients_and_recharge(lawns, springs):
+    """The gradients are those of table 4, from the south to the spring's stage of 13 ft or to the cells over it."""
+    heads = [edysgrid.open_results(springs / f"members/{n}")["head"].mean("time").isel(x=4).values for n in (1, 4, 5)]
+    assert (heads[0][-1] - heads[0][2])[:2] / (14_000 * 0.3048) == approx([0.00388, 0.00193], rel=0.2)
+    limestone = [(each[-1, 2] - 13 * 0.3048) / (15_800 * 0.3048) for each in heads]
+    assert limestone == approx([0.00035, 0.00105, 0.00035 / 3], rel=0.1)
+    drained_m = edysgrid.open_table(lawns / "members/1", "yearly")["drainage_mm"][1] / 1000
+    recharged = edysgrid.open_table(springs / "members/1", "water_budget")["recharge_m3"][12:].sum()
+    assert recharged == approx(drained_m * 0.444 * (15_800 + 0.5 * 4200) * 16_800 * 0.3048**2, rel=1e-4)
+
+
+def test_the_site_has_the_memos_conductivities():
+    with flopy():
+        flow = site(Groundwater(initial_nitrate_mg_l=1, cell_size_ft=4000)).open_in(Path()).get_model()
+        feet = np.array([flow.npf.k.array, flow.npf.k33.array])[:, :, 0, 0] / 0.3048
+    assert feet == approx(np.array([[15, 0.1, 5400], [15, 0.01, 5400]]))
 
 
 def test_the_aquifers_displays_show_its_tables(lawns, springs, command):

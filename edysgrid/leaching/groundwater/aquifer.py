@@ -25,8 +25,8 @@ class Grid:
     shape: tuple[int, ...]
     """Layers, and then rows and columns or, in a grid of vertices, stacks."""
     is_active: NDArray[np.bool_]
-    bottom: Floats
-    """Both by layer and stack."""
+    dry_below: Floats
+    """Both by layer and stack. A confined cell is never dry."""
     outlines: NDArray[Any]
     """Each stack's polygon, in the units of the CRS or, with none, of the model."""
     area_m2: Floats
@@ -56,8 +56,10 @@ class Grid:
             west, south, east, north = shapely.total_bounds(outlines) * (1 if crs else length_m)
             transform = Affine((east - west) / grid.ncol, 0, west, 0, (south - north) / grid.nrow, north)
         is_active = np.ones(grid.shape, bool) if grid.idomain is None else np.asarray(grid.idomain) > 0
-        is_active, bottom = (np.reshape(each, (grid.nlay, -1)) for each in (is_active, grid.botm))
-        return cls(tuple(map(int, grid.shape)), is_active, bottom, outlines, area_m2, crs, transform)
+        kinds = np.broadcast_to(0 if model.npf.icelltype.array is None else model.npf.icelltype.array, grid.shape)
+        dry_below = np.where(kinds > 0 if model.npf.thickstrt.get_data() else kinds != 0, grid.botm, -np.inf)
+        is_active, dry_below = (np.reshape(each, (grid.nlay, -1)) for each in (is_active, dry_below))
+        return cls(tuple(map(int, grid.shape)), is_active, dry_below, outlines, area_m2, crs, transform)
 
     @property
     def stacks(self) -> Integers:

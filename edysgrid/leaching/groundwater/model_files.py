@@ -54,6 +54,9 @@ class WorkingCopy:
         keys = [word.casefold() for word in words]
         if not words or words[0].startswith(("#", "!", "//")):
             return None
+        if keys[0] == "end":
+            # flopy skips a block that follows a list with no blank line between.
+            return f"{line}\n"
         if keys[0] == "start_date_time":
             self.start_date = "".join(words[1:2]).strip("'\"")
         if keys[0] in _REPLACED | _OTHER_MODELS or "fileout" in keys or re.fullmatch(r"\w+6-\w+6", keys[0]):

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from edysgrid.engine.records import Floats, Record
 from edysgrid.engine.registry import Dim, Registry, flux, state
 from edysgrid.engine.simulation import Exchange, Step, Tables
 from edysgrid.engine.tiles import NoPlant, Tile
-from edysgrid.errors import InputError
+from edysgrid.errors import BudgetError, InputError
 from edysgrid.leaching.groundwater.solution import FIELDS, solve
 from edysgrid.leaching.groundwater.tables import monitoring_rows, monthly_tables
 from edysgrid.leaching.groundwater.writing import Study
@@ -70,7 +71,12 @@ class SolvedAquifer:
     ) -> None:
         self.study, self.points, self.layout = study, points, layout
         self.solution = solve(study, program, scenario)
-        self.tables = monthly_tables(study, self.solution)
+        try:
+            self.tables = monthly_tables(study, self.solution)
+        except BudgetError:
+            # Ours is not tried first, for a hard model may converge only under its own.
+            self.solution = solve(replace(study, is_strict=True), program, scenario)
+            self.tables = monthly_tables(study, self.solution)
 
     def exchange(self, month: Month, departures: Sequence[Any]) -> Exchange:
         index, received = self.study.months.index(month), functools.partial(self.study.received, month=month)

@@ -45,6 +45,10 @@ def solve(study: Study, program: str, scenario: Path) -> Solution:
                     if study.keys.keep_files
                     else "Set groundwater.keep_files to see its files"
                 )
+                if "performing integration" in failure[0]:
+                    mend = (
+                        "A time series of the flow model may end before the run does. Lengthen it, or run fewer years"
+                    )
                 raise InputError(f"{scenario}: MODFLOW stopped{when}, saying: {failure[0].rstrip('.')}. {mend}.")
             _read_fields(study, folder / writing.CONCENTRATIONS, "concentration", fields[:, FIELDS.index(solute)])
             budgets[solute] = _budget(study, folder / writing.SOLUTE_BUDGET) * length_m**3 / 1000
@@ -52,7 +56,7 @@ def solve(study: Study, program: str, scenario: Path) -> Solution:
         _read_fields(study, folder / writing.HEADS, "head", fields[:, 0])
         budgets["water"] = _budget(study, folder / writing.WATER_BUDGET) * length_m**3
     for head, *solutes in fields:
-        head[~(head > study.aquifer.grid.bottom[:, grid.stacks].T)] = np.nan
+        head[~(head > grid.dry_below[:, grid.stacks].T)] = np.nan
         head *= length_m
         for mg_l in solutes:
             mg_l[:] = np.where(np.isnan(head), np.nan, mg_l.clip(min=0))

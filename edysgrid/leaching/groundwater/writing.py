@@ -18,10 +18,10 @@ from edysgrid.leaching.groundwater.recharge import Recharge
 from edysgrid.leaching.groundwater.settings import Groundwater
 from edysgrid.leaching.groundwater.steps import Steps
 
-RECHARGE, FORMED = "LEACHATE", "NITRIFIED"
+RECHARGE, FORMED, TRANSPORT = "LEACHATE", "NITRIFIED", "edysgrid_n"
 HEADS, CONCENTRATIONS, DECAY = "heads.bin", "concentrations.bin", "decay.bin"
 WATER_BUDGET, SOLUTE_BUDGET = "water.csv", "solute.csv"
-_PERIOD = re.compile(r"(?im)^((?:begin|end) +period +)(\d+)")
+_PERIOD = re.compile(r"(?im)^([ \t]*(?:begin|end)[ \t,]+period[ \t,]+)(\d+)")
 
 Rows = tuple[Integers, Floats]
 """Cells, as MODFLOW numbers them but from 0, and values for each."""
@@ -38,6 +38,8 @@ class Study:
     months: list[Month]
     steps: Steps
     held: list[tuple[int, int]]
+    is_strict: bool = False
+    """Whether the flow model's solver is held to our closure, and not its own."""
 
     def received(self, name: str, month: Month) -> Floats:
         """By each active stack: water (mm), or a solute (g/m2)."""
@@ -74,9 +76,12 @@ def write_input(study: Study, solute: str, folder: Path, formed: Iterable[Rows] 
         flow, simulation.simulation_data.float_precision = simulation.get_model(), 15
         simulation.simulation_data.float_characters = 23
         simulation.simulation_data.set_sci_note_upper_thres(0)
-        if study.recharge:
-            _make_way(flow, study)
+        scaled = _make_way(flow, study) if study.recharge else []
         own = [folder / each.filename for each in flow.packagelist]
+        # What we do not change is left as the user wrote it, and not as flopy understood it.
+        as_given = {path: path.read_bytes() for path in own if path.exists() and path.name not in scaled}
+        if study.is_strict:
+            _tighten(simulation.get_package("ims"), aquifer.length_m)
         simulation.tdis.nper = len(steps.days)
         simulation.tdis.perioddata = [(days / aquifer.time_days, 1, 1.0) for days in steps.days]
         package.mf6.ModflowGwfoc(flow, head_filerecord=HEADS, budgetcsv_filerecord=WATER_BUDGET, filename="flow.oc")
@@ -85,24 +90,34 @@ def write_input(study: Study, solute: str, folder: Path, formed: Iterable[Rows] 
             package.mf6.ModflowGwfrch(flow, auxiliary=["mg_l"], maxbound=len(aquifer.grid.stacks), **names)
         _add_transport(package.mf6, simulation, study, solute, formed is not None)
         simulation.write_simulation(silent=True)
+    for path, content in as_given.items():
+        path.write_bytes(content)
     for path in own:
         _renumber_periods(path, steps)
     is_last = np.isin(np.arange(len(steps.days)), steps.last_of_month)
     _add_periods(folder / "flow.oc", ("SAVE HEAD ALL" * bool(last) for last in is_last))
     decay = "\nSAVE BUDGET ALL" * (solute == "ammonium")
-    _add_periods(folder / "solute.oc", ("SAVE CONCENTRATION ALL" * bool(last) + decay for last in is_last))
+    _add_periods(folder / f"{TRANSPORT}.oc", ("SAVE CONCENTRATION ALL" * bool(last) + decay for last in is_last))
     if study.recharge:
         _add_lists(folder / "leachate.rch", study.recharge_rows(solute))
     if formed is not None:
-        _add_lists(folder / "solute.src", formed)
+        _add_lists(folder / f"{TRANSPORT}.src", formed)
 
 
-def _make_way(flow: Any, study: Study) -> None:
-    """The model's own recharge stays on the ground that the other run does not stand for."""
+def _tighten(solver: Any, length_m: float) -> None:
+    for key, closure_m in (("outer_dvclose", 1e-6), ("inner_dvclose", 1e-8)):
+        setattr(solver, key, min(getattr(solver, key).get_data() or math.inf, closure_m / length_m))
+    for key in ("outer_maximum", "inner_maximum"):
+        setattr(solver, key, max(getattr(solver, key).get_data() or 0, 500))
+
+
+def _make_way(flow: Any, study: Study) -> list[str]:
+    """The model's own recharge stays on the ground that the other run does not stand for. Returns its files' names."""
     assert study.recharge and study.keys.recharge_share is not None
     grid = study.aquifer.grid
     left = np.broadcast_to(1 - study.recharge.cover * study.keys.recharge_share, grid.area_m2.shape)
-    for package in [each for each in flow.packagelist if each.package_type in ("rch", "rcha")]:
+    packages = [each for each in flow.packagelist if each.package_type in ("rch", "rcha")]
+    for package in packages:
         if not (study.keys.flow_model and left[grid.stacks].any()):
             flow.remove_package(package)
         elif any(each.parent_file is package and each.package_type in ("ts", "tas") for each in flow.packagelist):
@@ -112,6 +127,7 @@ def _make_way(flow: Any, study: Study) -> None:
             )
         else:
             _scale(package, left.reshape(grid.shape[1:]))
+    return [package.filename for package in packages]
 
 
 def _scale(package: Any, share: Floats) -> None:
@@ -128,7 +144,7 @@ def _scale(package: Any, share: Floats) -> None:
 
 def _add_transport(mf6: Any, simulation: Any, study: Study, solute: str, is_formed: bool) -> None:
     keys, aquifer, flow = study.keys, study.aquifer, simulation.get_model()
-    model = mf6.ModflowGwt(simulation, modelname="solute")
+    model = mf6.ModflowGwt(simulation, modelname=TRANSPORT)
     closure = {
         "outer_dvclose": 1e-8,
         "inner_dvclose": 1e-11,
@@ -136,7 +152,7 @@ def _add_transport(mf6: Any, simulation: Any, study: Study, solute: str, is_form
     }
     solver = mf6.ModflowIms(
         simulation,
-        filename="solute.ims",
+        filename=f"{TRANSPORT}.ims",
         linear_acceleration="bicgstab",
         outer_maximum=200,
         inner_maximum=500,

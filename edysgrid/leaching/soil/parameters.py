@@ -16,7 +16,8 @@ class Material(Record):
     """The most by which log conductivity changes with a cm of head."""
     dispersivity_cm: float
     ammonium_sorption: float
-    """Bulk density times Kd."""
+    nitrate_sorption: float
+    """Each is bulk density times Kd."""
     curves: Floats = shaped(ROWS, 3)
     """Head, water content and conductivity, at even steps of dryness."""
 

@@ -38,6 +38,8 @@ def first_column(edges_cm: Floats, materials: Records, material: Floats, roots: 
     columns, thickness = Column.zeros(1), np.diff(edges_cm)
     columns["node_thickness"], columns["material"], columns["pressure_head"] = thickness, material, head_cm
     columns["root_share"] = roots * thickness / (np.dot(roots, thickness) or 1)
+    for solute in ("ammonium", "nitrate"):
+        columns[f"{solute}_solid"] = 10 * thickness * materials[f"{solute}_sorption"][material.astype(int)]
     for index in np.unique(material):
         curves, own = materials["curves"][int(index)], material == index
         columns["soil_water"][0, own] = (

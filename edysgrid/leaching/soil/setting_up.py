@@ -24,6 +24,7 @@ def materials_of(layers: Sequence[Layer], nitrogen: Nitrogen) -> Records:
         material.theta_r, material.theta_s, material.ks_cm_day = given["theta_r"], given["theta_s"], given["ks_cm_day"]
         kd = nitrogen.ammonium_kd_l_kg if layer.ammonium_kd_l_kg is None else layer.ammonium_kd_l_kg
         material.dispersivity_cm, material.ammonium_sorption = layer.dispersivity_cm, layer.bulk_density_g_cm3 * kd
+        material.nitrate_sorption = layer.bulk_density_g_cm3 * nitrogen.nitrate_kd_l_kg
         tabulate(material, given["alpha_per_cm"], given["n"], layer.pore_connectivity)
     return materials
 

@@ -139,8 +139,9 @@ class Nitrogen(Section):
         default=3.5,
         ge=0,
         le=1e4,
-        description="Its [sorption](leaching-method.md#readings-of-the-memo). Nitrate has none.",
+        description="Its [sorption](leaching-method.md#readings-of-the-memo).",
     )
+    nitrate_kd_l_kg: Number = Field(default=0.0, ge=0, le=1e4, description="Most soils sorb none.")
     diffusion_cm2_day: Rate = Field(default=0.0, description="In free water.")
 
 

@@ -122,9 +122,13 @@ def _close_day(column: Column, day: int, before: tuple[float, float, float, floa
     column.daily_ammonium_leached[day], column.daily_nitrate_leached[day] = after[2] - before[2], after[3] - before[3]
     for node in range(NODES):
         if column.root_share[node]:
-            nitrate, water = nitrate + column.nitrate[node], water + column.soil_water[node]
+            nitrate, water = (
+                nitrate + column.nitrate[node],
+                water + column.soil_water[node] + column.nitrate_solid[node],
+            )
     column.daily_root_nitrate[day] = MG_L_IN_G_M2_MM * nitrate / water if water > 0 else 0.0
-    column.daily_bottom_nitrate[day] = MG_L_IN_G_M2_MM * column.nitrate[NODES - 1] / column.soil_water[NODES - 1]
+    at_foot = column.soil_water[NODES - 1] + column.nitrate_solid[NODES - 1]
+    column.daily_bottom_nitrate[day] = MG_L_IN_G_M2_MM * column.nitrate[NODES - 1] / at_foot
 
 
 @kernel

@@ -37,11 +37,10 @@ def _exchanges(column: Column, work: Workspace, materials: Records, rules: Rules
 
 
 @kernel
-def _dissolve(column: Column, work: Workspace, materials: Records, amounts: Floats, sorbs: bool, past: float) -> None:
+def _dissolve(work: Workspace, amounts: Floats, solid_mm: Floats, past: float) -> None:
     """As things stand so many days into the water's step."""
     for node in range(NODES):
-        solid = sorbs * materials[int(column.material[node])].ammonium_sorption * column.node_thickness[node]
-        work.capacity[node] = max(work.water[node] + past * work.wetting[node], 1e-9) + solid
+        work.capacity[node] = max(work.water[node] + past * work.wetting[node], 1e-9) + 0.1 * solid_mm[node]
         work.concentration[node] = amounts[node] / work.capacity[node]
 
 
@@ -109,7 +108,7 @@ def move_nitrogen(
         past, middle, ammonium = part * days, (part + 0.5) * days, column.ammonium.sum()
         if entering[0] or ammonium > TRACE or (ammonium and not rules.nitrification_per_day):
             work.source[:] = 0.0
-            _dissolve(column, work, materials, column.ammonium, True, past)
+            _dissolve(work, column.ammonium, column.ammonium_solid, past)
             _sinks(column, work, rules, rules.nitrification_per_day, 0.0, middle)
             taken, reacted, leached = _carry(work, column.ammonium, entering[0] / parts, days)
             column.ammonium_uptake += taken
@@ -119,7 +118,7 @@ def move_nitrogen(
             for node in range(NODES):
                 work.source[node], column.ammonium[node] = column.ammonium[node], 0.0
             column.nitrification += ammonium
-        _dissolve(column, work, materials, column.nitrate, False, past)
+        _dissolve(work, column.nitrate, column.nitrate_solid, past)
         _sinks(column, work, rules, rules.denitrification_per_day, rules.active_demand_g_m2_day, middle)
         taken, reacted, leached = _carry(work, column.nitrate, entering[1] / parts, days)
         column.nitrate_uptake += taken

@@ -39,7 +39,7 @@ class Column(Record):
     water_stock: float = state("mm", "all water")
     pressure_head: Floats = state("cm", "pressure head, which follows from the water", NODE)
     ammonium: Floats = state(G_M2, "ammonium at each node, dissolved and sorbed", NODE, stock_of="nitrogen")
-    nitrate: Floats = state(G_M2, "nitrate at each node", NODE, stock_of="nitrogen")
+    nitrate: Floats = state(G_M2, "nitrate at each node, dissolved and sorbed", NODE, stock_of="nitrogen")
     surface_ammonium: float = state(G_M2, "ammonium that waits for water to carry it in", stock_of="nitrogen")
     surface_nitrate: float = state(G_M2, "nitrate that waits for water to carry it in", stock_of="nitrogen")
     unreleased_nitrogen: float = state(G_M2, "slow-release nitrogen that is yet to be released", stock_of="nitrogen")
@@ -47,6 +47,8 @@ class Column(Record):
     node_thickness: Floats = state("cm", "thickness of the soil that each node stands for", NODE)
 
     material: Floats = work("1", "row of each node's layer in the table of materials", NODE)
+    ammonium_solid: Floats = work("mm", "the water that would hold as much ammonium as the node's solids", NODE)
+    nitrate_solid: Floats = work("mm", "the same, for nitrate", NODE)
     root_share: Floats = work("1", "share of the roots", NODE)
     daily_precipitation: Floats = work("mm", "precipitation", DAY)
     daily_irrigation: Floats = work("mm", "irrigation", DAY)
@@ -76,7 +78,7 @@ def water_content(columns: Records) -> Floats:
 
 @derived("mg L-1", "nitrate in the soil's water", NODE)
 def nitrate_concentration(columns: Records) -> Floats:
-    return MG_L_IN_G_M2_MM * columns["nitrate"] / columns["soil_water"]
+    return MG_L_IN_G_M2_MM * columns["nitrate"] / (columns["soil_water"] + columns["nitrate_solid"])
 
 
 REGISTRY = Registry.of(Column, NoPlant, [node_depth, water_content, nitrate_concentration])
