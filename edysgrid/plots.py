@@ -20,6 +20,9 @@ from edysgrid.outputs.displays.places import Place
 from edysgrid.outputs.forest import displays as forest
 from edysgrid.outputs.irrigation import displays as irrigation
 from edysgrid.outputs.leaching import aquifer, soil
+from edysgrid.outputs.savanna import displays as savanna
+from edysgrid.outputs.savanna.drought import DroughtResponse
+from edysgrid.outputs.stored_ensemble import StoredEnsemble
 from edysgrid.outputs.stored_run import StoredRun
 
 __all__ = [
@@ -50,6 +53,10 @@ __all__ = [
     "nitrogen_fate",
     "precipitation",
     "runoff",
+    "savanna_biomass",
+    "savanna_canopy",
+    "savanna_drought",
+    "savanna_map",
     "sediment",
     "sediment_cells",
     "sediment_map",
@@ -259,6 +266,28 @@ def aquifer_map(
     return _show(lambda stored: aquifer.variable_map(stored, variable, layer, time), run, "groundwater", **options)
 
 
+def savanna_biomass(run: Run, **options: Unpack[_Options]) -> Axes:
+    """Each species by month, in a run of the savanna model."""
+    return _graph(savanna.biomass, run, "savanna", **options)
+
+
+def savanna_canopy(run: Run, *, ax: Axes | None = None, units: str | None = None) -> Axes:
+    """Its sunlit and shaded segments at each level, just before the last fire."""
+    return _show(savanna.profile, run, "savanna", ax=ax, units=units)
+
+
+def savanna_map(run: Run, time: When = None, variable: str = "biomass", **options: Unpack[_Options]) -> Axes:
+    """Any `variable` that it saved, such as `"light"`. By default, the plants are as just before the last fire."""
+    return _show(lambda stored: savanna.variable_map(stored, variable, time), run, "savanna", **options)
+
+
+def savanna_drought(ensemble: Run, *, ax: Axes | None = None) -> Axes:
+    """How peak biomass falls with the rain, in an ensemble that varies `weather.precipitation_factor`."""
+    stored = StoredEnsemble(ensemble)
+    stored.runs[0].of_model("savanna")
+    return _drawn(DroughtResponse.of(stored), ax)
+
+
 def _graph(graph: Callable[[Place], Graph], run: Run, model: str = "edys", /, **options: Any) -> Axes:
     levels = ("plot", "community", "unit", "ecoregion")
     where = {by: named for by in levels if (named := options.pop(by, None)) is not None}
@@ -278,7 +307,10 @@ def _show(
     runs = [stored, *([] if baseline is None else [StoredRun(baseline, stored.units)])]
     shown = [display(each.of_model(model)) for each in runs]
     own, *others = shown[0].matched(shown)
-    own = own.minus(others[0]) if others else own
+    return _drawn(own.minus(others[0]) if others else own, ax)
+
+
+def _drawn(own: Any, ax: Axes | None) -> Axes:
     if ax is None:
         import matplotlib.pyplot as plt
 

@@ -17,6 +17,7 @@ from tests.districts import write_district
 from tests.forests import write_forest
 from tests.lawns import FED, write_lawn
 from tests.processes import finish, local_cluster, start, wait_until
+from tests.savannas import write_plot
 from tests.scenarios import assert_same_run, write_estate, write_scenario
 
 
@@ -60,6 +61,13 @@ def test_the_leaching_model_gives_the_same_results(tmp_path, client):
     lawn = write_lawn(tmp_path, activity=[FED])
     for name, where in (("here", None), ("there", client)):
         edysgrid.run(lawn, tmp_path / name, where, progress=False)
+    assert_same_run(tmp_path / "there", tmp_path / "here")
+
+
+def test_the_savanna_model_gives_the_same_results(tmp_path, client):
+    plot = write_plot(tmp_path, ["95,50,A,40", "110,60,E,90"], width_m=2, engine={"tile": 1})
+    for name, where in (("here", None), ("there", client)):
+        edysgrid.run(plot, tmp_path / name, where, progress=False)
     assert_same_run(tmp_path / "there", tmp_path / "here")
 
 

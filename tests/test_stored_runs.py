@@ -105,3 +105,14 @@ def test_a_groundwater_run_is_extended(tmp_path, mf6):
     scenario = edysgrid.load(stored / "resolved-scenario.toml", years=2)
     assert edysgrid.run(scenario, stored, resume=True, progress=False).sizes["time"] == 2
     assert len(edysgrid.open_table(stored, "spring")) == 24
+
+
+def test_a_savanna_run_is_extended(tmp_path):
+    """Its one plant has the most shoots of its kind, 110, and is never short of water or burned."""
+    stored = shutil.copytree(STORED, tmp_path / "stored") / "savanna-format-1"
+    assert edysgrid.open_table(stored, "species").query("species == 'A'")["shoots_per_m2"].tolist() == approx(
+        [110] * 12
+    )
+    scenario = edysgrid.load(stored / "resolved-scenario.toml", years=2)
+    results = edysgrid.run(scenario, stored, resume=True, progress=False)
+    assert float(results.biomass[1].sum()) == approx(110 * 10 * 0.31, rel=0.005)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from operator import methodcaller
 from typing import Any, Literal
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from edysgrid.engine.months import Month
 from edysgrid.engine.records import Floats, Records
-from edysgrid.engine.registry import Dim, Variable
+from edysgrid.engine.registry import Dim, Registry, Variable
 from edysgrid.engine.tiles import Tile
 
 Statistic = Literal["mean", "total", "sum", "cells", "least", "most", "percent"]
@@ -56,6 +57,12 @@ class Quantity:
     """A `total` is the mean times the area, a `sum` or `cells` is over cells, and a `percent` has no formula."""
     share_of: tuple[str, str] | None = None
     """For a `percent`: the part and the whole, among the quantities before it."""
+
+
+def quantities_of(registry: Registry, *names: str, prefix: str = "") -> tuple[Quantity, ...]:
+    """The means of those variables, each named without the `prefix`."""
+    variables = {name: registry.variables[prefix + name] for name in names}
+    return tuple(Quantity(name, each.unit, methodcaller("values", each)) for name, each in variables.items())
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,8 @@ _SHOWN = {
     "t": (ShownUnit("t", "tonnes"), ShownUnit("us_tons", "US tons", 1000 / (2000 * POUND_KG))),
     "kPa": (ShownUnit("kpa", "kPa"), ShownUnit("lb_ft2", "lb/ft²", 1000 * FOOT_M**2 / (POUND_KG * 9.80665))),
     "mg L-1": (ShownUnit("mg_l", "mg/L"),) * 2,
+    "m-2": (ShownUnit("per_m2", "on a m²"), ShownUnit("per_ft2", "on a ft²", FOOT_M**2)),
+    "m2 m-2": (ShownUnit("", ""),) * 2,
     "%": (ShownUnit("pct", "%"),) * 2,
     "degree": (ShownUnit("deg", "degrees"),) * 2,
     "1": (ShownUnit("", ""),) * 2,

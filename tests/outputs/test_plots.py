@@ -14,7 +14,7 @@ from tests.scenarios import write_scenario
 
 CELL_M2 = 100
 
-OF_COMPANIONS = ("irrigation", "metered", "carbon", "nitrogen", "leach", "spring", "monitoring", "aquifer")
+OF_COMPANIONS = ("irrigation", "metered", "carbon", "nitrogen", "leach", "spring", "monitoring", "aquifer", "savanna")
 
 
 @pytest.fixture

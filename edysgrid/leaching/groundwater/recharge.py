@@ -121,7 +121,8 @@ def _overlap(results: xr.Dataset, is_inside: NDArray[np.bool_], grid: Grid, fold
     project = pyproj.Transformer.from_crs(grid.crs, results.rio.crs, always_xy=True).transform
     outlines = shapely.transform(grid.outlines, project, interleaved=False)
     (rows, columns), place = np.nonzero(is_inside), results.rio.transform()
-    cells = shapely.box(*place * (columns, rows + 1), *place * (columns + 1, rows))
+    west, north = place.c + place.a * columns, place.f + place.e * rows
+    cells = shapely.box(west, north + place.e, west + place.a, north)
     active, cell = shapely.STRtree(cells).query(outlines[grid.stacks], "intersects")
     stack = grid.stacks[active]
     shared = shapely.area(shapely.intersection(outlines[stack], cells[cell]))

@@ -1,12 +1,9 @@
 """The monthly and daily tables, by plot and for the landscape."""
 
-import functools
-
 import numpy as np
 
 from edysgrid.engine.months import DAY
-from edysgrid.engine.records import Floats
-from edysgrid.engine.tabulation import MonthlyTable, Quantity, Strata, View
+from edysgrid.engine.tabulation import MonthlyTable, Strata, quantities_of
 from edysgrid.leaching.soil.plots import Plots
 from edysgrid.leaching.soil.variables import REGISTRY
 
@@ -27,21 +24,10 @@ _DAILY = (
 )
 
 
-def _of_column(name: str, view: View) -> Floats:
-    return view.columns[name]
-
-
-def _quantities(names: tuple[str, ...], prefix: str = "") -> tuple[Quantity, ...]:
-    return tuple(
-        Quantity(name, REGISTRY.variables[prefix + name].unit, functools.partial(_of_column, prefix + name))
-        for name in names
-    )
-
-
 TABLES = (
-    MonthlyTable("monthly", _quantities(_FLUXES), rollups={"yearly": "year"}),
-    MonthlyTable("stocks", _quantities(("water_stock", "nitrogen_stock", "unreleased_nitrogen"))),
-    MonthlyTable("daily", _quantities(_DAILY, "daily_"), along=DAY),
+    MonthlyTable("monthly", quantities_of(REGISTRY, *_FLUXES), rollups={"yearly": "year"}),
+    MonthlyTable("stocks", quantities_of(REGISTRY, "water_stock", "nitrogen_stock", "unreleased_nitrogen")),
+    MonthlyTable("daily", quantities_of(REGISTRY, *_DAILY, prefix="daily_"), along=DAY),
 )
 
 

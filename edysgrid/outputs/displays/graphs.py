@@ -109,10 +109,14 @@ def end_points(place: Place, name: str | None = None) -> Graph:
 
 
 def water_budget(place: Place) -> Graph:
+    return water_bars(place, yearly(place, "hydrology", [*INFLOWS, *OUTFLOWS], "mm"))
+
+
+def water_bars(place: Place, by_year: pd.DataFrame) -> Graph:
     stacks = [[name.replace("_", " ") for name in side] for side in (INFLOWS, OUTFLOWS)]
     colours = {name.replace("_", " "): colour for name, colour in (INFLOWS | OUTFLOWS).items()}
-    values, unit = yearly(place, "hydrology", [*INFLOWS, *OUTFLOWS], "mm"), place.run.shown("mm").label
-    return Graph(place.titled("Water in (left bars) and out (right bars)"), f"{unit} a year", values, stacks, colours)
+    title = place.titled("Water in (left bars) and out (right bars)")
+    return Graph(title, f"{place.run.shown('mm').label} a year", by_year, stacks, colours)
 
 
 def _one(place: Place, title: str, table: pd.DataFrame, name: str, unit: str, colour: str) -> Graph:

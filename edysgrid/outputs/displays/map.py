@@ -20,7 +20,7 @@ from edysgrid.errors import InputError
 from edysgrid.measures import FOOT_M
 from edysgrid.outputs.displays.lettering import GROUND, PALETTE, add_legend, set_title, tick
 
-Style = Literal["classes", "biomass", "events", "flow", "load", "level", "sediment", "difference"]
+Style = Literal["classes", "biomass", "events", "flow", "load", "level", "light", "sediment", "difference"]
 
 MOST_PIXELS_A_SIDE = 2000
 _DEGREE_M = 111_320
@@ -29,6 +29,7 @@ _RAMPS: dict[str, Any] = {
     "events": ["#fb6a4a", "#cb181d", "#67000d"],
     "flow": [GROUND, "#9ecae1", "#3182bd", "#08306b"],
     "level": colormaps["YlGnBu"](np.linspace(0, 1, 9)),
+    "light": ["#00290f", "#2a6134", "#fff7bc"],
     "load": colormaps["YlOrBr"](np.linspace(0, 1, 9)),
     "sediment": ["#67000d", "#ef3b2c", GROUND, "#4292c6", "#08306b"],
     "difference": ["#543005", "#bf812d", "#eeeeee", "#35978f", "#003c30"],

@@ -43,7 +43,14 @@ def summed(run: StoredRun, array: xr.DataArray, time: When, title: str, style: S
     grid, shown = np.full(run.inside.shape, np.nan, np.float32), run.shown(array.attrs["units"])
     for window, values in sums(run, array, steps):
         grid[window] = values * shown.factor
-    return mapped(run, f"{title}, {when}", shown.label or "times", of_cells(run, grid[run.inside]), style, **more)
+    return mapped(
+        run,
+        f"{title}, {when}",
+        shown.label or "times" * (style == "events"),
+        of_cells(run, grid[run.inside]),
+        style,
+        **more,
+    )
 
 
 def vegetation(run: StoredRun, by: str | None = None) -> Map:

@@ -69,8 +69,9 @@ def _of_soil(run: StoredRun) -> dict[str, float]:
         run, nitrogen["leached"], table[depth.column("drainage")].mean()
     )
     found["Most nitrate at the foot on any day (mg/L)"] = read_table(run, "daily")["bottom_nitrate_mg_l"].max()
-    water = (*soil.WATER_IN, *soil.WATER_OUT)
-    return found | {f"{name.capitalize()} ({depth.label} a year)": table[depth.column(name)].mean() for name in water}
+    return found | {
+        f"{name.capitalize()} ({depth.label} a year)": table[depth.column(name)].mean() for name in soil.WATER
+    }
 
 
 def _mg_l(run: StoredRun, leached: float, drainage: float) -> float:

@@ -5,7 +5,7 @@ import pandas as pd
 from edysgrid.errors import InputError
 from edysgrid.outputs.displays.bars import Bars
 from edysgrid.outputs.displays.graph import Graph
-from edysgrid.outputs.displays.graphs import INFLOWS, OUTFLOWS, middles, yearly
+from edysgrid.outputs.displays.graphs import middles, water_bars, yearly
 from edysgrid.outputs.displays.map import Map
 from edysgrid.outputs.displays.maps import When, summed
 from edysgrid.outputs.displays.places import Place
@@ -20,7 +20,7 @@ FATES = {
     "denitrified": "#807dba",
     "still in the soil": "#d9b365",
 }
-WATER_IN, WATER_OUT = ("precipitation", "irrigation"), ("transpiration", "evaporation", "runoff", "drainage")
+WATER = ("precipitation", "irrigation", "transpiration", "evaporation", "runoff", "drainage")
 _FLUXES = {
     "applied": ["nitrogen_applied"],
     "taken up": ["ammonium_uptake", "nitrate_uptake"],
@@ -69,14 +69,7 @@ def leachate(place: Place) -> Graph:
 
 
 def water_budget(place: Place) -> Graph:
-    values, unit = yearly(place, "monthly", [*WATER_IN, *WATER_OUT], "mm"), place.run.shown("mm").label
-    return Graph(
-        place.titled("Water in (left bars) and out (right bars)"),
-        f"{unit} a year",
-        values,
-        [WATER_IN, WATER_OUT],
-        INFLOWS | OUTFLOWS,
-    )
+    return water_bars(place, yearly(place, "monthly", WATER, "mm"))
 
 
 def variable_map(run: StoredRun, variable: str, time: When = None) -> Map:

@@ -18,6 +18,7 @@ from edysgrid.outputs.report.contents import Contents
 from edysgrid.outputs.report.ensembles import ensemble_sections
 from edysgrid.outputs.report.headlines import headlines
 from edysgrid.outputs.report.parts import LETTERS, Part, Section
+from edysgrid.outputs.savanna import contents as savanna
 from edysgrid.outputs.stored_ensemble import Measure, StoredEnsemble
 from edysgrid.outputs.stored_run import StoredRun
 
@@ -34,6 +35,7 @@ _REPORTERS = {
     "irrigation": _Reporter(irrigation.sections, irrigation.headlines),
     "forest-carbon": _Reporter(forest.sections, forest.headlines),
     "leaching": _Reporter(leaching.sections, leaching.headlines, leaching.of_ensemble),
+    "savanna": _Reporter(savanna.sections, savanna.headlines, savanna.of_ensemble),
 }
 
 

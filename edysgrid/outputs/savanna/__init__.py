@@ -1,0 +1,1 @@
+"""The savanna model's displays and report."""

@@ -1,0 +1,1 @@
+"""Shoots, shade and soil water in a plot of bunch grasses."""

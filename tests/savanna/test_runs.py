@@ -1,0 +1,131 @@
+"""The savanna model's inputs, its runs on the shared engine, and the drought experiment."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import rasterio
+from matplotlib.figure import Figure
+from pytest import approx
+
+import edysgrid
+from edysgrid import plots
+from edysgrid.savanna.example import write_example
+from tests.lawns import run, total
+from tests.pages import Page
+from tests.savannas import write_plot
+from tests.scenarios import CRS, assert_same_run, edit, stepped
+
+
+@pytest.fixture(scope="module")
+def example(tmp_path_factory):
+    return write_example(tmp_path_factory.mktemp("barinas"))
+
+
+@pytest.fixture(scope="module")
+def whole(example):
+    run(example, years=2)
+    return example.with_suffix("")
+
+
+@pytest.mark.parametrize(
+    ("plant", "message"),
+    [
+        ("101,50,A,5", r"line 3: x_cm is '101'\. That is outside the plot, which goes from 0 to 100"),
+        ("50,-0.5,A,5", "line 3: y_cm is '-0.5'. That is outside"),
+        ("50,50,Z,5", "line 3: species is 'Z'. There is no such species"),
+        ("50,50,A,-5", "line 3: shoots is '-5'"),
+        ("50,,A,5", "line 3: y_cm is empty"),
+    ],
+)
+def test_a_bad_plant_is_refused_by_its_row(tmp_path, plant, message):
+    with pytest.raises(edysgrid.InputError, match=message):
+        edysgrid.load(write_plot(tmp_path, ["0,100,a,5", plant]))
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "message"),
+    [
+        ("plants.csv", "x_cm", "x", "give one of the columns x_m and x_cm"),
+        ("species.csv", "\nE,", "\na,", "repeats line 2"),
+        ("species.csv", "-0.992", "-1", "line 2: spread_c, spread_d and spread_f give 0 cm at level 1"),
+        ("transitions.csv", "E,2,1,0.18", "E,2,1,0.28", "shares of E at level 2 add up to 1.1"),
+        ("transitions.csv", "E,2,1,", "E,2,3,", "draws on itself and on those below"),
+        ("scenario.toml", "width_m = 4", "width_m = 4.5", "width_m"),
+        ("scenario.toml", "# crs", "crs", "needs the plot's corner"),
+    ],
+)
+def test_a_fault_is_named(tmp_path, file, old, new, message):
+    scenario = write_example(tmp_path)
+    edit(tmp_path / file, old, new)
+    with pytest.raises(edysgrid.InputError, match=message):
+        edysgrid.load(scenario)
+
+
+def test_plants_in_map_coordinates_are_exported_where_they_stand(tmp_path, command):
+    scenario = write_plot(tmp_path, [], 2, 3, landscape={"crs": CRS, "southwest": [400_000, 4_000_000]})
+    (tmp_path / "plants.csv").write_text("species,shoots,x_m,y_m\nE,850,400001.5,4000000.5\n")
+    run(scenario, tmp_path / "run")
+    assert command("export", tmp_path / "run", "shoots", "--out", tmp_path / "shoots.tif").exit_code == 0
+    with rasterio.open(tmp_path / "shoots.tif") as raster:
+        assert (raster.crs, next(raster.sample([(400_001.5, 4_000_000.5)])).tolist()) == (CRS, approx([0, 850, 0]))
+
+
+def test_the_water_budget_closes_in_every_quadrat(example, whole):
+    results = edysgrid.open_results(whole).load()
+    lost = results[["interception", "runoff", "evaporation", "drainage"]].to_dataarray().sum("variable")
+    net = (results["precipitation"] - lost - results["transpiration"].sum("species")).sum("time")
+    assert results["water_stock"][-1].values == approx(0.2 * 126 + net.values, abs=1e-8)
+
+
+def test_the_tiles_and_a_restart_make_no_difference(example, whole, tmp_path):
+    run(example, tmp_path, years=1, **{"engine.tile": 3})
+    run(tmp_path / "resolved-scenario.toml", tmp_path, resume=True, years=2)
+    assert_same_run(tmp_path, whole)
+
+
+def test_the_report_and_displays_show_the_peak_before_the_fire(whole, tmp_path, command):
+    peak, axes = edysgrid.open_results(whole).sel(time="2007-02").load(), Figure().subplots(3)
+    assert command("report", whole, "--out", tmp_path / "report.html").exit_code == 0
+    page = Page(tmp_path / "report.html")
+    assert page.figures("Peak biomass (g/m²)") == approx([total(peak, "biomass") / 28], abs=0.5)
+    assert "cannot be shown" not in page.text
+    assert plots.savanna_map(whole, ax=axes[0]).images[0].get_array().sum() == approx(total(peak, "biomass"))
+    bars = plots.savanna_biomass(whole, ax=axes[1]).containers
+    assert sum(each[13].get_height() for each in bars) == approx(total(peak, "biomass") / 28)
+    bars = plots.savanna_canopy(whole, ax=axes[2]).containers
+    assert sum(each[-1].get_width() for each in bars) == approx(total(peak, "shoots") / 28)
+
+
+def test_the_report_on_a_drought_gives_the_slopes_of_lines_through_the_origin(example, tmp_path, command):
+    (tmp_path / "few.csv").write_text("x_cm,y_cm,species,shoots\n30,30,A,70\n70,30,E,300\n50,70,L,150\n")
+    scenario = edysgrid.load(example, years=3, landscape={"plants": tmp_path / "few.csv", "width_m": 1, "length_m": 1})
+    less, out = np.array([0, 20, 50]), tmp_path / "drought"
+    settings = [{"weather.precipitation_factor": 1 - each / 100} for each in less]
+    results = edysgrid.run_ensemble(scenario, out, settings=settings, seeds=[1, 2], progress=False)
+    peaks = results["biomass"].sel(time="2008-02").values.reshape(3, 2, 3).mean(axis=1)
+    slopes = np.linalg.lstsq(less[:, None], 100 * (1 - peaks / peaks[0]))[0][0]
+    assert command("report", out).exit_code == 0
+    assert Page(out / "report.html").figures("E Elyonurus adustus")[0] == approx(slopes[1], abs=5e-4)
+    drawn = {line.get_label(): line.get_ydata() for line in plots.savanna_drought(out, ax=Figure().subplots()).lines}
+    assert drawn["A Andropogon semiberbis"] == approx(slopes[0] * less)
+
+
+def test_with_no_deaths_from_drought_the_slopes_are_the_papers(example, tmp_path):
+    """Density hardly changes the slopes, so one plant of each species stands for the plot."""
+    pd.read_csv(example.parent / "species.csv").assign(mortality_per_month=0).to_csv(
+        tmp_path / "hardy.csv", index=False
+    )
+    (tmp_path / "few.csv").write_text("x_cm,y_cm,species,shoots\n30,30,A,70\n70,30,E,300\n50,70,L,150\n")
+    keys = {
+        "species": tmp_path / "hardy.csv",
+        "landscape": {"plants": tmp_path / "few.csv", "width_m": 1, "length_m": 1},
+    }
+    less, peaks = np.arange(0, 60, 10), []
+    for each in less:
+        runs = (
+            stepped(example, 62, "biomass", seed=n, weather={"precipitation_factor": 1 - each / 100}, **keys)
+            for n in range(1, 6)
+        )
+        peaks.append(np.mean([state["biomass"].values.ravel() for state in runs], axis=0))
+    slopes = less @ (100 * (1 - np.divide(peaks, peaks[0]))) / (less @ less)
+    assert slopes == approx([0.11, 0.15, 0.17], abs=0.05) and slopes[0] < slopes[1] < slopes[2]
