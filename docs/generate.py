@@ -27,6 +27,8 @@ from edysgrid.leaching.groundwater.settings import Groundwater
 from edysgrid.leaching.soil import activities
 from edysgrid.leaching.soil import variables as soil
 from edysgrid.leaching.soil.settings import SoilSettings
+from edysgrid.savanna import variables as savanna
+from edysgrid.savanna.settings import SavannaSettings
 
 DOCS = Path(__file__).parent
 MARK = "<!-- The rest of this page is written by `make docs`. -->\n"
@@ -43,7 +45,7 @@ def default(field: FieldInfo) -> str:
     value = field.default
     if isinstance(value, tuple | list) and len(set(value)) == 1:
         value = value[0]
-    return "" if value in (None, {}, []) else f"`{json.dumps(value)}`"
+    return "" if value in (None, {}, []) or isinstance(value, BaseModel) else f"`{json.dumps(value)}`"
 
 
 def keys(section: type[BaseModel], prefix: str = "") -> Iterator[list[str]]:
@@ -162,6 +164,9 @@ def pages() -> dict[Path, str]:
         ),
         DOCS / "forest-reference.md": companion_page(ForestSettings, forest.registry_for(1), forest.DEFAULT_OUTPUTS),
         DOCS / "leaching-reference.md": leaching_page(),
+        DOCS / "savanna-reference.md": companion_page(
+            SavannaSettings, savanna.registry_for(1, 1), savanna.DEFAULT_OUTPUTS
+        ),
         DOCS / "calibration.md": calibration_page(),
     }
     return {path: path.read_text(encoding="utf-8").split(MARK)[0] + MARK + text for path, text in written.items()}

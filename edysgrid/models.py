@@ -27,5 +27,5 @@ MODELS = {
         "forest", "Forest Carbon Succession (Dymond, Beukema and Scheller 2021)", "event", step="year"
     ),
     "leaching": ModelKind("leaching", "a study of nitrogen leaching (Drummond Carpenter 2021)", "activity"),
-    "savanna": ModelKind("savanna", "a model of shoots, shade and drought in a savanna at Barinas (2012)", "fire"),
+    "savanna": ModelKind("savanna", "the savanna model of 2012 that extends Segarra et al. (2009)", "fire"),
 }
