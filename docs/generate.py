@@ -141,8 +141,9 @@ def activity_tables(common: type[BaseModel], kinds: Any) -> str:
 
 
 def companion_page(settings: type[BaseModel], registry: Registry, usual: Sequence[str], more: str = "") -> str:
+    own_keys = key_table(settings).replace("(variables.md)", "(#variables)")
     variables = (variable_row(variable, usual) for variable in registry.savable.values())
-    return f"\n## Keys\n\n{key_table(settings)}{more}\n## Variables\n\n{table(VARIABLE_HEADER, variables)}"
+    return f"\n## Keys\n\n{own_keys}{more}\n## Variables\n\n{table(VARIABLE_HEADER, variables)}"
 
 
 def leaching_page() -> str:

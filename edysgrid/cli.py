@@ -1,25 +1,16 @@
 """The `edysgrid` command. Each subcommand imports what it needs, so that `--help` answers at once."""
 
-import contextlib
-import gc
 import importlib
 import shlex
-import signal
-import threading
-from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from edysgrid import __version__
 from edysgrid.errors import BudgetError, InputError
+from edysgrid.launching import connected, load_scenario, run_members, run_one, stoppable
 from edysgrid.models import MODELS
-
-if TYPE_CHECKING:
-    from distributed import Client
-
-    from edysgrid.scenario import Scenario
 
 _PATH = click.Path(path_type=Path)
 _set_option = click.option(
@@ -63,8 +54,8 @@ def demo(out: Path, overwrite: bool) -> None:
         "The demo's landscape and weather are synthetic: a fan running down to a meadow over shallow groundwater."
     )
     scenario = write_example(out / "inputs")
-    with _stoppable(scenario, str(out)):
-        _run(_load(scenario, ()), str(out), overwrite=overwrite)
+    with stoppable(scenario, str(out)):
+        run_one(load_scenario(scenario, ()), str(out), overwrite=overwrite)
     picture = out / "live_clippable_biomass.tif"
     if overwrite or not picture.exists():
         list(export(out, ["live_clippable_biomass"], [], picture, overwrite))
@@ -91,7 +82,7 @@ def init(folder: Path, model: str, tables: bool) -> None:
 @_threads_option
 def check(scenario: Path, assignments: tuple[str, ...], threads: int | None) -> None:
     """Read and validate every input, and say what was understood and the memory needed."""
-    loaded = _load(scenario, assignments)
+    loaded = load_scenario(scenario, assignments)
     from edysgrid.engine.memory import in_units
 
     plan = loaded._memory().here(threads)
@@ -126,14 +117,14 @@ def run(
         ("--threads", threads),
         ("--scheduler", scheduler),
     ]
-    with _stoppable(scenario, out, *(str(word) for option in options if option[1] for word in option)):
+    with stoppable(scenario, out, *(str(word) for option in options if option[1] for word in option)):
         how: dict[str, Any] = {"overwrite": overwrite, "resume": resume, "threads": threads}
-        loaded = _load(scenario, assignments)
-        with _client(scheduler) as client:
+        loaded = load_scenario(scenario, assignments)
+        with connected(scheduler) as client:
             if ensemble:
-                _run_ensemble(loaded, ensemble, out, client=client, **how)
+                run_members(loaded, ensemble, out, client=client, **how)
             else:
-                _run(loaded, out, client=client, **how)
+                run_one(loaded, out, client=client, **how)
 
 
 @main.command()
@@ -156,8 +147,8 @@ def calibrate(
     """Fit parameters to observations, and write a parameter set with a report."""
     from edysgrid import calibrator
 
-    loaded = _load(scenario, assignments)
-    with _client(scheduler) as client:
+    loaded = load_scenario(scenario, assignments)
+    with connected(scheduler) as client:
         scores = calibrator.calibrate(loaded, observed, out, client, overwrite=overwrite, threads=threads)
     click.echo(scores.to_string(index=False, na_rep="", float_format="{:.2f}".format))
     click.echo(f"The report is {out / 'report' / 'report.html'}")
@@ -234,83 +225,3 @@ def tables(folder: str, out: str, by: tuple[str, ...], units: str | None, overwr
     from edysgrid.outputs.tables import export_tables
 
     click.echo(f"Wrote {export_tables(folder, out, by, units, overwrite)} tables to {out}")
-
-
-def _load(path: Path, assignments: tuple[str, ...]) -> "Scenario":
-    with _lasting():
-        from edysgrid.inputs.scenario_file import parse_assignment
-        from edysgrid.scenario import load_with
-
-        return load_with(path, dict(map(parse_assignment, assignments)))
-
-
-@contextlib.contextmanager
-def _lasting() -> Iterator[None]:
-    """Libraries and inputs last as long as the command. Searching them for garbage takes a third of a short run."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
-
-
-def _run(
-    scenario: "Scenario",
-    out: str,
-    client: "Client | None" = None,
-    threads: int | None = None,
-    overwrite: bool = False,
-    resume: bool = False,
-) -> None:
-    from edysgrid.engine.scheduling import Scheduler
-    from edysgrid.runner import Run, check_options
-
-    check_options(overwrite, resume)
-    for note in scenario._simulation.notes:
-        click.echo(f"Note: {note}", err=True)
-    Run(scenario, out, Scheduler(client, threads)).complete(overwrite, resume, progress=True)
-    click.echo(f"Every budget closed. The results are in {out.rstrip('/')}/results.zarr")
-
-
-def _run_ensemble(scenario: "Scenario", file: Path, out: str, **how: Any) -> None:
-    from edysgrid.ensemble import run_ensemble
-    from edysgrid.inputs.ensemble_file import EnsembleKeys
-    from edysgrid.inputs.scenario_file import read_settings
-
-    varied = read_settings(file, EnsembleKeys).model_dump()
-    members = run_ensemble(scenario, out, **varied, **how).sizes["member"]
-    click.echo(f"Every budget closed. The {members} runs are in {out.rstrip('/')}/members")
-
-
-@contextlib.contextmanager
-def _stoppable(scenario: Path, out: str, *options: str) -> Iterator[None]:
-    """By Ctrl-C, or by the SIGTERM with which a batch system ends a job."""
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler) if in_main_thread else None
-    try:
-        yield
-    except KeyboardInterrupt:
-        command = shlex.join(["edysgrid", "run", str(scenario), "--out", out, *options, "--resume"])
-        click.echo(f"Stopped. Every finished year is safe. To go on:\n{command}", err=True)
-        raise SystemExit(130) from None
-    finally:
-        if before is not None:
-            signal.signal(signal.SIGTERM, before)
-
-
-@contextlib.contextmanager
-def _client(address: str | None) -> Iterator["Client | None"]:
-    if address is None:
-        yield None
-        return
-    from distributed import Client
-
-    try:
-        client = Client(address, timeout=15)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"--scheduler {address}: no dask scheduler answers there ({error}). Check the address."
-        ) from error
-    with client:
-        yield client

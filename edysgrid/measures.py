@@ -1,4 +1,4 @@
-"""English and metric measures, as multiples of those that the models use, and the longest run."""
+"""English and metric measures, as multiples of those that the models use, and the calendar."""
 
 MOST_YEARS = 999
 
@@ -11,3 +11,8 @@ ACRE_M2 = 4046.8564224
 SQUARE_KM_M2 = 1e6
 POUND_PER_ACRE_G_M2 = 453.59237 / ACRE_M2
 POUND_PER_1000_FT2_G_M2 = POUND_KG / FOOT_M**2
+
+
+def calendar_year(given: int, start: int) -> int:
+    """In a run with a calendar, a small number counts the run's years from 1."""
+    return start + given - 1 if given <= MOST_YEARS < start else given

@@ -13,7 +13,7 @@ from edysgrid.errors import suggest
 from edysgrid.forest.landis.transfers import Transfers, fire_of
 from edysgrid.forest.mortality import Event
 from edysgrid.forest.parameters import DISTURBANCES, FIRE, HARVEST, MOST_AGE, SEVERITIES
-from edysgrid.measures import MOST_YEARS
+from edysgrid.measures import calendar_year
 
 _OTHER_NAMES = {"insects": "bda", "insect": "bda", "defoliation": "defol"}
 NONE, ALL = 0, 1
@@ -56,12 +56,9 @@ class EventBook:
         self.notes: list[str] = []
 
     def year(self, given: int) -> int:
-        """In a run with a calendar, a small number is a time step."""
-        if given <= MOST_YEARS < self.start:
-            return self.start + given - 1
-        if given < self.start:
+        if (year := calendar_year(given, self.start)) < self.start:
             raise ValueError(f"The run starts in year {self.start}. Give that year or a later one.")
-        return given
+        return year
 
     def disturbance(self, name: str, prescription: str | None) -> tuple[int, str]:
         """Its number, and the name of its transfers. A prescription may stand in place of harvest."""

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from edysgrid.errors import InputError, suggest
+from edysgrid.errors import InputError
 from edysgrid.forest.events import ALL, NONE, EventBook
 from edysgrid.forest.parameters import SEVERITIES
 from edysgrid.inputs.tables import Table, read_table
@@ -29,10 +29,7 @@ _BLANK = -1
 def read_schedule(path: Path, book: EventBook, inside: NDArray[np.bool_], last_year: int) -> str:
     """Returns a line on what it has."""
     table = read_table(path, _REQUIRED, _ALIASES)
-    for name in table.cells.keys() - {*_REQUIRED, *_OPTIONAL}:
-        if (nearest := suggest(name, _OPTIONAL)).startswith("Did"):
-            raise InputError(f"{path}, in the header: there is no column {name!r}. {nearest}")
-        book.notes.append(f"{path.name}: the column {name!r} is not used")
+    book.notes += table.unused([*_REQUIRED, *_OPTIONAL], _OPTIONAL)
     rows, columns = (
         table.integers(name, 1, size) - 1 for name, size in zip(("row", "column"), inside.shape, strict=True)
     )

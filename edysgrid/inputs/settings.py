@@ -18,6 +18,7 @@ from pydantic import (
     model_validator,
 )
 
+from edysgrid.inputs.tables.numerals import is_numbering
 from edysgrid.inputs.units import Units, unit_named
 from edysgrid.measures import MOST_YEARS
 
@@ -89,7 +90,7 @@ Numbers = Annotated[
 
 def _number_or_name(value: Any) -> int | str:
     if isinstance(value, str) and value.strip():
-        return int(value) if value.strip().isdecimal() and len(value) < 16 else value.strip()
+        return int(value) if is_numbering(value.strip()) else value.strip()
     if isinstance(value, bool) or not isinstance(value, Real) or not abs(float(value)) <= 1e15 or value % 1:
         raise ValueError("give a whole number, or a name")
     return int(float(value))
@@ -155,6 +156,18 @@ class Output(Section):
     )
     units: Literal["metric", "english"] = Field(
         default="metric", description="Of the tables, displays and report. The grids are always metric."
+    )
+
+
+class SmallTiles(Engine):
+    """For a model whose cells are slow."""
+
+    tile: Whole = Field(default=16, ge=1, description=Engine.model_fields["tile"].description)
+
+
+class LandscapeOutput(Output):
+    by: Annotated[list[Literal["landscape"]], BeforeValidator(listed)] | None = Field(  # type: ignore[assignment]
+        default=None, description="The tables are for the whole `landscape`."
     )
 
 

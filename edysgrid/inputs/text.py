@@ -68,3 +68,8 @@ def _decoded(raw: bytes, path: Path) -> str:
             raise InputError(f"{path}, line {number}: its encoding is neither UTF-8 nor Western European. {_SAVE}")
     # Byte by byte, for a file that was edited on two systems has some of each.
     return _NOT_UTF8.sub(lambda stray: stray[0].encode("utf-8", "surrogateescape").decode("cp1252"), text)
+
+
+def is_ascii_grid(path: Path) -> bool:
+    """ArcGIS saves them as .txt."""
+    return read_bytes(path).lstrip()[:5].lower() == b"ncols"

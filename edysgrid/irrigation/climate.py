@@ -22,7 +22,7 @@ from edysgrid.inputs.weather.evapotranspiration import air_of, reference_evapotr
 from edysgrid.inputs.weather.grid_file import Places
 from edysgrid.inputs.weather.opening import gridded_among, open_records
 from edysgrid.inputs.weather.record import CellRecord, WeatherRecord, check_order, days_of, joined
-from edysgrid.inputs.weather.sites import latitudes_and_heights
+from edysgrid.inputs.weather.sites import gauges_in, latitudes_and_heights
 from edysgrid.inputs.weather.years import recorded_years
 from edysgrid.irrigation.indices import Temperatures
 from edysgrid.irrigation.land_use import LandUse, coordinates_in
@@ -51,7 +51,9 @@ class Climate:
         with contextlib.ExitStack() as stack:
             records = open_records(keys, settings.seed, scenario, stack)
             gridded = gridded_among(records, bool(keys.gauges), scenario)
-            self.cell_of_column = self._cover(gridded) if gridded else self._gauges(scenario)
+            self.cell_of_column = (
+                self._cover(gridded) if gridded else gauges_in(land.table, keys, scenario)[land.row_of_column]
+            )
             # It holds no file open, and to list its thousands again for each year would be slow.
             self._rasters = gridded if isinstance(gridded, DailyRasters) else None
             self.count = sum(record.places for record in records)
@@ -126,17 +128,6 @@ class Climate:
         cells = record.cover(self._land.places)
         WEATHER_VALUES.check(record.path, record.places * 366)
         return cells
-
-    def _gauges(self, scenario: Path) -> Integers:
-        table, known = self._land.table, self.keys.gauge_numbers
-        if not self.keys.gauges:
-            return np.zeros(len(self._land.row_of_column), np.int64)
-        if "gauge" not in table.cells:
-            raise InputError(f"{scenario}: weather.gauges needs a column `gauge` in {table.path.name}. Add it.")
-        gauges = table.integers("gauge", default=0)
-        for row in np.flatnonzero(~np.isin(gauges, known)):
-            raise table.error(row, "gauge", "There is no such gauge in weather.gauges. Add it there.")
-        return np.searchsorted(known, gauges)[self._land.row_of_column]
 
 
 def _by_latitude(land: LandUse) -> Places | None:

@@ -14,8 +14,9 @@ from edysgrid.inputs.polygons import Attributes, Polygons, holds_polygons, read_
 from edysgrid.inputs.rasters import Raster, read_raster
 from edysgrid.inputs.reference_systems import WGS84, utm_at
 from edysgrid.inputs.tables import Table
-from edysgrid.inputs.tables.numerals import is_blank
+from edysgrid.inputs.tables.numerals import is_blank, is_numbering
 from edysgrid.inputs.weather.grid_file import Places
+from edysgrid.inputs.weather.sites import places_in
 from edysgrid.irrigation.field_table import (
     AREAS_M2,
     attribute_for,
@@ -80,13 +81,11 @@ def _from_table(table: Table, weather: Weather) -> LandUse:
     column = next((name for name in AREAS_M2 if name in table.cells), None)
     if column is None:
         raise InputError(f"{table.path}: there is no column of area. Add {' or '.join(AREAS_M2)}, or landscape.fields.")
-    places = None
-    if all(name in table.cells or getattr(weather, name) is not None for name in ("longitude", "latitude")):
-        east = table.numbers("longitude", -180, 360, weather.longitude)
-        places = Places(east, table.numbers("latitude", -90, 90, weather.latitude), WGS84)
     area = table.numbers(column, 0, 1e12 / AREAS_M2[column]) * AREAS_M2[column]
     rows = np.arange(len(table))
-    return LandUse(table, rows, area, np.ones(len(table)), _plot_numbers(table, rows + 1), places)
+    return LandUse(
+        table, rows, area, np.ones(len(table)), _plot_numbers(table, rows + 1), places_in(table, weather, rows)
+    )
 
 
 def _from_raster(raster: Raster, table: Table, notes: list[str]) -> LandUse:
@@ -148,7 +147,7 @@ def _from_polygons(path: Path, other: Table | None, settings: Landscape, crs: CR
 def _plot_numbers(table: Table, in_order: Integers) -> Integers:
     """The fields' own numbers, if each has one to itself."""
     names = table.cells["field"]
-    is_numbered = all(name.isdecimal() and len(name) < 16 for name in names) and len(set(names)) == len(names)
+    is_numbered = all(is_numbering(name) for name in names) and len(set(names)) == len(names)
     return np.array(names).astype(np.int64) if is_numbered else in_order
 
 

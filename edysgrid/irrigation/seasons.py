@@ -9,10 +9,9 @@ from numpy.typing import NDArray
 
 from edysgrid.engine.records import Integers
 from edysgrid.errors import suggest
+from edysgrid.inputs.tables.dates import MONTH_NAMES
 from edysgrid.irrigation.factors import BUNDLED, LIMITS, Factors, Names
 from edysgrid.irrigation.variables import DAY_INDICES
-
-_MONTHS = "january february march april may june july august september october november december"
 
 
 def landmarks(indices: Mapping[str, NDArray[Any]], year: int) -> dict[str, Any]:
@@ -21,7 +20,7 @@ def landmarks(indices: Mapping[str, NDArray[Any]], year: int) -> dict[str, Any]:
     standard = np.where(first_frost, np.minimum(first_frost, gdd5_end), gdd5_end)
     dates = [
         f"{name}_{day}"
-        for month, name in enumerate(_MONTHS.split(), 1)
+        for month, name in enumerate(MONTH_NAMES.split(), 1)
         for day in range(1, calendar.monthrange(year, month)[1] + 1)
     ]
     return (

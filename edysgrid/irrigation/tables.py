@@ -9,7 +9,7 @@ from edysgrid.engine.records import Floats, Integers
 from edysgrid.engine.tabulation import MonthlyTable, Quantity, Strata, View
 from edysgrid.errors import InputError
 from edysgrid.inputs.tables import Table
-from edysgrid.inputs.tables.numerals import parse_number
+from edysgrid.inputs.tables.numerals import is_numbering, parse_number
 from edysgrid.irrigation.demand import DailyTerms
 from edysgrid.irrigation.field_table import AREAS_M2, column_named, spelt_alike
 from edysgrid.irrigation.processes import daily_terms_of
@@ -126,6 +126,6 @@ def strata_of(labels: dict[str, list[str]], row_of_column: Integers, irrigated_m
     of_column = np.array([numbers[key] for key in keys], np.int32)[row_of_column]
     levels = {}
     for name, texts in zip(labels, zip(*numbers, strict=True), strict=True):
-        is_numbered = all(text.isdecimal() and len(text) < 16 and text == str(int(text)) for text in texts)
+        is_numbered = all(is_numbering(text) and text == str(int(text)) for text in texts)
         levels[name] = {name: list(map(int, texts)) if is_numbered else list(texts)}
     return Strata(of_column, np.bincount(of_column, irrigated_m2) / np.bincount(of_column), levels | {"landscape": {}})

@@ -7,19 +7,18 @@ from pydantic import BeforeValidator, Field, model_validator
 from edysgrid.engine.months import Month
 from edysgrid.inputs.reference_systems import checked_crs
 from edysgrid.inputs.settings import (
-    Engine,
     InputPath,
+    LandscapeOutput,
     MonthNumber,
     Number,
-    Output,
     Section,
     Settings,
     Share,
+    SmallTiles,
     Whole,
-    listed,
 )
 from edysgrid.inputs.weather.settings import WeatherKeys
-from edysgrid.measures import MOST_YEARS
+from edysgrid.measures import calendar_year
 
 Side = Annotated[Whole, Field(ge=1, le=10_000)]
 
@@ -78,19 +77,9 @@ class Fire(Section):
     )
 
     def falls_in(self, month: Month, start: int) -> bool:
-        first = start if self.year is None else start + self.year - 1 if self.year <= MOST_YEARS < start else self.year
+        first = start if self.year is None else calendar_year(self.year, start)
         every = self.every_years or (1 if self.year is None else 10**6)
         return month.number == self.month and month.year >= first and (month.year - first) % every == 0
-
-
-class SavannaOutput(Output):
-    by: Annotated[list[Literal["landscape"]], BeforeValidator(listed)] | None = Field(  # type: ignore[assignment]
-        default=None, description="The tables are for the whole `landscape`."
-    )
-
-
-class SavannaEngine(Engine):
-    tile: Whole = Field(default=16, ge=1, description=Engine.model_fields["tile"].description)
 
 
 class SavannaSettings(Settings):
@@ -105,8 +94,8 @@ class SavannaSettings(Settings):
     fire: list[Fire] = Field(
         default=[Fire()], description="Each a `[[fire]]`. By default, one each February; `[]` is none."
     )
-    engine: SavannaEngine = SavannaEngine()
-    output: SavannaOutput = SavannaOutput()
+    engine: SmallTiles = SmallTiles()
+    output: LandscapeOutput = LandscapeOutput()
     landscape: Landscape
     weather: Weather
     soil: Soil = Soil()

@@ -51,9 +51,7 @@ def read_species(species: Path | None, transitions: Path | None, notes: list[str
     table = read_table(species or BUNDLED / "species.csv", ["species", *RANGES], {"species": ("code",)})
     if not 0 < len(table) <= MOST_SPECIES:
         raise InputError(f"{table.path}: it has {len(table):,} species. Give 1 to {MOST_SPECIES}.")
-    notes += [
-        f"{table.path.name}: the column {c!r} is not used" for c in table.cells if c not in ("species", "name", *RANGES)
-    ]
+    notes += table.unused(["species", "name", *RANGES])
     codes = table.cells["species"]
     for row in (row for row, code in enumerate(codes) if not code):
         raise table.error(row, "species", "Give it a code.")

@@ -14,7 +14,7 @@ from edysgrid.engine.months import Month
 from edysgrid.engine.records import Floats, Integers
 from edysgrid.errors import InputError
 from edysgrid.inputs.tables.dates import Days, has_days, read_days, read_months
-from edysgrid.inputs.text import read_bytes
+from edysgrid.inputs.text import is_ascii_grid
 
 RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".vrt", ".bil", ".flt", ".adf", ".grd", ".nc")
 # The first and last readings stand for this long beyond their dates.
@@ -40,7 +40,7 @@ def _first_days(months: list[Month]) -> Days:
 def is_mapped(settings: Groundwater) -> bool:
     depth = settings.depth
     if isinstance(depth, Path) and depth.suffix.casefold() == ".txt":
-        return read_bytes(depth).lstrip()[:5].lower() == b"ncols"
+        return is_ascii_grid(depth)
     return isinstance(depth, dict) or (isinstance(depth, Path) and depth.suffix.casefold() in RASTER_SUFFIXES)
 
 

@@ -10,6 +10,7 @@ from edysgrid.errors import InputError, listing
 from edysgrid.inputs.polygons import Attributes, read_polygons
 from edysgrid.inputs.rasters import Raster
 from edysgrid.inputs.tables import column_name
+from edysgrid.inputs.tables.numerals import is_numbering
 
 _USUAL_FIELDS = ("unit", "unit_id", "management_unit", "pasture", "zone", "gauge")
 
@@ -38,7 +39,7 @@ def burn_units(
 
 def number_by_name(labels: list[str]) -> tuple[Integers, dict[int, str]]:
     """A number keeps its value, and names follow the largest, in alphabetical order. An empty label is 0."""
-    numbers = {label: int(label or 0) for label in labels if not label or (label.isdecimal() and len(label) < 16)}
+    numbers = {label: int(label or 0) for label in labels if not label or is_numbering(label)}
     spellings = {label.casefold(): label for label in sorted(set(labels) - set(numbers))}
     first = max(numbers.values(), default=0) + 1
     numbers |= {name: number for number, name in enumerate(sorted(spellings), first)}

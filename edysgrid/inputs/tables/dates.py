@@ -20,7 +20,7 @@ DATE_ALIASES = {
     "day_of_year": ("yday", "doy", "julian_day", "jday"),
 }
 
-_MONTHS = "january february march april may june july august september october november december"
+MONTH_NAMES = "january february march april may june july august september october november december"
 _ISO = "%Y %m %d"
 _SPELLINGS = [
     _ISO,
@@ -85,7 +85,7 @@ def _years(table: Table) -> Days:
 
 def read_months(table: Table) -> NDArray[np.int64]:
     """The column `month`, by number or by English name."""
-    names = {name[:size]: str(number) for number, name in enumerate(_MONTHS.split(), 1) for size in (3, 4, 9)}
+    names = {name[:size]: str(number) for number, name in enumerate(MONTH_NAMES.split(), 1) for size in (3, 4, 9)}
     table.cells["month"] = [names.get(text.casefold().rstrip("."), text) for text in table.cells["month"]]
     return table.integers("month", 1, 12)
 

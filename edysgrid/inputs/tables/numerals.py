@@ -21,6 +21,11 @@ def is_missing(text: str) -> bool:
     return text.casefold() in _MISSING
 
 
+def is_numbering(text: str) -> bool:
+    """Whether a label is a whole number that a float holds exactly."""
+    return text.isdecimal() and len(text) < 16
+
+
 def _in_ascii(text: str) -> str:
     # Folding would also turn a footnote's raised figure into a digit.
     if text.isascii() or any(unicodedata.category(character) == "No" for character in text):

@@ -135,6 +135,14 @@ class Table:
                 raise self.error(row, column, f"There is no such {kind or column}. {suggest(text, allowed)}")
         return np.array([position[text.casefold()] for text in self.cells[column]], np.int64)
 
+    def unused(self, known: Sequence[str], optional: Sequence[str] = ()) -> list[str]:
+        """A note for each other column. One that looks like a slip for an `optional` one is refused."""
+        others = [name for name in self.cells if name not in known]
+        for name in others:
+            if (nearest := suggest(name, [each for each in optional if each not in self.cells])).startswith("Did"):
+                raise InputError(f"{self.path}, in the header: there is no column {name!r}. {nearest}")
+        return [f"{self.path.name}: the column {name!r} is not used" for name in others]
+
     def require_unique(self, **keys: Iterable[Hashable]) -> None:
         seen: dict[tuple[Hashable, ...], int] = {}
         for row, key in enumerate(zip(*keys.values(), strict=True)):

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from edysgrid.errors import InputError
 from edysgrid.inputs.rasters import Raster, read_raster
-from edysgrid.inputs.text import read_bytes
+from edysgrid.inputs.text import is_ascii_grid
 from edysgrid.inputs.units import Unit, unit_named
 from edysgrid.inputs.weather.elements import ELEMENTS, PRECIPITATION, Element
 from edysgrid.inputs.weather.grid_file import Places
@@ -30,7 +30,7 @@ _HEADER = re.compile(rb"(?:\s*[a-zA-Z_]+[ \t]+\S+[ \t]*\r?\n)+")
 def rasters_under(path: Path) -> list[Path]:
     found = sorted(file for file in (path.rglob("*.*") if path.is_dir() else ()) if not file.name.startswith("."))
     texts = [file for file in found if file.suffix.casefold() == ".txt" and not file.name.casefold().startswith("read")]
-    is_ascii = bool(texts) and read_bytes(texts[0]).lstrip()[:5].lower() == b"ncols"
+    is_ascii = bool(texts) and is_ascii_grid(texts[0])
     return texts if is_ascii else [file for file in found if file.suffix.casefold() in _SUFFIXES]
 
 

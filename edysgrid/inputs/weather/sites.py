@@ -1,4 +1,4 @@
-"""Where each gauge, or each cell of gridded weather, stands."""
+"""Where the land lies, which gauge serves it, and where each gauge or cell of gridded weather stands."""
 
 from pathlib import Path
 
@@ -7,9 +7,33 @@ from numpy.typing import NDArray
 
 from edysgrid.errors import InputError
 from edysgrid.inputs.reference_systems import WGS84
+from edysgrid.inputs.tables import Table
 from edysgrid.inputs.weather.grid_file import Floats, Places
 from edysgrid.inputs.weather.record import CellRecord, WeatherRecord
 from edysgrid.inputs.weather.settings import WeatherKeys
+
+
+def places_in(table: Table, keys: WeatherKeys, rows: NDArray[np.int64]) -> Places | None:
+    """By the table's columns of latitude and longitude, or else by the keys."""
+    if any(name not in table.cells and getattr(keys, name) is None for name in ("longitude", "latitude")):
+        return None
+    east, north = (
+        table.numbers("longitude", -180, 360, keys.longitude),
+        table.numbers("latitude", -90, 90, keys.latitude),
+    )
+    return Places(east[rows], north[rows], WGS84)
+
+
+def gauges_in(table: Table, keys: WeatherKeys, scenario: Path) -> NDArray[np.int64]:
+    """Each row's place among the records."""
+    if not keys.gauges:
+        return np.zeros(len(table), np.int64)
+    if "gauge" not in table.cells:
+        raise InputError(f"{scenario}: weather.gauges needs a table of the land with a column `gauge`. Add one.")
+    gauges = table.integers("gauge", default=0)
+    for row in np.flatnonzero(~np.isin(gauges, keys.gauge_numbers)):
+        raise table.error(row, "gauge", "There is no such gauge in weather.gauges. Add it there.")
+    return np.searchsorted(keys.gauge_numbers, gauges)
 
 
 def latitudes_and_heights(

@@ -6,7 +6,17 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
 from edysgrid.inputs.reference_systems import checked_crs
-from edysgrid.inputs.settings import InputPath, Names, Number, Output, Section, Settings, Share, Whole, listed
+from edysgrid.inputs.settings import (
+    InputPath,
+    LandscapeOutput,
+    Names,
+    Number,
+    Section,
+    Settings,
+    Share,
+    Whole,
+    listed,
+)
 from edysgrid.leaching.measures import CELL_SIZE, Measured
 
 BY_LAYER = (
@@ -140,15 +150,9 @@ class Groundwater(Measured):
         return self
 
 
-class AquiferOutput(Output):
-    by: Annotated[list[Literal["landscape"]], BeforeValidator(listed)] | None = Field(  # type: ignore[assignment]
-        default=None, description="The tables are for the whole `landscape`."
-    )
-
-
 class AquiferSettings(Settings):
     model: Literal["leaching"] = Field(description="`leaching`.")
     seed: Whole = Field(default=0, ge=0, description="Nothing here is random.")
     resolution: Literal["cell"] = Field(default="cell", description="Every cell is simulated.")
-    output: AquiferOutput = AquiferOutput()
+    output: LandscapeOutput = LandscapeOutput()
     groundwater: Groundwater

@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from edysgrid.inputs.settings import MonthNumber, Number, NumbersOrNames, Share, Whole, listed, with_type_lowered
 from edysgrid.inputs.tables.dates import Days
 from edysgrid.leaching.measures import NITROGEN, WATER, Measured
-from edysgrid.measures import MOST_YEARS
+from edysgrid.measures import calendar_year
 
 Amount = Annotated[Number, Field(ge=0, le=5000)]
 
@@ -66,7 +66,7 @@ class Activity(Measured):
         if self.months:
             is_due &= np.isin(days.astype("datetime64[M]").astype(int) % 12 + 1, self.months)
         if self.years:
-            is_due &= np.isin(year, [start + each - 1 if each <= MOST_YEARS < start else each for each in self.years])
+            is_due &= np.isin(year, [calendar_year(each, start) for each in self.years])
         return is_due
 
 

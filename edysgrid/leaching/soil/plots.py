@@ -12,10 +12,10 @@ from edysgrid.engine.records import Floats, Integers
 from edysgrid.errors import InputError, listing, suggest
 from edysgrid.inputs.heights import in_metres
 from edysgrid.inputs.rasters import Raster, read_raster
-from edysgrid.inputs.reference_systems import WGS84
 from edysgrid.inputs.tables import Table, read_table
 from edysgrid.inputs.tables.numerals import is_blank
 from edysgrid.inputs.weather.grid_file import Places
+from edysgrid.inputs.weather.sites import gauges_in, places_in
 from edysgrid.leaching.measures import DEPTH
 from edysgrid.leaching.soil.setting_up import Soil
 from edysgrid.leaching.soil.settings import DEPTHS_M, SoilSettings
@@ -74,27 +74,26 @@ def read_plots(settings: SoilSettings, soils: list[Soil], scenario: Path, notes:
     if grid and inside is not None:
         depth_m = _mapped_depths(depths, grid, inside, notes) if depths else given[plot_of_column]
         area_m2, domain = np.full(len(table), np.prod(grid.cell_size_m())), grid.labelled(inside)
-        places = Places(*grid.centres(inside), grid.crs) if grid.crs else _places(table, settings, plot_of_column)
+        places = (
+            Places(*grid.centres(inside), grid.crs) if grid.crs else places_in(table, settings.weather, plot_of_column)
+        )
     else:
         depth_m, area_m2, places = (
             given,
             _column_of(table, _AREAS_M2, (1e-4, 1e13), HECTARE_M2),
-            _places(table, settings, plot_of_column),
+            places_in(table, settings.weather, plot_of_column),
         )
         labels = {"plot": numbers} | ({"plot_name": ("plot", np.array(names, object))} if any(names) else {})
         domain = xr.DataArray(np.ones(len(table), bool), labels, "plot")
     for plot in numbers[plot_of_column[np.isnan(depth_m)]]:
         raise InputError(f"{scenario}: plot {plot} has no depth. Set profile.depth_m or profile.depth_ft.")
-    own = (_soils(table, soils, scenario), _gauges(table, settings, scenario), area_m2)
+    own = (_soils(table, soils, scenario), gauges_in(table, settings.weather, scenario), area_m2)
     return Plots(table, numbers, names, *own, plot_of_column, depth_m, places, grid, domain)
 
 
 def _read_table(path: Path, notes: list[str]) -> Table:
     table = read_table(path, ["plot"], _ALIASES)
-    for name in (name for name in table.cells if name not in _COLUMNS):
-        if (nearest := suggest(name, _COLUMNS)).startswith("Did") and name.startswith(("depth", "area", "soi")):
-            raise InputError(f"{path}, in the header: there is no column {name!r}. {nearest}")
-        notes.append(f"{path.name}: the column {name!r} is not used")
+    notes += table.unused(_COLUMNS, [name for name in _COLUMNS if name.startswith(("depth", "area", "soil"))])
     if not len(table):
         raise InputError(f"{path}: it has no plots. Add a row for each.")
     table.require_unique(plot=(numbers := table.integers("plot", 1)))
@@ -150,14 +149,6 @@ def _mapped_depths(depths: Raster, grid: Raster, inside: NDArray[np.bool_], note
     return held.round(2)
 
 
-def _places(table: Table, settings: SoilSettings, plot_of_column: Integers) -> Places | None:
-    weather = settings.weather
-    if any(name not in table.cells and getattr(weather, name) is None for name in ("longitude", "latitude")):
-        return None
-    east = table.numbers("longitude", -180, 360, weather.longitude)
-    return Places(east[plot_of_column], table.numbers("latitude", -90, 90, weather.latitude)[plot_of_column], WGS84)
-
-
 def _soils(table: Table, soils: list[Soil], scenario: Path) -> Integers:
     if "soil" in table.cells:
         return table.choices("soil", [soil.name for soil in soils])
@@ -167,15 +158,3 @@ def _soils(table: Table, soils: list[Soil], scenario: Path) -> Integers:
             f"{scenario}: the layers are of the soils {names}. Say where, with a plot table's column `soil`."
         )
     return np.zeros(len(table), np.int64)
-
-
-def _gauges(table: Table, settings: SoilSettings, scenario: Path) -> Integers:
-    known = settings.weather.gauge_numbers
-    if not settings.weather.gauges:
-        return np.zeros(len(table), np.int64)
-    if "gauge" not in table.cells:
-        raise InputError(f"{scenario}: weather.gauges needs a column `gauge` in the plot table. Add it.")
-    gauges = table.integers("gauge", default=0)
-    for row in np.flatnonzero(~np.isin(gauges, known)):
-        raise table.error(row, "gauge", "There is no such gauge in weather.gauges. Add it there.")
-    return np.searchsorted(known, gauges)

@@ -7,13 +7,13 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from edysgrid.errors import suggest
 from edysgrid.inputs.reference_systems import checked_crs
 from edysgrid.inputs.settings import (
-    Engine,
     InputPath,
     Number,
     Output,
     Section,
     Settings,
     Share,
+    SmallTiles,
     Whole,
     listed,
     spelt_as,
@@ -187,15 +187,11 @@ class SoilOutput(Output):
     )
 
 
-class SoilEngine(Engine):
-    tile: Whole = Field(default=16, ge=1, description=Engine.model_fields["tile"].description)
-
-
 class SoilSettings(Settings):
     model: Literal["leaching"] = Field(description="`leaching`.")
     seed: Whole = Field(default=0, ge=0, description="Seed for generated rain.")
     resolution: Literal["cell"] = Field(default="cell", description="Every cell is simulated.")
-    engine: SoilEngine = SoilEngine()
+    engine: SmallTiles = SmallTiles()
     output: SoilOutput = SoilOutput()
     layer: list[Layer] = Field(min_length=1, max_length=2000, description="From the top down, each a `[[layer]]`.")
     activity: list[AnyActivity] = Field(default=[], description="Each an `[[activity]]`.")
