@@ -21,6 +21,7 @@ from edysgrid.forest import variables as forest
 from edysgrid.forest.settings import ForestSettings
 from edysgrid.inputs.key_errors import sections_in, type_of
 from edysgrid.inputs.limits import LIMITS
+from edysgrid.inputs.weather.settings import WeatherKeys
 from edysgrid.irrigation import variables as irrigation
 from edysgrid.irrigation.settings import IrrigationSettings
 from edysgrid.leaching.groundwater.settings import Groundwater
@@ -60,7 +61,10 @@ def keys(section: type[BaseModel], prefix: str = "") -> Iterator[list[str]]:
 
 
 def key_table(settings: type[BaseModel]) -> str:
-    return table(["key", "default", "meaning"], sorted(keys(settings), key=lambda row: "." in row[0]))
+    rows, shared = sorted(keys(settings), key=lambda row: "." in row[0]), list(keys(WeatherKeys, "weather."))
+    own = [row for row in rows if row not in shared]
+    pointer = "It also has [the weather keys that the models share](weather.md#keys).\n\n" * (own != rows)
+    return pointer + table(["key", "default", "meaning"], own)
 
 
 def scenario_page() -> str:
@@ -168,6 +172,7 @@ def pages() -> dict[Path, str]:
         DOCS / "savanna-reference.md": companion_page(
             SavannaSettings, savanna.registry_for(1, 1), savanna.DEFAULT_OUTPUTS
         ),
+        DOCS / "weather.md": f"\n## Keys\n\n{table(['key in `[weather]`', 'default', 'meaning'], keys(WeatherKeys))}",
         DOCS / "calibration.md": calibration_page(),
     }
     return {path: path.read_text(encoding="utf-8").split(MARK)[0] + MARK + text for path, text in written.items()}

@@ -69,7 +69,7 @@ def demo(out: Path, overwrite: bool) -> None:
 @click.option(
     "--model", type=click.Choice(list(MODELS)), default="edys", show_default=True, help="The model to set up."
 )
-@click.option("--tables", is_flag=True, help="Also copy the parameter tables, to be edited.")
+@click.option("--tables", is_flag=True, help="Also copy any bundled parameter tables, to be edited.")
 def init(folder: Path, model: str, tables: bool) -> None:
     """Write a commented, runnable scenario to start from."""
     write_example = importlib.import_module(f"edysgrid.{MODELS[model].package}.example").write_example

@@ -134,6 +134,8 @@ def _members(base: Scenario, plans: Any, settings: Any, seeds: Any) -> list[_Mem
     axes: dict[str, list[tuple[Any, Keys]]] = {}
     planned = base._kind.plan_key
     if plans is not None:
+        if not base._has_key(planned):
+            raise InputError(f"{base.path}: this kind of scenario has no plans. Vary it with settings.")
         named = _named("plans", plans, list | tuple, "a list of activities", lambda number, _: f"plan {number}")
         axes["plan"] = [(name, {planned: list(plan)}) for name, plan in named]
     if settings is not None:

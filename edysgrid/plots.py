@@ -1,6 +1,6 @@
 """Maps and graphs of a run folder. Each draws on `ax`, or on a new pyplot figure, and returns the axes.
 
-All take `units` (`"metric"` or `"english"`). Given a `baseline` run, they show the run less the baseline. A graph is of
+Most take `units` (`"metric"` or `"english"`) and, given a `baseline` run, show the run less the baseline. A graph is of
 the whole landscape, or of one `plot`, `community`, `unit` or `ecoregion`. A map's `time` is a year, a month
 (`"2008-06"`) or a span (`"2000:2008"`); without it, a stock is the last and a flux is summed over the run.
 """
@@ -13,7 +13,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from edysgrid.errors import InputError, suggest
-from edysgrid.outputs.displays import graphs, maps
+from edysgrid.outputs.displays import by_model, graphs, maps
 from edysgrid.outputs.displays.graph import Graph
 from edysgrid.outputs.displays.maps import When
 from edysgrid.outputs.displays.places import Place
@@ -26,17 +26,17 @@ from edysgrid.outputs.stored_ensemble import StoredEnsemble
 from edysgrid.outputs.stored_run import StoredRun
 
 __all__ = [
-    "aquifer_map",
     "area_burned",
     "biomass",
     "biomass_map",
+    "canopy",
     "carbon_by_species",
     "carbon_fluxes",
-    "carbon_map",
     "carbon_pools",
     "carbon_stocks",
     "depth_to_water",
     "drainage",
+    "drought_response",
     "end_points",
     "fire_map",
     "flow_map",
@@ -46,22 +46,18 @@ __all__ = [
     "irrigation_map",
     "irrigation_weeks",
     "leachate_nitrate",
-    "leaching_map",
     "management_map",
     "metered_use",
     "monitoring_nitrate",
     "nitrogen_fate",
     "precipitation",
     "runoff",
-    "savanna_biomass",
-    "savanna_canopy",
-    "savanna_drought",
-    "savanna_map",
     "sediment",
     "sediment_cells",
     "sediment_map",
     "spring_nitrate",
     "utilization",
+    "variable_map",
     "vegetation_map",
     "water_budget",
 ]
@@ -87,6 +83,13 @@ class _PlotOptions(_Options, total=False):
 
 class _ForestOptions(_Options, total=False):
     ecoregion: str | None
+
+
+def variable_map(
+    run: Run, variable: str, time: When = None, layer: int | None = None, **options: Unpack[_Options]
+) -> Axes:
+    """Any variable that a run of any model saved, summed over its species and parts. An aquifer's is of one `layer`."""
+    return _show(lambda stored: by_model.variable_map(stored, variable, time, layer), run, None, **options)
 
 
 def vegetation_map(run: Run, by: str | None = None, *, ax: Axes | None = None, units: str | None = None) -> Axes:
@@ -126,7 +129,7 @@ def flow_map(run: Run, time: When = None, **options: Unpack[_Options]) -> Axes:
 
 def biomass(run: Run, measure: str = "aboveground", **options: Unpack[_GraphOptions]) -> Axes:
     """Each species by month, with the place's management and its map. `measure` is any of the five totals."""
-    return _graph(lambda place: graphs.biomass(place, measure), run, **options)
+    return _graph(lambda place: by_model.biomass(place, measure), run, None, **options)
 
 
 def end_points(run: Run, name: str | None = None, **options: Unpack[_GraphOptions]) -> Axes:
@@ -136,7 +139,7 @@ def end_points(run: Run, name: str | None = None, **options: Unpack[_GraphOption
 
 def water_budget(run: Run, **options: Unpack[_GraphOptions]) -> Axes:
     """Each year's water in and out."""
-    return _graph(graphs.water_budget, run, **options)
+    return _graph(by_model.water_budget, run, None, **options)
 
 
 def precipitation(run: Run, **options: Unpack[_GraphOptions]) -> Axes:
@@ -229,11 +232,6 @@ def carbon_by_species(run: Run, **options: Unpack[_ForestOptions]) -> Axes:
     return _graph(forest.species, run, "forest-carbon", **options)
 
 
-def carbon_map(run: Run, time: When = None, variable: str = "aboveground_carbon", **options: Unpack[_Options]) -> Axes:
-    """Any `variable` that it saved, such as `"nbp"` or `"burned"`, summed over species and pools."""
-    return _show(lambda stored: forest.variable_map(stored, variable, time), run, "forest-carbon", **options)
-
-
 def nitrogen_fate(run: Run, **options: Unpack[_PlotOptions]) -> Axes:
     """What has become of the nitrogen by each month, in a run of the leaching model's soil."""
     return _graph(soil.fate, run, "soil", **options)
@@ -242,11 +240,6 @@ def nitrogen_fate(run: Run, **options: Unpack[_PlotOptions]) -> Axes:
 def leachate_nitrate(run: Run, **options: Unpack[_PlotOptions]) -> Axes:
     """Its nitrate at the foot of the column, by day."""
     return _graph(soil.leachate, run, "soil", **options)
-
-
-def leaching_map(run: Run, time: When = None, variable: str = "nitrate_leached", **options: Unpack[_Options]) -> Axes:
-    """Any `variable` that it saved, such as `"drainage"`."""
-    return _show(lambda stored: soil.variable_map(stored, variable, time), run, "soil", **options)
 
 
 def spring_nitrate(run: Run, **options: Unpack[_Options]) -> Axes:
@@ -259,36 +252,19 @@ def monitoring_nitrate(run: Run, layer: int | None = None, **options: Unpack[_Op
     return _show(lambda stored: aquifer.monitoring(stored, layer), run, "groundwater", **options)
 
 
-def aquifer_map(
-    run: Run, time: When = None, variable: str = "nitrate", layer: int = 1, **options: Unpack[_Options]
-) -> Axes:
-    """Any `variable` that it saved, such as `"head"`, in one `layer`."""
-    return _show(lambda stored: aquifer.variable_map(stored, variable, layer, time), run, "groundwater", **options)
-
-
-def savanna_biomass(run: Run, **options: Unpack[_Options]) -> Axes:
-    """Each species by month, in a run of the savanna model."""
-    return _graph(savanna.biomass, run, "savanna", **options)
-
-
-def savanna_canopy(run: Run, *, ax: Axes | None = None, units: str | None = None) -> Axes:
-    """Its sunlit and shaded segments at each level, just before the last fire."""
+def canopy(run: Run, *, ax: Axes | None = None, units: str | None = None) -> Axes:
+    """Sunlit and shaded segments at each level, at the last year's peak in a run of the savanna model."""
     return _show(savanna.profile, run, "savanna", ax=ax, units=units)
 
 
-def savanna_map(run: Run, time: When = None, variable: str = "biomass", **options: Unpack[_Options]) -> Axes:
-    """Any `variable` that it saved, such as `"light"`. By default, the plants are as just before the last fire."""
-    return _show(lambda stored: savanna.variable_map(stored, variable, time), run, "savanna", **options)
-
-
-def savanna_drought(ensemble: Run, *, ax: Axes | None = None) -> Axes:
+def drought_response(ensemble: Run, *, ax: Axes | None = None) -> Axes:
     """How peak biomass falls with the rain, in an ensemble that varies `weather.precipitation_factor`."""
     stored = StoredEnsemble(ensemble)
     stored.runs[0].of_model("savanna")
     return _drawn(DroughtResponse.of(stored), ax)
 
 
-def _graph(graph: Callable[[Place], Graph], run: Run, model: str = "edys", /, **options: Any) -> Axes:
+def _graph(graph: Callable[[Place], Graph], run: Run, model: str | None = "edys", /, **options: Any) -> Axes:
     levels = ("plot", "community", "unit", "ecoregion")
     where = {by: named for by in levels if (named := options.pop(by, None)) is not None}
     return _show(lambda stored: graph(Place.of(stored, where)), run, model, **options)
@@ -297,15 +273,19 @@ def _graph(graph: Callable[[Place], Graph], run: Run, model: str = "edys", /, **
 def _show(
     display: Callable[[StoredRun], Any],
     run: Run,
-    model: str = "edys",
+    model: str | None = "edys",
+    /,
     *,
     ax: Axes | None = None,
     units: str | None = None,
     baseline: Run | None = None,
+    **unknown: Any,
 ) -> Axes:
+    for name in unknown:
+        raise TypeError(f"This display takes no {name!r}.")
     stored = StoredRun(run, units)
     runs = [stored, *([] if baseline is None else [StoredRun(baseline, stored.units)])]
-    shown = [display(each.of_model(model)) for each in runs]
+    shown = [display(each.of_model(model or stored.stage)) for each in runs]
     own, *others = shown[0].matched(shown)
     return _drawn(own.minus(others[0]) if others else own, ax)
 

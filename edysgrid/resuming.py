@@ -21,6 +21,8 @@ def describe_inputs(scenario: Scenario) -> dict[str, Any]:
 def check_resumable(scenario: Scenario, folder: RunFolder) -> list[str]:
     """Files are compared by content, so the inputs may have moved. Returns notes for the user."""
     manifest, notes = folder.read_manifest(), []
+    if (model := manifest["scenario"].get("model", "edys")) != scenario.model:
+        raise InputError(f"{folder.path} holds a run of the {model} model. Choose another folder, or pass --overwrite.")
     hashes, bundled = manifest["input_sha256"], set(scenario._simulation.bundled)
     _check_keys(scenario, manifest["scenario"], hashes.keys() & scenario._hashes.keys(), bundled, folder)
     checkpoints = folder.complete_checkpoints()

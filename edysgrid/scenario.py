@@ -17,6 +17,7 @@ from edysgrid.engine.registry import Variable
 from edysgrid.engine.run_folder import RunFolder
 from edysgrid.errors import InputError, suggest
 from edysgrid.forest.landis.scenario import is_landis, landis_keys
+from edysgrid.inputs.ensemble_file import EnsembleKeys
 from edysgrid.inputs.polygons import parts_of
 from edysgrid.inputs.scenario_file import checked, lay_over, read_keys
 from edysgrid.models import MODELS
@@ -29,11 +30,14 @@ class Scenario:
 
     _settings: Any
 
-    def __init__(self, path: Path, *overrides: Mapping[str, Any]) -> None:
-        self.path, self._overrides = path, copy.deepcopy(overrides)
+    def __init__(self, path: str | Path, *overrides: Mapping[str, Any]) -> None:
+        self._path = path = Path(path)
+        self._overrides = copy.deepcopy(overrides)
         keys = landis_keys(path) if is_landis(path) else read_keys(path)
         for layer in overrides:
             lay_over(keys, layer)
+        if keys and keys.keys() <= EnsembleKeys.model_fields.keys():
+            raise InputError(f"{path}: this is an ensemble's file. Give it to `edysgrid run SCENARIO` as --ensemble.")
         model = str(keys.get("model", "edys")).lower()
         if model not in MODELS:
             raise InputError(f"{path}: there is no model {keys['model']!r}. {suggest(model, MODELS)}")
@@ -54,16 +58,23 @@ class Scenario:
         self._settings = settings.model_copy(update={"constants": self._site.parameters.constants})
         self._simulation = prepare(self._settings, survey, self.path)
 
+    @property
+    def path(self) -> Path:
+        return self._path
+
+    def __dir__(self) -> list[str]:
+        return ["path", *type(self._settings).model_fields]
+
     def _has_key(self, key: str) -> bool:
         return "_settings" in vars(self) and key in type(self._settings).model_fields
 
     def __getattr__(self, key: str) -> Any:
         if not self._has_key(key):
             raise AttributeError(f"A scenario has no key {key!r}.")
-        return getattr(self._settings, key)
+        return copy.copy(getattr(self._settings, key))
 
     def __setattr__(self, key: str, value: Any) -> None:
-        if self._has_key(key):
+        if not key.startswith("_"):
             raise AttributeError(f"A scenario cannot be changed. Load another with load(path, {key}=...).")
         super().__setattr__(key, value)
 

@@ -1,6 +1,9 @@
+import shutil
+
 import pytest
 
 import edysgrid
+from tests.savannas import write_plot
 from tests.scenarios import write_scenario
 
 
@@ -61,3 +64,23 @@ def test_the_summary_names_the_constants_of_a_set_that_the_scenario_replaces(hil
     scenario = edysgrid.load(hillside, parameters="owens-valley-calibrated", constants={"rain_weight": 0})
     assert "replaces these constants of the set: rain_weight\n" in str(scenario)
     assert scenario.constants.capillary_inventory_weight > 0
+
+
+def test_a_scenario_lists_its_keys_and_takes_no_change(estate):
+    scenario = edysgrid.load(estate)
+    assert {"years", "output", "path"} <= set(dir(scenario))
+    for name in ("years", "yeers", "path"):
+        with pytest.raises(AttributeError, match="cannot be changed"):
+            setattr(scenario, name, 3)
+    scenario.activity.clear()
+    assert scenario.activity
+
+
+def test_a_mistaken_file_or_folder_is_named_for_what_it_is(hillside_run, tmp_path):
+    with pytest.raises(edysgrid.InputError, match="holds a run of the edys model"):
+        edysgrid.run(write_plot(tmp_path, ["5,5,A,5"]), shutil.copytree(hillside_run, tmp_path / "run"), resume=True)
+    (tmp_path / "members.toml").write_text("seeds = [1, 2]")
+    with pytest.raises(edysgrid.InputError, match="this is an ensemble's file"):
+        edysgrid.load(tmp_path / "members.toml")
+    with pytest.raises(edysgrid.InputError, match="not broken down"):
+        edysgrid.open_table(hillside_run, "residuals", by="plot")

@@ -115,4 +115,4 @@ def test_a_savanna_run_is_extended(tmp_path):
     )
     scenario = edysgrid.load(stored / "resolved-scenario.toml", years=2)
     results = edysgrid.run(scenario, stored, resume=True, progress=False)
-    assert float(results.biomass[1].sum()) == approx(110 * 10 * 0.31, rel=0.005)
+    assert float(results.aboveground_biomass[1].sum()) == approx(110 * 10 * 0.31, rel=0.005)

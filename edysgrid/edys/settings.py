@@ -155,7 +155,7 @@ class Groundwater(Section):
 class EdysSettings(Settings):
     model: Literal["edys"] = Field(
         default="edys",
-        description="Or [`irrigation`](irrigation.md) or [`forest-carbon`](forest.md), with their own keys.",
+        description="Or a [companion model](running.md#the-five-models), which has its own keys.",
     )
     parameters: str = Field(
         default="owens-valley", description="A bundled [parameter set](parameters.md), or a folder of tables."

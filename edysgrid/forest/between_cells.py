@@ -41,7 +41,7 @@ class BetweenCells:
         severities = np.zeros(layout.size, np.uint8)
         if self.wildfire:
             fuel = layout.gather([each.fuel_g_m2 for each in departures if each.fuel_g_m2 is not None])
-            severities, tables["fires"] = self.wildfire.burn(month, fuel)
+            severities, tables["wildfires"] = self.wildfire.burn(month, fuel)
         burned, shape = layout.scatter(severities), layout.domain.shape
         sources = np.zeros((self.species_count, *(shape if self.reach else (0, 0))), bool)
         for block, own, severity in zip(layout.blocks, departures, burned, strict=True):

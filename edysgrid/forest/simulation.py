@@ -78,7 +78,7 @@ def prepare(keys: dict[str, Any], scenario: Path) -> tuple[ForestSettings, Simul
         landscape=functools.partial(_between_cells, site, layout, near.reach, read_elevation(site, scenario, notes)),
         initial_tile=stands.maker,
         maps=events.maps,
-        tables={"fires": FIRE_COLUMNS} if settings.fire else {},
+        tables={"wildfires": FIRE_COLUMNS} if settings.fire else {},
         tabulation=Tabulation(TABLES, strata_of(site), (), functools.partial(Background, facts)),
         legend={
             "model": settings.model,

@@ -136,6 +136,7 @@ class IrrigationOutput(Output):
 
 class IrrigationSettings(Settings):
     model: Literal["irrigation"] = Field(description="`irrigation`.")
+    seed: Whole = Field(default=0, ge=0, description="Seed for generated rain.")
     resolution: Literal["cell"] = Field(default="cell", description="Every field or cell is worked out on its own.")
     parameters: str = Field(
         default="okanagan", description="Or a folder with any of the [factor tables](irrigation.md#factor-tables)."

@@ -5,13 +5,18 @@ from typing import Any, ClassVar, Self
 from pydantic import model_validator
 
 from edysgrid.inputs.settings import Section
-from edysgrid.measures import FOOT_M, INCH_MM, POUND_PER_1000_FT2_G_M2
+from edysgrid.measures import FOOT_M, INCH_MM, POUND_PER_1000_FT2_G_M2, POUND_PER_ACRE_G_M2
 
 Measure = dict[str, float]
 """The keys for one quantity, each with what its unit is in the first one's."""
 
 WATER: Measure = {"water_mm": 1.0, "water_in": INCH_MM}
-NITROGEN: Measure = {"nitrogen_g_m2": 1.0, "nitrogen_kg_ha": 0.1, "nitrogen_lb_1000ft2": POUND_PER_1000_FT2_G_M2}
+NITROGEN: Measure = {
+    "nitrogen_g_m2": 1.0,
+    "nitrogen_kg_ha": 0.1,
+    "nitrogen_lb_acre": POUND_PER_ACRE_G_M2,
+    "nitrogen_lb_1000ft2": POUND_PER_1000_FT2_G_M2,
+}
 THICKNESS: Measure = {"thickness_cm": 1.0, "thickness_in": INCH_MM / 10}
 DEPTH: Measure = {"depth_m": 1.0, "depth_ft": FOOT_M}
 ROOT_DEPTH: Measure = {"depth_cm": 1.0, "depth_in": INCH_MM / 10}

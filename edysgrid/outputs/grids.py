@@ -27,8 +27,8 @@ def occupied(inside: NDArray[np.bool_], shape: Sequence[int]) -> Iterator[Window
 def require_grid(results: xr.Dataset) -> None:
     if "x" not in results.dims:
         raise InputError(
-            "This run has plots and no grid, so it has no maps. Use its tables, export it as NetCDF, or run polygons "
-            "with landscape.cell_size_m."
+            "This run has plots and no grid, so it has no maps. Use its tables, export it as NetCDF, or give its "
+            "landscape a raster (for polygons, landscape.cell_size_m)."
         )
 
 

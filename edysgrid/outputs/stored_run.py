@@ -30,6 +30,10 @@ class Level:
     area_m2: NDArray[np.float64]
 
 
+def model_name(stage: str) -> str:
+    return f"the {stage} model" if stage in MODELS else f"the leaching model's {stage}"
+
+
 class StoredRun:
     def __init__(self, out: str | Path, units: str | None = None) -> None:
         if isinstance(out, xr.Dataset):
@@ -58,9 +62,10 @@ class StoredRun:
             return self.model
         return "groundwater" if "groundwater" in self.scenario else "soil"
 
-    def of_model(self, model: str) -> "StoredRun":
-        if model not in (self.model, self.stage):
-            raise InputError(f"{self.folder.path}: that is for the {model} model, and this run is of {self.stage}.")
+    def of_model(self, *stages: str) -> "StoredRun":
+        if self.stage not in stages:
+            wanted = " or ".join(map(model_name, stages))
+            raise InputError(f"{self.folder.path}: that is for {wanted}, and this run is of {model_name(self.stage)}.")
         return self
 
     @property

@@ -32,7 +32,13 @@ def open_table(out: str | Path, name: str, by: str = "landscape", units: str | N
 
     `units` is `"metric"` or `"english"`, and by default the scenario's. Unfinished years are left out.
     """
-    return read_table(StoredRun(out, units), name, by)
+    run = StoredRun(out, units)
+    is_whole = name in [*_logs(run), *run.manifest.get("logs", [])] or (
+        run.summarized_years and name in _whole_tables(run)
+    )
+    if is_whole and by != "landscape":
+        raise InputError(f"{run.folder.path}: the table {name!r} is not broken down. Leave out `by`.")
+    return read_table(run, name, by)
 
 
 def read_table(run: StoredRun, name: str, by: str = "landscape") -> pd.DataFrame:
@@ -52,10 +58,10 @@ def read_monthly(run: StoredRun, name: str, level: Level, group: int | None = No
     if not run.has_table(name):
         known = [*filter(run.has_table, run.legend["tables"]), *_whole_tables(run)]
         known += run.folder.log_marks(run.years[-1])
-        raise InputError(
-            f"{run.folder.path}: this run has no table {name!r}, for it is not in output.tables or nothing of the kind "
-            f"happens in the run. {suggest(name, known)}"
+        why = ", for it is not in output.tables or nothing of the kind happens in the run" * (
+            "tables" in run.scenario["output"]
         )
+        raise InputError(f"{run.folder.path}: this run has no table {name!r}{why}. {suggest(name, known)}")
     frames = []
     for rows, values in batches(run, name):
         own = slice(None) if group is None else level.group_of_stratum[rows[:, 1]] == group

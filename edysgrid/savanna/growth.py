@@ -26,7 +26,7 @@ def grown(segments: Floats, own: Integers, moisture: Floats, species: Species, s
     """For living plants, by plant and level (equation 2). New shoots start at the base, and dead ones go whole."""
     rate = net_rate_per_month(species, own, moisture, soil)
     shoots = shoots_after_a_month(
-        segments[:, 0], species.traits["most_shoots"][own], species.traits["richards_shape"][own], rate
+        segments[:, 0], species.traits["max_shoots"][own], species.traits["richards_shape"][own], rate
     )
     kept = segments * (np.minimum(shoots, segments[:, 0]) / segments[:, 0])[:, None]
     kept[:, 0] = shoots

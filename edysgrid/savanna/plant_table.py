@@ -49,8 +49,8 @@ def read_plants(keys: Landscape, species: Species, notes: list[str]) -> Plants:
         for axis, corner, side in zip("xy", keys.southwest, (keys.width_m, keys.length_m), strict=True)
     )
     own, shoots = table.choices("species", species.codes), table.numbers("shoots", 0, 1e6)
-    if count := np.count_nonzero(shoots > species.traits["most_shoots"][own]):
-        notes.append(f"{table.path.name}: {count:,} of its plants have more than most_shoots, and will shrink to that")
+    if count := np.count_nonzero(shoots > species.traits["max_shoots"][own]):
+        notes.append(f"{table.path.name}: {count:,} of its plants have more than max_shoots, and will shrink to that")
     south = QUADRAT_CM * keys.length_m - 1 - north
     quadrat, slot = south // QUADRAT_CM * keys.width_m + east // QUADRAT_CM, np.zeros(len(table), np.int64)
     order = np.argsort(quadrat, kind="stable")

@@ -57,7 +57,7 @@ class SavannaProcesses:
         shine(self.kernels, arrivals, self.kernels.halo, self.shape, quadrats, (segments, sunlit, light))
         tile.columns["light"], canopies["segments"], canopies["sunlit_segments"] = light, segments, sunlit
         canopies["leaf_area_index"] = segments.sum(axis=2) * traits["segment_area_cm2"] / QUADRAT_CM**2
-        canopies["biomass"] = segments.sum(axis=2) * traits["segment_biomass_g"]
+        canopies["aboveground_biomass"] = segments.sum(axis=2) * traits["segment_biomass_g"]
 
     def _use_water(self, tile: Tile, month: Month) -> None:
         """Equations 10 to 14. Level 1 does not transpire."""
@@ -78,7 +78,7 @@ class SavannaProcesses:
     def _burn(self, tile: Tile, month: Month) -> None:
         if share := self.fires.get(month):
             tile.columns["plant_segments"] *= 1 - share
-            tile.plants["burned_biomass"] = share * tile.plants["biomass"]
+            tile.plants["biomass_burned"] = share * tile.plants["aboveground_biomass"]
 
     def check(self, tile: Tile) -> None:
         columns, full = tile.columns, Bucket.of(self.soil).saturated

@@ -68,7 +68,7 @@ def prepare(keys: dict[str, Any], scenario: Path) -> tuple[SavannaSettings, Simu
         bundled=(),
         digests=weather.digests,
         summary=summary,
-        notes=[*notes, *weather.notes],
+        notes=[*notes, *weather.notes, *_unused_weather(settings)],
     )
 
 
@@ -97,6 +97,13 @@ def _read_weather(settings: SavannaSettings, grid: Raster, scenario: Path) -> Da
     return read_daily(keys, [PRECIPITATION], years, settings.seed, scenario, np.zeros(1, np.int64), place_on)
 
 
+def _unused_weather(settings: SavannaSettings) -> list[str]:
+    given = settings.weather.model_dump(exclude_defaults=True)
+    names = ("eto_mm", "tmin_c", "tmax_c", "temperature_units", "elevation_m", "coastal")
+    unused = [name for name in names if name in given | given.get("generator", {})]
+    return [f"This model takes rain alone from the weather, so it does not use {listing(unused)}"] * bool(unused)
+
+
 def _rain_in(rain_mm: Floats, first: Month, quadrats: int, month: Month) -> dict[str, Floats]:
     own = rain_mm[(month.first_day - first.first_day).days :][: month.days]
     return {"daily_precipitation": np.broadcast_to(np.pad(own, (0, MAX_DAYS - month.days)), (quadrats, MAX_DAYS))}
@@ -108,7 +115,11 @@ def _fires(settings: SavannaSettings, months: list[Month], notes: list[str]) -> 
         due = [month for month in months if fire.falls_in(month, settings.start)]
         spared |= {month: spared.get(month, 1.0) * (1 - fire.share) for month in due}
         notes += [f"Fire {number} falls in no month of the run"] * (not due)
-    return {month: 1 - spared[month] for month in sorted(spared)}
+    fires = {month: 1 - spared[month] for month in sorted(spared) if spared[month] < 1}
+    notes += ["With no fire, plants come near max_shoots, where the paper's equation 1 lets few die of drought"] * (
+        not fires
+    )
+    return fires
 
 
 def _tile_maker(plants: Plants, species: Species, soil: Soil, block: Block) -> Callable[[], Tile]:

@@ -14,7 +14,7 @@ MOST_LEVELS, MOST_SPECIES = 50, 200
 # The kernels were fitted to counts in squares of this side.
 FIELD_CELL_CM, SPREADS_CM = 5.0, (0.1, 100.0)
 RANGES = {
-    "most_shoots": (1e-3, 1e6),
+    "max_shoots": (1e-3, 1e6),
     "richards_shape": (1e-3, 10),
     "production_per_month": (0, 100),
     "mortality_per_month": (0, 100),

@@ -4,7 +4,14 @@ from edysgrid.engine.registry import Registry
 from edysgrid.engine.tabulation import MonthlyTable, quantities_of
 
 _WATER = ("precipitation", "interception", "runoff", "evaporation", "drainage", "water_stock", "soil_moisture")
-_SPECIES = ("biomass", "shoots", "leaf_area_index", "potential_transpiration", "transpiration", "burned_biomass")
+_SPECIES = (
+    "aboveground_biomass",
+    "shoots",
+    "leaf_area_index",
+    "potential_transpiration",
+    "transpiration",
+    "biomass_burned",
+)
 
 
 def tables_of(registry: Registry) -> tuple[MonthlyTable, ...]:

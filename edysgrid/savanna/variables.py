@@ -8,7 +8,7 @@ from edysgrid.engine.registry import Dim, Registry, derived, flux, state, work
 
 QUADRAT_CM = 100
 DEFAULT_OUTPUTS = (
-    *("biomass", "shoots", "leaf_area_index", "light", "burned_biomass", "soil_moisture", "precipitation"),
+    *("aboveground_biomass", "shoots", "leaf_area_index", "light", "biomass_burned", "soil_moisture", "precipitation"),
     *("interception", "runoff", "evaporation", "transpiration", "drainage", "water_stock", "water_residual"),
 )
 
@@ -47,10 +47,10 @@ def registry_for(slots: int, levels: int) -> Registry:
         segments: Floats = state("m-2", "segments over the quadrat", level)
         sunlit_segments: Floats = state("m-2", "those in direct light", level)
         leaf_area_index: float = state("m2 m-2", "leaf area index of all levels")
-        biomass: float = state("g m-2", "dry biomass above ground")
+        aboveground_biomass: float = state("g m-2", "dry biomass above ground")
         potential_transpiration: float = flux("mm", "transpiration with no stress")
         transpiration: float = flux("mm", "transpiration", out_of="water")
-        burned_biomass: float = flux("g m-2", "biomass that fire killed")
+        biomass_burned: float = flux("g m-2", "biomass that fire killed")
 
     @derived("m-2", "shoots over the quadrat", by_species=True)
     def shoots(canopies: Records) -> Floats:

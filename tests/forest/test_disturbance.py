@@ -85,7 +85,7 @@ def test_wildfire_stops_at_ground_with_no_fuel(tmp_path):
     results = edysgrid.run(loaded, tmp_path / "run", progress=False)
     assert results["burned"][0].values.tolist() == grid.tolist()
     assert total(results, "disturbance_emissions") == approx(48 * 1250)
-    assert edysgrid.open_table(tmp_path / "run", "fires")["burned_ha"].tolist() == [48]
+    assert edysgrid.open_table(tmp_path / "run", "wildfires")["burned_ha"].tolist() == [48]
 
 
 def test_snags_are_knocked_down_and_salvaged(tmp_path):

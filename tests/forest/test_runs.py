@@ -150,5 +150,5 @@ def test_the_graphs_are_of_one_ecoregion_and_the_map_of_one_year(whole):
     assert lines["NEP"] == approx(
         edysgrid.open_table(whole, "carbon", "ecoregion").query("ecoregion == 'slopes'")["nep_g_m2"].values
     )
-    drawn = edysgrid.plots.carbon_map(whole, 2023, "root_carbon", ax=chart).images[-1].get_array()
+    drawn = edysgrid.plots.variable_map(whole, "root_carbon", 2023, ax=chart).images[-1].get_array()
     assert drawn.sum() == approx(float(results["root_carbon"][2].sum()), rel=1e-5)

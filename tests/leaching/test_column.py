@@ -104,7 +104,7 @@ def test_fertilizer_waits_on_the_surface_for_water(tmp_path):
 
 def test_a_column_that_cannot_converge_is_named_with_its_day(tmp_path):
     write_raster(tmp_path / "plots.tif", np.array([[0, 0, 0], [0, 0, 7]], np.int16))
-    keys = {"solver": {"most_steps_a_day": 40}, "landscape": {"plots": "plots.tif"}}
+    keys = {"solver": {"max_steps_a_day": 40}, "landscape": {"plots": "plots.tif"}}
     scenario = write_lawn(tmp_path, rain=lambda days: 254.0 * (days.day_of_year == 45), **keys)
     with pytest.raises(edysgrid.InputError, match="cell at row 2, column 3 does not converge on 2001-02-14"):
         run(scenario)

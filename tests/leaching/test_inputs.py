@@ -32,7 +32,10 @@ def test_slow_release_follows_the_water_of_its_days(tmp_path):
     assert held.values[:3, 0] == approx([8 * 116 / 128, 8 * 60 / 128, 0])
 
 
-@pytest.mark.parametrize(("key", "g_m2"), [("nitrogen_kg_ha", 0.1), ("nitrogen_lb_1000ft2", 453.59237 / 92.90304)])
+@pytest.mark.parametrize(
+    ("key", "g_m2"),
+    [("nitrogen_kg_ha", 0.1), ("nitrogen_lb_acre", 0.112085116), ("nitrogen_lb_1000ft2", 453.59237 / 92.90304)],
+)
 def test_nitrogen_has_several_units(tmp_path, key, g_m2):
     scenario = write_lawn(tmp_path, activity=[{"type": "fertilization", "dates": "01-01", key: 2}])
     assert total(stepped(scenario, 1, "nitrogen_applied"), "nitrogen_applied") == approx(2 * g_m2)

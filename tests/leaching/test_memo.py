@@ -118,10 +118,10 @@ def test_the_aquifers_displays_show_its_tables(lawns, springs, command):
     assert drawn == approx((at_spring[1] - at_spring[0]).values)
     vent = {line.get_label(): line.get_ydata() for line in plots.monitoring_nitrate(base, 3, ax=axes[1]).lines}
     assert vent["MP_15800_L3"][-1] == approx(at_spring[0].iloc[-1])
-    mapped = plots.aquifer_map(base, "2014-06", layer=2, ax=axes[2]).images[0].get_array()
+    mapped = plots.variable_map(base, "nitrate", "2014-06", layer=2, ax=axes[2]).images[0].get_array()
     assert mapped.data == approx(edysgrid.open_results(base)["nitrate"].sel(layer=2)[17].values, rel=1e-6)
     assert command("report", base, high, "--units", "english").exit_code == 0
     assert "cannot be shown" not in Page(high / "comparison.html").text
-    assert "A run of soil cannot be compared" in command("report", lawns / "members/1", base).output
-    with pytest.raises(edysgrid.InputError, match="this run is of groundwater"):
+    assert "soil cannot be compared" in command("report", lawns / "members/1", base).output
+    with pytest.raises(edysgrid.InputError, match="this run is of the leaching model's groundwater"):
         plots.nitrogen_fate(base)

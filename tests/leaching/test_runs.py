@@ -77,5 +77,5 @@ def test_the_displays_are_of_one_plot_or_one_year(whole):
     assert sum(each[-1].get_height() for each in bars) == approx(10)
     drawn = plots.leachate_nitrate(whole, ax=axes[1]).lines[0].get_ydata()
     assert drawn == approx(edysgrid.open_table(whole, "daily")["bottom_nitrate_mg_l"].values)
-    drawn = plots.leaching_map(whole, 2002, "drainage", ax=axes[2]).images[0].get_array()
+    drawn = plots.variable_map(whole, "drainage", 2002, ax=axes[2]).images[0].get_array()
     assert drawn.sum() == approx(float(results["drainage"][12:].sum()), rel=1e-5)

@@ -14,7 +14,7 @@ from tests.scenarios import write_scenario
 
 CELL_M2 = 100
 
-OF_COMPANIONS = ("irrigation", "metered", "carbon", "nitrogen", "leach", "spring", "monitoring", "aquifer", "savanna")
+OF_COMPANIONS = ("irrigation", "metered", "carbon", "nitrogen", "leach", "spring", "monitoring", "canopy", "drought")
 
 
 @pytest.fixture
@@ -45,7 +45,7 @@ def by_year(array):
 
 @pytest.mark.parametrize("name", [name for name in plots.__all__ if not name.startswith(OF_COMPANIONS)])
 def test_every_display_is_drawn_with_a_title(estate_run, ax, name):
-    assert getattr(plots, name)(estate_run, ax=ax) is ax
+    assert getattr(plots, name)(estate_run, *["soil_water"] * (name == "variable_map"), ax=ax) is ax
     ax.figure.savefig(io.BytesIO(), format="svg")
     assert ax.get_title("left")
     assert ax.images or ax.containers or len(ax.lines) > 1

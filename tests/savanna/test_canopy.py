@@ -31,7 +31,9 @@ def by_quadrat(cells):
 
 def test_the_canopy_is_the_direct_sum_over_every_plant_and_cell(tmp_path):
     scenario = write_plot(tmp_path, [",".join(map(str, plant)) for plant in PLANTS], 3, 2, engine={"tile": 1})
-    state = stepped(scenario, 9, "segments", "sunlit_segments", "light", "plant_segments", "plant_number", "biomass")
+    state = stepped(
+        scenario, 9, "segments", "sunlit_segments", "light", "plant_segments", "plant_number", "aboveground_biomass"
+    )
     north, east, segments = *np.mgrid[199:-1:-1, :300], np.zeros((3, 10, 200, 300))
     for number, (x, y, code, _) in enumerate(PLANTS, start=1):
         c, d, f = PAPER[code][:3]
@@ -44,7 +46,7 @@ def test_the_canopy_is_the_direct_sum_over_every_plant_and_cell(tmp_path):
     assert state["segments"].values == approx(by_quadrat(segments), abs=1e-5)
     assert state["sunlit_segments"].values == approx(by_quadrat(segments * light), abs=1e-5)
     assert state["light"].values == approx(by_quadrat(light) / 1e4, abs=1e-8)
-    assert state["biomass"].values == approx(by_quadrat(segments.sum(axis=1)) * [0.31, 0.4, 0.26], abs=1e-5)
+    assert state["aboveground_biomass"].values == approx(by_quadrat(segments.sum(axis=1)) * [0.31, 0.4, 0.26], abs=1e-5)
 
 
 @pytest.mark.parametrize("place", ["150,100", "0,0", "300,200"])
@@ -69,12 +71,20 @@ def test_light_and_transpiration_in_a_worked_example(tmp_path):
     scenario = write_plot(
         tmp_path, plants, 5, 5, species="species.csv", transitions="levels.csv", soil={"initial_moisture": 0.5}
     )
-    state = stepped(scenario, 1, "light", "leaf_area_index", "transpiration", "evaporation", "biomass").isel(
-        x=2, y=2, species=0
-    )
+    state = stepped(
+        scenario, 1, "light", "leaf_area_index", "transpiration", "evaporation", "aboveground_biomass"
+    ).isel(x=2, y=2, species=0)
     assert state["light"].values == approx([0.6065, 0.7788, 1], abs=5e-5)
-    assert (float(state["leaf_area_index"]), float(state["biomass"])) == approx((1.5, 1500))
+    assert (float(state["leaf_area_index"]), float(state["aboveground_biomass"])) == approx((1.5, 1500))
     assert (float(state["transpiration"]), float(state["evaporation"])) == approx((31 * 1.8894, 31 * 0.9098), rel=5e-5)
+
+
+def test_a_wide_plant_reaches_tiles_that_are_metres_away(tmp_path):
+    header = (BUNDLED / "species.csv").read_text().splitlines()[0]
+    (tmp_path / "species.csv").write_text(f"{header}\nA,wide,100,0.2,1,1,16,0,0,60,5,0.5,2,1\n")
+    state = stepped(write_plot(tmp_path, ["50,50,A,100"], 5, species="species.csv", engine={"tile": 1}), 1, "shoots")
+    heights = np.exp(-((np.arange(500) - 50) ** 2) / (2 * 80**2))
+    assert state["shoots"].values.ravel() == approx(100 * heights.reshape(5, 100).sum(axis=1) / heights.sum())
 
 
 def test_the_ufuncs_step_as_the_model_does(tmp_path):

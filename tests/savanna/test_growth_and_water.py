@@ -6,6 +6,7 @@ from pytest import approx
 from scipy.integrate import solve_ivp
 
 import edysgrid
+from edysgrid.savanna.species import read_species
 from tests.savannas import write_plot
 from tests.scenarios import stepped
 
@@ -33,8 +34,30 @@ def test_a_month_of_growth_follows_equations_1_and_2(tmp_path, moisture, rate):
 @pytest.mark.parametrize("moisture", [0.05, 0.5])
 def test_a_plant_with_too_many_shoots_shrinks(tmp_path, moisture):
     scenario = write_plot(tmp_path, ["50,50,A,5000"], soil={"initial_moisture": moisture})
-    assert "more than most_shoots" in str(edysgrid.load(scenario))
+    assert "more than max_shoots" in str(edysgrid.load(scenario))
     assert 110 < float(stepped(scenario, 1, "shoots")["shoots"].sum()) < 5000
+
+
+def test_the_bundled_species_are_the_papers():
+    """Tables 2, 4 and 5, and each level's mean source in appendix B, for A, E and L."""
+    species = read_species(None, None, [])
+    given = {
+        "max_shoots": [110, 850, 360],
+        "richards_shape": [0.2] * 3,
+        "production_per_month": [1, 0.6, 0.6],
+        "mortality_per_month": [1] * 3,
+        "sunlit_transpiration_mm_day": [1.7, 2.4, 3.8],
+        "shaded_transpiration_mm_day": [1.0, 0.6, 1.2],
+    }
+    assert {name: species.traits[name].tolist() for name in given} == given
+    sources = species.transitions @ np.arange(1, 11)
+    assert sources[0] == approx([1, 1.75, 2, 2.68, 3.63, 4.34, 4.97, 5.73, 6.49, 7.12])
+    assert sources[2] == approx([1, 1.76, 1.908, 3.42, 4.6, 5.78, 6.93, 0, 0, 0])
+
+
+def test_two_fires_in_a_month_each_take_their_share(tmp_path):
+    state = stepped(write_plot(tmp_path, ["50,50,A,110"], fire=[{"share": 0.5}, {"share": 0.2}]), 2, "plant_segments")
+    assert state["plant_segments"].values.ravel()[0] == approx(110 * 0.5 * 0.8)
 
 
 def test_fire_kills_nine_tenths_at_the_end_of_february(tmp_path):
@@ -43,13 +66,13 @@ def test_fire_kills_nine_tenths_at_the_end_of_february(tmp_path):
             write_plot(tmp_path / str(len(fire)), ["50,50,L,100"], fire=fire),
             2,
             "plant_segments",
-            "biomass",
-            "burned_biomass",
+            "aboveground_biomass",
+            "biomass_burned",
         )
         for fire in ([{}], [])
     )
     assert burned["plant_segments"].values == approx(0.1 * spared["plant_segments"].values)
-    assert burned["burned_biomass"].values == approx(0.9 * spared["biomass"].values)
+    assert burned["biomass_burned"].values == approx(0.9 * spared["aboveground_biomass"].values)
 
 
 @pytest.mark.parametrize(
@@ -94,6 +117,9 @@ def test_one_quadrats_month_follows_equation_15(tmp_path):
         runoff, s = runoff + 126 * max(s - 1, 0), min(s, 1)
         s, *day = solve_ivp(losses, (0, 1), [s, 0, 0, 0], rtol=1e-9, atol=1e-10).y[:, -1]
         lost, daily = lost + day, [*daily, s]
+    assert state["transpiration"].values == approx(
+        state["potential_transpiration"].values / 31 / most[1] * lost[2], rel=1e-3
+    )
     assert daily[-1] < 0.3 and runoff > 10
     found = [float(state[name].sum()) for name in ("drainage", "evaporation", "transpiration", "runoff")]
     assert found == approx([*lost, runoff], rel=1e-3)

@@ -87,27 +87,52 @@ def test_the_report_and_displays_show_the_peak_before_the_fire(whole, tmp_path, 
     peak, axes = edysgrid.open_results(whole).sel(time="2007-02").load(), Figure().subplots(3)
     assert command("report", whole, "--out", tmp_path / "report.html").exit_code == 0
     page = Page(tmp_path / "report.html")
-    assert page.figures("Peak biomass (g/m²)") == approx([total(peak, "biomass") / 28], abs=0.5)
+    assert page.figures("Peak biomass (g/m²)") == approx([total(peak, "aboveground_biomass") / 28], abs=0.5)
     assert "cannot be shown" not in page.text
-    assert plots.savanna_map(whole, ax=axes[0]).images[0].get_array().sum() == approx(total(peak, "biomass"))
-    bars = plots.savanna_biomass(whole, ax=axes[1]).containers
-    assert sum(each[13].get_height() for each in bars) == approx(total(peak, "biomass") / 28)
-    bars = plots.savanna_canopy(whole, ax=axes[2]).containers
+    assert plots.variable_map(whole, "aboveground_biomass", ax=axes[0]).images[0].get_array().sum() == approx(
+        total(peak, "aboveground_biomass")
+    )
+    bars = plots.biomass(whole, ax=axes[1]).containers
+    assert sum(each[13].get_height() for each in bars) == approx(total(peak, "aboveground_biomass") / 28)
+    bars = plots.canopy(whole, ax=axes[2]).containers
     assert sum(each[-1].get_width() for each in bars) == approx(total(peak, "shoots") / 28)
+    assert [(each.get_label(), each[0].get_width() > 0) for each in bars] == [("sunlit", True), ("shaded", False)]
+    rain_mm = total(edysgrid.open_results(whole).sel(time="2007"), "precipitation") / 28
+    assert page.figures("Precipitation (mm a year)") == approx([rain_mm], abs=0.5)
+
+
+def test_a_small_fire_after_the_peak_is_not_taken_for_it(tmp_path, command):
+    results = run(write_plot(tmp_path, ["50,50,A,100"], years=2, fire=[{}, {"month": 4, "share": 0.1}]))
+    assert command("report", tmp_path / "scenario").exit_code == 0
+    most = float(results["aboveground_biomass"][12:].sum(["y", "x", "species"]).max())
+    assert Page(tmp_path / "scenario/report.html").figures("Peak biomass (g/m²)") == approx([most], abs=0.5)
+
+
+def test_weather_that_is_not_used_is_noted(example):
+    assert "does not use tmin_c" in str(edysgrid.load(example, **{"weather.generator.tmin_c": 20}))
 
 
 def test_the_report_on_a_drought_gives_the_slopes_of_lines_through_the_origin(example, tmp_path, command):
     (tmp_path / "few.csv").write_text("x_cm,y_cm,species,shoots\n30,30,A,70\n70,30,E,300\n50,70,L,150\n")
     scenario = edysgrid.load(example, years=3, landscape={"plants": tmp_path / "few.csv", "width_m": 1, "length_m": 1})
-    less, out = np.array([0, 20, 50]), tmp_path / "drought"
+    less, out = np.array([0, -20, 50]), tmp_path / "drought"
     settings = [{"weather.precipitation_factor": 1 - each / 100} for each in less]
     results = edysgrid.run_ensemble(scenario, out, settings=settings, seeds=[1, 2], progress=False)
-    peaks = results["biomass"].sel(time="2008-02").values.reshape(3, 2, 3).mean(axis=1)
-    slopes = np.linalg.lstsq(less[:, None], 100 * (1 - peaks / peaks[0]))[0][0]
+    last = results["aboveground_biomass"].sel(time="2008").squeeze(["y", "x"]).load()
+    peaks = last.isel(time=last.sum("species").argmax("time")).values.reshape(3, 2, 3)
+    by_seed = np.linalg.lstsq(less[:, None], (100 * (peaks[0] - peaks) / peaks[0].mean(axis=0)).reshape(3, 6))[
+        0
+    ].reshape(2, 3)
+    slopes = by_seed.mean(axis=0)
     assert command("report", out).exit_code == 0
-    assert Page(out / "report.html").figures("E Elyonurus adustus")[0] == approx(slopes[1], abs=5e-4)
-    drawn = {line.get_label(): line.get_ydata() for line in plots.savanna_drought(out, ax=Figure().subplots()).lines}
-    assert drawn["A Andropogon semiberbis"] == approx(slopes[0] * less)
+    assert Page(out / "report.html").figures("E Elyonurus adustus") == approx(
+        [slopes[1], np.ptp(by_seed[:, 1]) / 2], abs=5e-4
+    )
+    drawn = {line.get_label(): line.get_ydata() for line in plots.drought_response(out, ax=Figure().subplots()).lines}
+    assert drawn["A Andropogon semiberbis"] == approx(slopes[0] * np.sort(less))
+    (out / "members/6/run.json").unlink()
+    drawn = {line.get_label(): line.get_ydata() for line in plots.drought_response(out, ax=Figure().subplots()).lines}
+    assert drawn["A Andropogon semiberbis"][-1] == approx(50 * by_seed[0, 0] * peaks[0, :, 0].mean() / peaks[0, 0, 0])
 
 
 def test_with_no_deaths_from_drought_the_slopes_are_the_papers(example, tmp_path):
@@ -123,9 +148,11 @@ def test_with_no_deaths_from_drought_the_slopes_are_the_papers(example, tmp_path
     less, peaks = np.arange(0, 60, 10), []
     for each in less:
         runs = (
-            stepped(example, 62, "biomass", seed=n, weather={"precipitation_factor": 1 - each / 100}, **keys)
+            stepped(
+                example, 62, "aboveground_biomass", seed=n, weather={"precipitation_factor": 1 - each / 100}, **keys
+            )
             for n in range(1, 6)
         )
-        peaks.append(np.mean([state["biomass"].values.ravel() for state in runs], axis=0))
+        peaks.append(np.mean([state["aboveground_biomass"].values.ravel() for state in runs], axis=0))
     slopes = less @ (100 * (1 - np.divide(peaks, peaks[0]))) / (less @ less)
     assert slopes == approx([0.11, 0.15, 0.17], abs=0.05) and slopes[0] < slopes[1] < slopes[2]

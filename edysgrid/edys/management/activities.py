@@ -18,6 +18,7 @@ from edysgrid.inputs.settings import (
     one_or_each,
     with_type_lowered,
 )
+from edysgrid.measures import POUND_PER_ACRE_G_M2
 
 Amount = Annotated[Number, Field(ge=0, le=1e6)]
 BySpecies = Annotated[dict[str, Annotated[Number, Field(ge=0, le=1e7)]], Field(min_length=1)]
@@ -211,10 +212,19 @@ class Irrigation(Activity):
 
 
 class Fertilization(Activity):
-    alternatives = ("nitrogen_g_m2", "nitrogen_lb_acre")
+    alternatives = ("nitrogen_g_m2", "nitrogen_kg_ha", "nitrogen_lb_acre")
     type: Literal["fertilization"]
     nitrogen_g_m2: Amount | None = Field(default=None, description="The nitrogen itself, not the product.")
-    nitrogen_lb_acre: Amount | None = Field(default=None, description="Or the same in pounds an acre.")
+    nitrogen_kg_ha: Amount | None = Field(default=None, description="Or the same in kg/ha.")
+    nitrogen_lb_acre: Amount | None = Field(default=None, description="Or in pounds an acre.")
+
+    @property
+    def applied_g_m2(self) -> float:
+        return (
+            self.nitrogen_g_m2
+            or (self.nitrogen_kg_ha or 0.0) / 10
+            or (self.nitrogen_lb_acre or 0.0) * POUND_PER_ACRE_G_M2
+        )
 
 
 class Seeding(Activity):

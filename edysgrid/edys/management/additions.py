@@ -22,7 +22,6 @@ from edysgrid.engine.compiled import kernel
 from edysgrid.engine.months import MAX_DAYS, Month
 from edysgrid.engine.records import Floats, Integers, Records
 from edysgrid.engine.tiles import Tile
-from edysgrid.measures import POUND_PER_ACRE_G_M2
 
 
 def irrigation_mm(schedule: Schedule, month: Month) -> Floats:
@@ -40,7 +39,7 @@ def irrigation_mm(schedule: Schedule, month: Month) -> Floats:
 
 def fertilize(tile: Tile, entry: Entry[Fertilization]) -> None:
     """Into the free nitrogen of the top layer."""
-    nitrogen = entry.keys.nitrogen_g_m2 or (entry.keys.nitrogen_lb_acre or 0.0) * POUND_PER_ACRE_G_M2
+    nitrogen = entry.keys.applied_g_m2
     columns = entry.columns_in(tile)
     top = np.argmax(tile.columns["layer_thickness"][columns] > 0, axis=1)
     tile.columns["mineral_nitrogen"][columns, top] += nitrogen

@@ -75,6 +75,7 @@ class Fertilization(Activity):
     type: Literal["fertilization"]
     nitrogen_g_m2: Amount | None = Field(default=None, description="The nitrogen itself, not the product, each time.")
     nitrogen_kg_ha: Amount | None = Field(default=None, description="Or the same in kg/ha.")
+    nitrogen_lb_acre: Amount | None = Field(default=None, description="Or in pounds an acre.")
     nitrogen_lb_1000ft2: Amount | None = Field(default=None, description="Or in pounds on 1,000 square feet.")
     slow_release_share: Share = Field(default=0.0, description="It is released as nitrate, with the water.")
     release_days: Whole = Field(default=60, ge=1, le=365, description="How long that takes.")

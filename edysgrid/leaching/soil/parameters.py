@@ -46,4 +46,4 @@ class Rules(Record):
     active_demand_g_m2_day: float
     half_saturation: float
     step_error_cm: float
-    most_steps_a_day: int
+    max_steps_a_day: int

@@ -39,7 +39,7 @@ class SoilProcesses(LoneColumns):
             raise InputError(
                 f"{self.scenario}: the water in {self._name(tile, firsts[index])} does not converge on "
                 f"{month}-{day:02d}. Check its layers and that day's weather. A larger solver.step_error_mm or "
-                "solver.most_steps_a_day may get it through."
+                "solver.max_steps_a_day may get it through."
             )
         rows[:] = as_matrix(distinct)[alike]
 

@@ -147,7 +147,7 @@ class Nitrogen(Section):
 
 class Solver(Section):
     step_error_mm: Number = Field(default=0.01, ge=1e-4, le=1, description="The water that one time step may misplace.")
-    most_steps_a_day: Whole = Field(
+    max_steps_a_day: Whole = Field(
         default=100_000, ge=1, le=10**9, description="A column that needs more stops the run."
     )
 

@@ -64,7 +64,7 @@ def advance(
     work.steps_today *= time > 0
     while time < end:
         work.steps_today += 1
-        if work.step_days < SHORTEST_STEP or work.steps_today > rules.most_steps_a_day:
+        if work.step_days < SHORTEST_STEP or work.steps_today > rules.max_steps_a_day:
             return False
         left = math.ceil((end - time) / min(work.step_days, longest))
         then = end if left == 1 else time + (end - time) / left

@@ -53,6 +53,16 @@ def summed(run: StoredRun, array: xr.DataArray, time: When, title: str, style: S
     )
 
 
+def of_variable(run: StoredRun, variable: str, time: When = None) -> Map:
+    array = saved(run.stored, variable)
+    title, unit = variable.replace("_", " ").capitalize(), array.attrs["units"]
+    if variable == "elevation_change":
+        return sediment(run, time)
+    if unit not in ("mm", "g m-2") and set(array.dims) - {"time", "y", "x", "plot_type", "species"}:
+        raise InputError(f"{variable} has several values in each cell, which do not add up. Use open_results for it.")
+    return summed(run, array, time, title, "flow" if unit == "mm" else "biomass")
+
+
 def vegetation(run: StoredRun, by: str | None = None) -> Map:
     by = by or next((name for name in ("community", "ecoregion") if name in run.legend["levels"]), "plot")
     level = run.level(by)

@@ -20,7 +20,9 @@ class Metered:
     def __init__(self, run: StoredRun) -> None:
         facts = run.legend["facts"]
         if not facts.get("readings"):
-            raise InputError(f"{run.folder.path}: this run has no meter readings. Give its scenario a meters.file.")
+            raise InputError(
+                f"{run.folder.path}: this run has no meter readings. Give it a meters.file with some in its years."
+            )
         self.run, self.properties = run, facts["properties"]
         readings = pd.DataFrame(facts["readings"], columns=["property", "meter", "first_day", "last_day", "metered"])
         self.readings = readings[readings["last_day"] < f"{run.years.stop:04d}"].reset_index(drop=True)

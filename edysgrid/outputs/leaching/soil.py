@@ -1,15 +1,15 @@
 """What the graphs and maps of the soil show."""
 
+from dataclasses import replace
+
 import pandas as pd
 
-from edysgrid.errors import InputError
 from edysgrid.outputs.displays.bars import Bars
 from edysgrid.outputs.displays.graph import Graph
 from edysgrid.outputs.displays.graphs import middles, water_bars, yearly
 from edysgrid.outputs.displays.map import Map
-from edysgrid.outputs.displays.maps import When, summed
+from edysgrid.outputs.displays.maps import When, of_variable
 from edysgrid.outputs.displays.places import Place
-from edysgrid.outputs.grids import saved
 from edysgrid.outputs.stored_ensemble import StoredEnsemble
 from edysgrid.outputs.stored_run import StoredRun
 
@@ -73,8 +73,5 @@ def water_budget(place: Place) -> Graph:
 
 
 def variable_map(run: StoredRun, variable: str, time: When = None) -> Map:
-    array = saved(run.stored, variable)
-    if "node" in array.dims and array.attrs["units"] not in ("mm", "g m-2"):
-        raise InputError(f"{variable} has a value at each depth, and those do not add up. Use open_results for it.")
-    title = variable.replace("_", " ").capitalize()
-    return summed(run, array, time, title, "flow" if array.attrs["units"] == "mm" else "load")
+    shown = of_variable(run, variable, time)
+    return replace(shown, style="load") if shown.style == "biomass" else shown

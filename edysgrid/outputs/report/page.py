@@ -20,7 +20,7 @@ from edysgrid.outputs.report.headlines import headlines
 from edysgrid.outputs.report.parts import LETTERS, Part, Section
 from edysgrid.outputs.savanna import contents as savanna
 from edysgrid.outputs.stored_ensemble import Measure, StoredEnsemble
-from edysgrid.outputs.stored_run import StoredRun
+from edysgrid.outputs.stored_run import StoredRun, model_name
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,9 @@ def write_report(folders: Sequence[str | Path], out: str | Path | None, units: s
     first = StoredRun(folders[0], units)
     runs = [first, *(StoredRun(folder, first.units) for folder in folders[1:])]
     if runs[-1].stage != first.stage:
-        raise InputError(f"A run of {first.stage} cannot be compared with one of {runs[-1].stage}.")
+        raise InputError(
+            f"A run of {model_name(first.stage)} cannot be compared with one of {model_name(runs[-1].stage)}."
+        )
     path = locate(out) if out else (runs[-1].folder.comparison if runs[1:] else first.folder.report)
     _check_free(path, overwrite)
     sections = _REPORTERS[first.model].sections(runs)

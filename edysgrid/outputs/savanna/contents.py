@@ -9,15 +9,16 @@ from edysgrid.errors import InputError
 from edysgrid.outputs.displays.bars import Bars
 from edysgrid.outputs.displays.places import Place
 from edysgrid.outputs.report.common import landscape_graphs, titled_sections
-from edysgrid.outputs.report.parts import Note, Part, Section, numbers, picture, pictures
+from edysgrid.outputs.report.parts import Note, Part, Section, left_out, numbers, picture, pictures
 from edysgrid.outputs.savanna import displays
 from edysgrid.outputs.savanna.drought import DroughtResponse
 from edysgrid.outputs.stored_ensemble import StoredEnsemble
 from edysgrid.outputs.stored_run import StoredRun
 
-_PEAK = Note("Peak biomass is that just before the last fire or, with no fire, at the end.")
+_PEAK = Note("Peak biomass is that of the last year's highest month, before any fire at its end.")
 _SLOPES = Note(
-    "A slope is the per cent of peak biomass that is lost for each per cent less rain, on a line through the origin. "
+    "A slope is the per cent of peak biomass that is lost for each per cent less rain than at a precipitation_factor "
+    "of 1, on a line through the origin. "
     "Points are means over the seeds, with their standard deviations."
 )
 
@@ -27,7 +28,7 @@ def sections(runs: Sequence[StoredRun]) -> list[Section]:
         return pictures(runs, functools.partial(displays.variable_map, variable=variable), f"The map of {variable}")
 
     parts = {
-        "Plants": [*landscape_graphs(runs, displays.biomass), *mapped("biomass")],
+        "Plants": [*landscape_graphs(runs, displays.biomass), *mapped("aboveground_biomass")],
         "Shade": [
             *(part for run in runs for part in pictures([run], displays.profile, "The canopy")),
             *mapped("light"),
@@ -39,20 +40,23 @@ def sections(runs: Sequence[StoredRun]) -> list[Section]:
 
 def headlines(run: StoredRun) -> "pd.Series[float]":
     (amount, depth), peaks = map(run.shown, ("g m-2", "mm")), displays.peak_biomass(run)
-    found = {f"Peak biomass ({amount.label})": peaks.sum()}
+    found = {f"Peak biomass ({amount.label})": peaks.sum(), "Its month": int(displays.peak_month(run)[-2:])}
     found |= {f"Peak biomass of {name} ({amount.label})": each for name, each in peaks.items()}
     water = displays.yearly_water(Place.of(run, {}))
-    whole_years = water[1:] if run.scenario["start_month"] > 1 and len(water) > 1 else water
-    return pd.Series(
-        found | {f"{str(name).capitalize()} ({depth.label} a year)": mm for name, mm in whole_years.mean().items()}
-    )
+    whole_years = water[int(run.scenario["start_month"] > 1) :]
+    means, span = (whole_years.mean(), "a year") if len(whole_years) else (water.sum(), "in all")
+    return pd.Series(found | {f"{str(name).capitalize()} ({depth.label} {span})": mm for name, mm in means.items()})
 
 
 def of_ensemble(ensemble: StoredEnsemble) -> list[Part]:
     try:
         response = DroughtResponse.of(ensemble)
-    except InputError:
+    except InputError as error:
         unit, peaks = ensemble.runs[0].shown("g m-2").label, ensemble.over_seeds(displays.peak_biomass)[0]
-        return [picture([Bars("Peak biomass", unit, peaks)]), _PEAK]
+        return [
+            picture([Bars("Peak biomass", unit, peaks)]),
+            _PEAK,
+            left_out(ensemble.runs, "The response to drought", error),
+        ]
     slopes = {"slope": response.slopes().iloc[0], "standard error over the seeds": response.slopes(True).sem()}
     return [picture([response]), numbers("", pd.DataFrame(slopes)), _SLOPES, _PEAK]

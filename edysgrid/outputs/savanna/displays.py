@@ -23,20 +23,21 @@ def labels(run: StoredRun) -> dict[str, str]:
 
 
 def peak_month(run: StoredRun) -> str:
-    """That of the last fire, which comes at its end; or else the last."""
-    last = f"{run.summarized_years[-1]:04d}-12"
-    return max((month for month in run.legend["facts"]["fires"] if month <= last), default=last)
+    """That of the last year in which there was most biomass."""
+    table = read_table(run, "species")
+    last = table[table["year"] == run.summarized_years[-1]]
+    return str(last.groupby("month")[run.shown("g m-2").column("aboveground_biomass")].sum().idxmax())
 
 
 def peak_biomass(run: StoredRun) -> "pd.Series[float]":
     table = read_table(run, "species")
     rows = table[table["month"] == peak_month(run)].set_index("species")
-    return rows[run.shown("g m-2").column("biomass")].rename(index=labels(run))
+    return rows[run.shown("g m-2").column("aboveground_biomass")].rename(index=labels(run))
 
 
 def biomass(place: Place) -> Graph:
     run, shown = place.run, place.run.shown("g m-2")
-    table = place.table("species").pivot(index="month", columns="species", values=shown.column("biomass"))
+    table = place.table("species").pivot(index="month", columns="species", values=shown.column("aboveground_biomass"))
     values, fires = table.rename(columns=labels(run)).set_axis(middles(table.index)), run.legend["facts"]["fires"]
     history = {"fire": middles(fires).tolist()} if fires else {}
     return Graph("Biomass above ground", shown.label, values, [], ranking=list(labels(run).values()), history=history)
@@ -74,4 +75,10 @@ def variable_map(run: StoredRun, variable: str, time: When = None) -> Map:
         array, title = array.isel(level=[0]), "Light at the ground"
     if time is None and run.scenario["output"]["every"] == "month" and array.attrs["units"] != "mm":
         time = peak_month(run)
-    return summed(run, array, time, title, _STYLES.get(variable, "flow" if array.attrs["units"] == "mm" else "biomass"))
+    return summed(
+        run,
+        array,
+        time,
+        title,
+        _STYLES.get(variable, "flow" if array.attrs["units"] == "mm" else "biomass"),
+    )

@@ -21,25 +21,27 @@ FACTOR = "weather.precipitation_factor"
 @dataclass(frozen=True, eq=False)
 class DroughtResponse:
     values: pd.DataFrame
-    """Per cent less biomass than with the most rain: by per cent less rain and by seed, for each species."""
-    title = "Biomass just before the last fire, under less rain"
+    """Per cent less biomass than with all the rain: by per cent less rain and by seed, for each species."""
+    title = "Peak biomass under less rain"
     size_in, margins_in = (5.0, 3.0), (3.0, 0.9)
 
     @classmethod
     def of(cls, ensemble: StoredEnsemble) -> Self:
         options = pd.DataFrame(map(option_values, ensemble.runs))
         if set(options.columns[options.nunique(dropna=False) > 1]) - {"seed", "title"} != {FACTOR}:
-            raise InputError(
-                f"{ensemble.folder.path}: its members must differ in {FACTOR}, and in nothing else but the seed."
-            )
+            raise InputError(f"It needs members that differ in {FACTOR}, and in nothing else but the seed.")
         factors = options[FACTOR].astype(float)
-        index = pd.MultiIndex.from_arrays([(100 * (1 - factors / factors.max())).round(6), options["seed"]])
+        if not (factors == 1).any():
+            raise InputError(f"It needs a finished member whose {FACTOR} is 1.")
+        index = pd.MultiIndex.from_arrays([(100 * (1 - factors)).round(6), options["seed"]])
         peaks = pd.DataFrame(map(peak_biomass, ensemble.runs), index).sort_index()
         # Only the seeds that every amount of rain has finished are alike enough to compare.
         peaks = peaks.groupby(level=[0, 1]).first().groupby(level=1).filter(lambda own: len(own) == factors.nunique())
         if peaks.empty:
-            raise InputError(f"{ensemble.folder.path}: no seed has finished with every amount of rain. Pass --resume.")
+            raise InputError("No seed has finished with every amount of rain. Pass --resume.")
         wettest = peaks[peaks.index.get_level_values(0) == 0].droplevel(0)
+        if not wettest.any(axis=None):
+            raise InputError("No plants are left alive, even with all the rain.")
         return cls((100 * peaks.rsub(wettest, level=1) / wettest.mean()).dropna(axis=1))
 
     @classmethod

@@ -23,8 +23,9 @@ def treat(tmp_path_factory):
     return states
 
 
-def test_fertiliser_enters_the_top_layer(treat):
-    fed, unfed = treat("mineral_nitrogen", {"type": "fertilization", "nitrogen_lb_acre": 100})
+@pytest.mark.parametrize("amount", [{"nitrogen_lb_acre": 100}, {"nitrogen_kg_ha": 112.085}])
+def test_fertiliser_enters_the_top_layer(treat, amount):
+    fed, unfed = treat("mineral_nitrogen", {"type": "fertilization", **amount})
     assert (fed - unfed)["mineral_nitrogen"].to_numpy() == approx([11.2085] + [0] * 34, abs=1e-4)
 
 
