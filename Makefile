@@ -6,7 +6,7 @@ demo: .venv-demo/installed
 	.venv-demo/bin/edysgrid demo --overwrite
 
 test: .venv/bin/mf6
-	PATH="$(CURDIR)/.venv/bin:$$PATH" .venv/bin/pytest --numprocesses 2 --dist loadfile
+	PATH="$(CURDIR)/.venv/bin:$$PATH" .venv/bin/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/installed
 	.venv/bin/ruff check .

@@ -8,6 +8,22 @@ import edysgrid
 from edysgrid.cli import main
 from tests.scenarios import SHARED, write_estate, write_hillside
 
+# So that one worker compiles EDYS while the other compiles the companions, and no long file is left to run alone.
+FIRST = (
+    "test_conservation",
+    "forest/",
+    "savanna/",
+    "leaching/",
+    "test_interruptions",
+    "test_cluster",
+    "test_calibrator",
+    "notebooks/",
+)
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: next((n for n, part in enumerate(FIRST) if part in item.location[0]), len(FIRST)))
+
 
 @pytest.fixture(scope="session")
 def shared():

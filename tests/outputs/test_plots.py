@@ -1,6 +1,7 @@
 """What is drawn is read back from the axes, and held against the run's grids."""
 
 import io
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -49,6 +50,13 @@ def test_every_display_is_drawn_with_a_title(estate_run, ax, name):
     ax.figure.savefig(io.BytesIO(), format="svg")
     assert ax.get_title("left")
     assert ax.images or ax.containers or len(ax.lines) > 1
+
+
+@pytest.mark.parametrize("resolution", ["cell", "plot"])
+def test_any_variable_is_mapped(ax, resolution):
+    run = Path(__file__).parents[1] / "stored" / f"format-1-{resolution}"
+    drawn = plots.variable_map(run, "burned", ax=ax).images[0].get_array()
+    assert drawn.sum() == float(edysgrid.open_results(run)["burned"].sum()) > 0
 
 
 def test_a_plots_biomass_is_the_mean_of_its_cells(estate, estate_run, grids, ax):

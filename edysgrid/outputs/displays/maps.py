@@ -58,7 +58,7 @@ def of_variable(run: StoredRun, variable: str, time: When = None) -> Map:
     title, unit = variable.replace("_", " ").capitalize(), array.attrs["units"]
     if variable == "elevation_change":
         return sediment(run, time)
-    if unit not in ("mm", "g m-2") and set(array.dims) - {"time", "y", "x", "plot_type", "species"}:
+    if unit not in ("mm", "g m-2") and set(array.dims) - {"time", "y", "x", "column", "species"}:
         raise InputError(f"{variable} has several values in each cell, which do not add up. Use open_results for it.")
     return summed(run, array, time, title, "flow" if unit == "mm" else "biomass")
 
