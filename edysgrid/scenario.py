@@ -9,9 +9,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from edysgrid.edys.settings import EdysSettings
-from edysgrid.edys.simulation import prepare
-from edysgrid.edys.site.survey import read_survey
 from edysgrid.engine.memory import MemoryNeeds, free_bytes, in_units
 from edysgrid.engine.registry import Variable
 from edysgrid.engine.run_folder import RunFolder
@@ -43,7 +40,7 @@ class Scenario:
             raise InputError(f"{path}: there is no model {keys['model']!r}. {suggest(model, MODELS)}")
         self._kind = MODELS[model]
         if model == "edys":
-            self._read_edys(checked(keys, EdysSettings, path))
+            self._read_edys(keys)
         else:
             prepare_own = importlib.import_module(f"edysgrid.{self._kind.package}.simulation").prepare
             self._settings, self._simulation = prepare_own(keys, path)
@@ -51,7 +48,13 @@ class Scenario:
         files, digests = self._simulation.files, self._simulation.digests
         self._hashes = {key: sha256(file) for key, file in files.items() if key not in digests} | digests
 
-    def _read_edys(self, settings: EdysSettings) -> None:
+    def _read_edys(self, keys: dict[str, Any]) -> None:
+        """Like the companions, it is imported only when it is wanted."""
+        from edysgrid.edys.settings import EdysSettings
+        from edysgrid.edys.simulation import prepare
+        from edysgrid.edys.site.survey import read_survey
+
+        settings = checked(keys, EdysSettings, self.path)
         survey = read_survey(settings, self.path)
         self._site = survey.site
         self._given_constants = settings.constants.model_fields_set

@@ -23,7 +23,7 @@ _FLOPY = threading.RLock()
 
 def find_mf6(given: str | None, scenario: Path) -> str:
     if importlib.util.find_spec("flopy") is None:
-        raise InputError(f"{scenario}: groundwater needs flopy. Install it with `pip install 'edysgrid[groundwater]'`.")
+        raise InputError(f"{scenario}: groundwater needs flopy. Install it with `pip install flopy`.")
     if found := shutil.which(given or "mf6") or (given and shutil.which("mf6", path=given)):
         return str(Path(found).absolute())
     lack = f"{given} is no program that can be run" if given else "there is no mf6 on the PATH"

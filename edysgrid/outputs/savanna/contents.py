@@ -1,7 +1,8 @@
 """What a report on the savanna model has in it."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -9,7 +10,7 @@ from edysgrid.errors import InputError
 from edysgrid.outputs.displays.bars import Bars
 from edysgrid.outputs.displays.places import Place
 from edysgrid.outputs.report.common import landscape_graphs, titled_sections
-from edysgrid.outputs.report.parts import Note, Part, Section, left_out, numbers, picture, pictures
+from edysgrid.outputs.report.parts import LETTERS, Note, Part, Section, left_out, numbers, picture, pictures
 from edysgrid.outputs.savanna import displays
 from edysgrid.outputs.savanna.drought import DroughtResponse
 from edysgrid.outputs.stored_ensemble import StoredEnsemble
@@ -29,13 +30,16 @@ def sections(runs: Sequence[StoredRun]) -> list[Section]:
 
     parts = {
         "Plants": [*landscape_graphs(runs, displays.biomass), *mapped("aboveground_biomass")],
-        "Shade": [
-            *(part for run in runs for part in pictures([run], displays.profile, "The canopy")),
-            *mapped("light"),
-        ],
+        "Shade": [*_canopies(runs), *mapped("light")],
         "Water": [*landscape_graphs(runs, displays.moisture, displays.water_budget), *mapped("transpiration")],
     }
     return titled_sections(runs, headlines, parts, _PEAK)
+
+
+def _canopies(runs: Sequence[StoredRun]) -> Iterator[Part]:
+    for letter, run in zip(LETTERS, runs, strict=False):
+        shown = displays.profile(run)
+        yield picture([replace(shown, title=f"{letter}: " * (len(runs) > 1) + shown.title)])
 
 
 def headlines(run: StoredRun) -> "pd.Series[float]":
