@@ -1,6 +1,8 @@
 """What sets each model apart, for the code that serves them all."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -29,3 +31,11 @@ MODELS = {
     "leaching": ModelKind("leaching", "a study of nitrogen leaching (Drummond Carpenter 2021)", "activity"),
     "savanna": ModelKind("savanna", "the savanna model of 2012 that extends Segarra et al. (2009)", "fire"),
 }
+
+
+def stage_of(keys: Mapping[str, Any]) -> str:
+    """A stored scenario's model or, of the leaching model's two stages, `soil` or `groundwater`."""
+    model = keys.get("model", "edys")
+    if model != "leaching":
+        return model
+    return "groundwater" if "groundwater" in keys else "soil"

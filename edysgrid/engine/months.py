@@ -4,6 +4,9 @@ import calendar
 import datetime
 from dataclasses import dataclass
 
+import numpy as np
+
+from edysgrid.engine.records import Floats
 from edysgrid.engine.registry import Dim
 
 MAX_DAYS = 31
@@ -26,6 +29,11 @@ class Month:
     @property
     def last_day(self) -> datetime.date:
         return datetime.date(self.year, self.number, self.days)
+
+    def part_of(self, daily: Floats, start_year: int) -> Floats:
+        """Its days, of series by row that begin on 1 January. Zeros fill them out to `MAX_DAYS`."""
+        first = (self.first_day - datetime.date(start_year, 1, 1)).days
+        return np.pad(daily[:, first : first + self.days], ((0, 0), (0, MAX_DAYS - self.days)))
 
     def next(self) -> "Month":
         return Month(self.year + self.number // 12, self.number % 12 + 1)

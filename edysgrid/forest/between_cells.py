@@ -53,7 +53,7 @@ class BetweenCells:
         return Exchange(arrivals, tables=tables)
 
     def _arrivals(self, block: Block, severities: NDArray[np.uint8], sources: NDArray[np.bool_]) -> Arrivals:
-        rows, columns = (slice(max(span.start - self.reach, 0), span.stop + self.reach) for span in block.region)
+        rows, columns = block.with_halo(self.reach)
         return Arrivals(severities, sources[:, rows, columns].copy(), (rows.start, columns.start))
 
     def tabulate(self, month: Month, receipts: Sequence[Any]) -> Tables:

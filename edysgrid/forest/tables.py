@@ -1,24 +1,19 @@
 """The yearly tables, by ecoregion and for the landscape."""
 
 import functools
+from dataclasses import replace
 
 import numpy as np
 
 from edysgrid.engine.records import Floats
-from edysgrid.engine.tabulation import MonthlyTable, Quantity, Strata, View
+from edysgrid.engine.tabulation import MonthlyTable, Quantity, Strata, View, quantities_of
 from edysgrid.forest.site import Site
-from edysgrid.forest.variables import G_M2, POOL, dead_carbon, stand_age
+from edysgrid.forest.variables import G_M2, POOL, dead_carbon, registry_for, stand_age
 
+# These variables are the same for any longevity.
+_REGISTRY = registry_for(1)
 _FLUXES = ("npp", "rh", "nep", "nbp", "disturbance_emissions", "forest_products", "unassigned_loss", "carbon_killed")
 _LIVE = ("aboveground_carbon", "root_carbon")
-
-
-def _of_column(name: str, view: View) -> Floats:
-    return view.columns[name]
-
-
-def _of_plant(name: str, view: View) -> Floats:
-    return view.plants[name]
 
 
 def _of_all_species(name: str, view: View) -> Floats:
@@ -47,8 +42,8 @@ TABLES = (
         (
             *(Quantity(name, G_M2, functools.partial(_of_all_species, name)) for name in _LIVE),
             Quantity("dead_carbon", G_M2, _dead),
-            *(Quantity(name, G_M2, functools.partial(_of_column, name)) for name in _FLUXES),
-            *(Quantity(name, "1", functools.partial(_of_column, name), "total") for name in ("burned", "harvested")),
+            *quantities_of(_REGISTRY, *_FLUXES),
+            *(replace(each, statistic="total") for each in quantities_of(_REGISTRY, "burned", "harvested")),
             Quantity("stand_age", "years", _stand_age),
         ),
     ),
@@ -56,7 +51,7 @@ TABLES = (
     MonthlyTable(
         "species",
         (
-            *(Quantity(name, G_M2, functools.partial(_of_plant, name)) for name in _LIVE),
+            *quantities_of(_REGISTRY, *_LIVE),
             Quantity("occupied", "1", _is_alive, "total"),
         ),
         by_species=True,

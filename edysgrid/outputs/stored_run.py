@@ -14,7 +14,7 @@ from edysgrid.engine.records import Integers
 from edysgrid.engine.run_folder import RunFolder
 from edysgrid.engine.stored_results import open_stored
 from edysgrid.errors import InputError, suggest
-from edysgrid.models import MODELS
+from edysgrid.models import MODELS, stage_of
 from edysgrid.outputs.units import ShownUnit, shown
 
 OUTSIDE = -1
@@ -51,16 +51,9 @@ class StoredRun:
         self.model: str = self.scenario.get("model", "edys")
         if self.model not in MODELS:
             raise InputError(f"{self.folder.path}: this edysgrid has no model {self.model!r}. Upgrade it.")
-        self.kind = MODELS[self.model]
+        self.kind, self.stage = MODELS[self.model], stage_of(self.scenario)
         self.units: str = units or self.scenario["output"].get("units", "metric")
         self.shown("1")
-
-    @property
-    def stage(self) -> str:
-        """The model or, of the leaching model's two stages, `soil` or `groundwater`."""
-        if self.model != "leaching":
-            return self.model
-        return "groundwater" if "groundwater" in self.scenario else "soil"
 
     def of_model(self, *stages: str) -> "StoredRun":
         if self.stage not in stages:

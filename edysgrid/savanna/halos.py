@@ -24,7 +24,7 @@ class Halos:
         *plants, segments = (each.reshape(*self.layout.domain.shape, *each.shape[1:]) for each in gathered)
         arrivals = []
         for block in self.layout.blocks:
-            rows, columns = (slice(max(span.start - self.halo, 0), span.stop + self.halo) for span in block.region)
+            rows, columns = block.with_halo(self.halo)
             species, east, south = (each[rows, columns].astype(np.int64) for each in plants)
             arrivals.append(Neighbours(species, east, south, segments[rows, columns].copy(), rows.start, columns.start))
         return Exchange(arrivals)

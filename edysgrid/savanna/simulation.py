@@ -58,7 +58,7 @@ def prepare(keys: dict[str, Any], scenario: Path) -> tuple[SavannaSettings, Simu
         ),
         landscape=functools.partial(Halos, layout, kernels.halo),
         initial_tile=functools.partial(_tile_maker, plants, species, settings.soil),
-        maps=functools.partial(_rain_in, rain_mm, months[0], layout.size),
+        maps=functools.partial(_rain_in, rain_mm, settings.start, layout.size),
         tables={},
         tabulation=Tabulation(tables_of(registry), strata, (), functools.partial(Background, facts)),
         legend={"model": settings.model, "species": species.codes, "grid": [*grid.values.shape, *grid.transform[:6]]},
@@ -104,9 +104,8 @@ def _unused_weather(settings: SavannaSettings) -> list[str]:
     return [f"This model takes rain alone from the weather, so it does not use {listing(unused)}"] * bool(unused)
 
 
-def _rain_in(rain_mm: Floats, first: Month, quadrats: int, month: Month) -> dict[str, Floats]:
-    own = rain_mm[(month.first_day - first.first_day).days :][: month.days]
-    return {"daily_precipitation": np.broadcast_to(np.pad(own, (0, MAX_DAYS - month.days)), (quadrats, MAX_DAYS))}
+def _rain_in(rain_mm: Floats, start: int, quadrats: int, month: Month) -> dict[str, Floats]:
+    return {"daily_precipitation": np.broadcast_to(month.part_of(rain_mm[None], start), (quadrats, MAX_DAYS))}
 
 
 def _fires(settings: SavannaSettings, months: list[Month], notes: list[str]) -> dict[Month, float]:

@@ -26,9 +26,9 @@ class Bucket(NamedTuple):
     @classmethod
     def of(cls, soil: Soil) -> "Bucket":
         full = 10 * soil.depth_cm * soil.porosity
-        points = (1.0, soil.hygroscopic_point, soil.wilting_point, soil.stomatal_closure, soil.field_capacity)
+        points = (soil.hygroscopic_point, soil.wilting_point, soil.stomatal_closure, soil.field_capacity)
         per_day = soil.beta * 10 * soil.ks_cm_day / full / math.expm1(soil.beta * (1 - soil.field_capacity))
-        hygroscopic, wilting, unstressed, capacity = (full * point for point in points[1:])
+        hygroscopic, wilting, unstressed, capacity = (full * point for point in points)
         return cls(
             full,
             hygroscopic,

@@ -139,7 +139,7 @@ class Table:
         """A note for each other column. One that looks like a slip for an `optional` one is refused."""
         others = [name for name in self.cells if name not in known]
         for name in others:
-            if (nearest := suggest(name, [each for each in optional if each not in self.cells])).startswith("Did"):
+            if (nearest := suggest(name, optional)).startswith("Did"):
                 raise InputError(f"{self.path}, in the header: there is no column {name!r}. {nearest}")
         return [f"{self.path.name}: the column {name!r} is not used" for name in others]
 

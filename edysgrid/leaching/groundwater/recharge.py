@@ -20,10 +20,11 @@ from edysgrid.engine.shared_results import expanded
 from edysgrid.engine.stored_results import open_stored
 from edysgrid.errors import InputError, suggest
 from edysgrid.leaching.groundwater.aquifer import Grid
+from edysgrid.models import stage_of
 
 # EDYS has one pool of mineral nitrogen, and what drains from it is taken for nitrate.
 _VARIABLES = {
-    "leaching": {"water": "drainage", "nitrate": "nitrate_leached", "ammonium": "ammonium_leached"},
+    "soil": {"water": "drainage", "nitrate": "nitrate_leached", "ammonium": "ammonium_leached"},
     "edys": {"water": "drainage", "nitrate": "nitrogen_leached"},
 }
 _DECIMALS = 12
@@ -59,8 +60,7 @@ def read_recharge(
 ) -> Recharge:
     folder = _run_in(path, member, scenario)
     keys = folder.read_manifest()["scenario"]
-    model = keys.get("model", "edys")
-    model = "groundwater" if model == "leaching" and "groundwater" in keys else model
+    model = stage_of(keys)
     if model not in _VARIABLES:
         raise InputError(
             f"{folder.path}: this is a run of {model}. Give groundwater.recharge one of the soil, or of EDYS."
@@ -88,7 +88,7 @@ def read_recharge(
         weights = area_m2[None] / area_m2.sum()
         notes += [f"The recharge is the mean of that run's {len(area_m2):,} columns"] * (len(area_m2) > 1)
     months = months_of(done[0], len(done))
-    amounts = {name: np.zeros((len(months), weights.shape[0])) for name in _VARIABLES["leaching"]}
+    amounts = {name: np.zeros((len(months), weights.shape[0])) for name in _VARIABLES["soil"]}
     for name, variable in _VARIABLES[model].items():
         found = _weighted(results[variable], is_inside, weights)
         if not np.isfinite(found).all():

@@ -1,6 +1,5 @@
 """Each day's water and nitrogen, from the weather and the activities (sections 3.1.2 and 3.2.7)."""
 
-import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from edysgrid.engine.months import MAX_DAYS, Month
+from edysgrid.engine.months import Month
 from edysgrid.engine.records import Floats, Integers
 from edysgrid.errors import InputError
 from edysgrid.inputs.tables.dates import Days
@@ -35,9 +34,8 @@ class Forcing:
     digests: dict[str, str]
 
     def maps(self, month: Month) -> dict[str, Floats]:
-        first, lacking = (month.first_day - datetime.date(self.start, 1, 1)).days, ((0, 0), (0, MAX_DAYS - month.days))
         return {
-            f"daily_{name}": np.pad(values[:, first : first + month.days], lacking)[self.regime_of_column]
+            f"daily_{name}": month.part_of(values, self.start)[self.regime_of_column]
             for name, values in self.daily.items()
         }
 

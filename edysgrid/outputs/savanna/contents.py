@@ -43,8 +43,8 @@ def _canopies(runs: Sequence[StoredRun]) -> Iterator[Part]:
 
 
 def headlines(run: StoredRun) -> "pd.Series[float]":
-    (amount, depth), peaks = map(run.shown, ("g m-2", "mm")), displays.peak_biomass(run)
-    found = {f"Peak biomass ({amount.label})": peaks.sum(), "Its month": int(displays.peak_month(run)[-2:])}
+    (amount, depth), (month, peaks) = map(run.shown, ("g m-2", "mm")), displays.peak(run)
+    found = {f"Peak biomass ({amount.label})": peaks.sum(), "Its month": int(month[-2:])}
     found |= {f"Peak biomass of {name} ({amount.label})": each for name, each in peaks.items()}
     water = displays.yearly_water(Place.of(run, {}))
     whole_years = water[int(run.scenario["start_month"] > 1) :]

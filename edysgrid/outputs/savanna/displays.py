@@ -22,17 +22,16 @@ def labels(run: StoredRun) -> dict[str, str]:
     return {code: f"{code} {name}".strip() for code, name in names}
 
 
-def peak_month(run: StoredRun) -> str:
-    """That of the last year in which there was most biomass."""
-    table = read_table(run, "species")
+def peak(run: StoredRun) -> tuple[str, "pd.Series[float]"]:
+    """The month of the last year in which there was most biomass, and each species' then."""
+    table, column = read_table(run, "species"), run.shown("g m-2").column("aboveground_biomass")
     last = table[table["year"] == run.summarized_years[-1]]
-    return str(last.groupby("month")[run.shown("g m-2").column("aboveground_biomass")].sum().idxmax())
+    month = str(last.groupby("month")[column].sum().idxmax())
+    return month, last[last["month"] == month].set_index("species")[column].rename(index=labels(run))
 
 
 def peak_biomass(run: StoredRun) -> "pd.Series[float]":
-    table = read_table(run, "species")
-    rows = table[table["month"] == peak_month(run)].set_index("species")
-    return rows[run.shown("g m-2").column("aboveground_biomass")].rename(index=labels(run))
+    return peak(run)[1]
 
 
 def biomass(place: Place) -> Graph:
@@ -44,13 +43,13 @@ def biomass(place: Place) -> Graph:
 
 
 def profile(run: StoredRun) -> Bars:
-    table, shown = read_table(run, "levels"), run.shown("m-2")
-    levels = table[table["month"] == peak_month(run)].groupby("level").sum(numeric_only=True)[::-1]
+    table, shown, month = read_table(run, "levels"), run.shown("m-2"), peak(run)[0]
+    levels = table[table["month"] == month].groupby("level").sum(numeric_only=True)[::-1]
     sunlit, every = (levels[shown.column(name)] for name in ("sunlit_segments", "segments"))
     values = pd.DataFrame({"sunlit": sunlit, "shaded": every - sunlit})
     values = values.rename(index=lambda level: f"{LEVEL_CM * (level - 1)} to {LEVEL_CM * level} cm")
     colours = {"sunlit": "#fec44f", "shaded": "#2a6134"}
-    return Bars(f"The canopy in {peak_month(run)}", f"segments {shown.label}", values, colours)
+    return Bars(f"The canopy in {month}", f"segments {shown.label}", values, colours)
 
 
 def moisture(place: Place) -> Graph:
@@ -74,7 +73,7 @@ def variable_map(run: StoredRun, variable: str, time: When = None) -> Map:
     if variable == "light":
         array, title = array.isel(level=[0]), "Light at the ground"
     if time is None and run.scenario["output"]["every"] == "month" and array.attrs["units"] != "mm":
-        time = peak_month(run)
+        time = peak(run)[0]
     return summed(
         run,
         array,

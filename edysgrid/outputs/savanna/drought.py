@@ -1,6 +1,5 @@
 """How peak biomass falls with the rain, in an ensemble (section 5, and figure 8)."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -39,14 +38,10 @@ class DroughtResponse:
         peaks = peaks.groupby(level=[0, 1]).first().groupby(level=1).filter(lambda own: len(own) == factors.nunique())
         if peaks.empty:
             raise InputError("No seed has finished with every amount of rain. Pass --resume.")
-        wettest = peaks[peaks.index.get_level_values(0) == 0].droplevel(0)
-        if not wettest.any(axis=None):
+        unchanged = peaks[peaks.index.get_level_values(0) == 0].droplevel(0)
+        if not unchanged.any(axis=None):
             raise InputError("No plants are left alive, even with all the rain.")
-        return cls((100 * peaks.rsub(wettest, level=1) / wettest.mean()).dropna(axis=1))
-
-    @classmethod
-    def matched(cls, shown: Sequence[Self]) -> list[Self]:
-        return list(shown)
+        return cls((100 * peaks.rsub(unchanged, level=1) / unchanged.mean()).dropna(axis=1))
 
     def slopes(self, by_seed: bool = False) -> pd.DataFrame:
         """Of lines through the origin."""
