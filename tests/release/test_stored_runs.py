@@ -15,7 +15,7 @@ from pytest import approx
 import edysgrid
 from tests.districts import GRASS_YEAR_MM
 
-STORED = Path(__file__).parent / "stored"
+STORED = Path(__file__).parents[1] / "stored"
 RUNS = sorted(path.name for path in STORED.glob("format-*"))
 
 
