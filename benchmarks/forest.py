@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 from timing import exponentials_s, machine, timed_command
 
-from edysgrid.forest.example import example_files
+from edysgrid.forest.setup.example import example_files
 from edysgrid.inputs.example_files import write_files
 
 NO_LOGS = "output.logs = { biomass = 0, pools = 0, flux = 0, summary = 0 }"

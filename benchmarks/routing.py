@@ -13,7 +13,7 @@ from timing import cpu_s, machine
 
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.landscape.routing import Load, Loss, Surface, route_event
-from edysgrid.edys.landscape.terrain import Drainage, Terrain
+from edysgrid.spatial.terrain import Drainage, Terrain
 
 RUNOFF_MM, BARE_GROUND = 2.0, 0.5
 TURNS = 21

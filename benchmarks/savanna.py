@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 from timing import exponentials_s, machine, timed_command
 
-from edysgrid.savanna.example import scattered_plants
+from edysgrid.savanna.setup.example import scattered_plants
 
 
 @click.command(help=__doc__)

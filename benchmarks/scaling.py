@@ -12,14 +12,14 @@ import rasterio
 from timing import machine, timed_command, timed_run
 
 import edysgrid
-from edysgrid.engine.hosts import ThreadHost
+from edysgrid.engine.execution.executors import ThreadExecutor
 
 
 def serial_share(scenario: Path, years: int) -> float:
     """Of one thread's time on the clock, the share that is spent outside the tiles' tasks."""
-    in_tasks, for_each = [], ThreadHost._for_each
+    in_tasks, for_each = [], ThreadExecutor._for_each
 
-    def timed(host: ThreadHost, function: Any) -> list[Any]:
+    def timed(host: ThreadExecutor, function: Any) -> list[Any]:
         def timed_task(index: int) -> Any:
             began, result = time.perf_counter(), function(index)
             in_tasks.append(time.perf_counter() - began)
@@ -27,7 +27,7 @@ def serial_share(scenario: Path, years: int) -> float:
 
         return for_each(host, timed_task)
 
-    with mock.patch.object(ThreadHost, "_for_each", timed):
+    with mock.patch.object(ThreadExecutor, "_for_each", timed):
         clock_s = timed_run(scenario, threads=1, years=years).clock_s
     return 1 - sum(in_tasks) / clock_s
 

@@ -16,7 +16,7 @@ from edysgrid.edys.parameters.schema import PLOT_PARAMETERS, SCHEMAS, Choice, Ki
 from edysgrid.edys.settings import EdysSettings
 from edysgrid.edys.site.plot_table import INITIAL_CONDITIONS
 from edysgrid.edys.variables import DEFAULT_OUTPUTS, REGISTRY
-from edysgrid.engine.registry import Registry, Role, Variable
+from edysgrid.engine.state.registry import Registry, Role, Variable
 from edysgrid.forest import variables as forest
 from edysgrid.forest.settings import ForestSettings
 from edysgrid.inputs.key_errors import sections_in, type_of

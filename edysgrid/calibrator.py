@@ -14,7 +14,7 @@ from edysgrid.edys.calibration.problem import pose_problem
 from edysgrid.edys.calibration.report import report_files
 from edysgrid.edys.calibration.search import Search, deal_folds
 from edysgrid.edys.parameters.saving import parameter_files
-from edysgrid.engine.scheduling import Scheduler
+from edysgrid.engine.execution.scheduling import Scheduler
 from edysgrid.errors import InputError
 from edysgrid.scenario import Scenario, as_scenario, sha256
 

@@ -45,9 +45,9 @@ def main() -> None:
 @click.option("--overwrite", is_flag=True, help="Replace an earlier run in that folder.")
 def demo(out: Path, overwrite: bool) -> None:
     """Generate a small synthetic landscape, and run it."""
-    from edysgrid.edys.example import write_example
-    from edysgrid.engine.run_folder import RunFolder
+    from edysgrid.edys.setup.example import write_example
     from edysgrid.outputs.export import export
+    from edysgrid.store.run_folder import RunFolder
 
     RunFolder(out).check_free(overwrite)
     click.echo(
@@ -72,7 +72,7 @@ def demo(out: Path, overwrite: bool) -> None:
 @click.option("--tables", is_flag=True, help="Also copy any bundled parameter tables, to be edited.")
 def init(folder: Path, model: str, tables: bool) -> None:
     """Write a commented, runnable scenario to start from."""
-    write_example = importlib.import_module(f"edysgrid.{MODELS[model].package}.example").write_example
+    write_example = importlib.import_module(f"edysgrid.{MODELS[model].package}.setup.example").write_example
     click.echo(f"Wrote {write_example(folder, tables)}, with synthetic inputs to replace with your own.")
 
 
@@ -83,7 +83,7 @@ def init(folder: Path, model: str, tables: bool) -> None:
 def check(scenario: Path, assignments: tuple[str, ...], threads: int | None) -> None:
     """Read and validate every input, and say what was understood and the memory needed."""
     loaded = load_scenario(scenario, assignments)
-    from edysgrid.engine.memory import in_units
+    from edysgrid.engine.execution.memory import in_units
 
     plan = loaded._memory().here(threads)
     on_disk = f", with {in_units(plan.on_disk_bytes)} of the state kept on disk" if plan.on_disk_bytes else ""

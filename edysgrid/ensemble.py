@@ -15,17 +15,17 @@ import xarray as xr
 from dask.system import CPU_COUNT
 from tqdm import tqdm
 
-from edysgrid.engine.ensemble_folder import EnsembleFolder
-from edysgrid.engine.locks import LEASE_S, LOCK, InUseError, locked
-from edysgrid.engine.memory import free_bytes
-from edysgrid.engine.months import Month
-from edysgrid.engine.scheduling import Scheduler, task
-from edysgrid.engine.storage import writing_to
+from edysgrid.engine.execution.memory import free_bytes
+from edysgrid.engine.execution.scheduling import Scheduler, task
+from edysgrid.engine.state.months import Month
 from edysgrid.errors import InputError
 from edysgrid.outputs.results import open_results
 from edysgrid.resuming import check_resumable
 from edysgrid.runner import Run, check_options
 from edysgrid.scenario import Scenario, as_scenario
+from edysgrid.store.ensemble_folder import EnsembleFolder
+from edysgrid.store.files import writing_to
+from edysgrid.store.locks import LEASE_S, LOCK, InUseError, locked
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -83,7 +83,7 @@ def run_ensemble(
         months = _check_members(members, folder, base, room, resume)
         with locked(folder.path, check):
             if client:
-                from edysgrid.engine.workers import check_workers
+                from edysgrid.engine.execution.workers import check_workers
 
                 check_workers(client, folder.path)
             folder.create(listed, clear=not resume)
@@ -106,7 +106,7 @@ def _run_here(runs: list[tuple[_Member, Path]], scheduler: Scheduler, room: Room
 
 
 def _run_on_worker(member: _Member, out: Path) -> None:
-    from edysgrid.engine.workers import stop_if_cancelled, worker_room
+    from edysgrid.engine.execution.workers import stop_if_cancelled, worker_room
 
     _run(member, out, worker_room(), stop_if_cancelled)
 

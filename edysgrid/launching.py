@@ -46,7 +46,7 @@ def run_one(
     overwrite: bool = False,
     resume: bool = False,
 ) -> None:
-    from edysgrid.engine.scheduling import Scheduler
+    from edysgrid.engine.execution.scheduling import Scheduler
     from edysgrid.runner import Run, check_options
 
     check_options(overwrite, resume)

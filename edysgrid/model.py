@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import xarray as xr
 
-from edysgrid.engine.hosts import SnapshotHost
-from edysgrid.engine.registry import Role
-from edysgrid.engine.scheduling import Scheduler
-from edysgrid.engine.stepping import Stepper, TileWork, worst_residuals
-from edysgrid.engine.ufuncs import Ufunc, month_ufuncs
-from edysgrid.engine.views import as_dataset, as_tiles
+from edysgrid.engine.execution.executors import SnapshotExecutor
+from edysgrid.engine.execution.scheduling import Scheduler
+from edysgrid.engine.state.registry import Role
+from edysgrid.engine.state.views import as_dataset, as_tiles
+from edysgrid.engine.stepping.stepper import Stepper, TileWork, worst_residuals
+from edysgrid.engine.stepping.ufuncs import Ufunc, month_ufuncs
 from edysgrid.errors import InputError
 from edysgrid.outputs.card import card
 from edysgrid.scenario import Scenario, as_scenario
@@ -32,9 +32,9 @@ class Model:
         if client is None:
             held = footprint.landscape_bytes + 3 * sum(footprint.tile_bytes)
             self.scenario._memory().require(held, mend="use `run`, which can keep tiles on disk")
-        self._host = SnapshotHost(TileWork.of(simulation), Scheduler(client, threads))
-        self._host.fill([simulation.initial_tile(block) for block in simulation.layout.blocks])
-        self._stepper = Stepper(simulation, self._host)
+        self._executor = SnapshotExecutor(TileWork.of(simulation), Scheduler(client, threads))
+        self._executor.fill([simulation.initial_tile(block) for block in simulation.layout.blocks])
+        self._stepper = Stepper(simulation, self._executor)
         self._residuals: dict[str, float] = {}
 
     def __str__(self) -> str:
@@ -75,13 +75,13 @@ class Model:
 
         It is a snapshot: later steps do not change it. Assign an edited copy to change the model's pools.
         """
-        return as_dataset(self._simulation, self._host.tiles)
+        return as_dataset(self._simulation, self._executor.tiles)
 
     @state.setter
     def state(self, dataset: xr.Dataset) -> None:
-        with self._host.all_or_nothing():
-            self._host.tiles = as_tiles(self._simulation, dataset)
-            self._host.change([TileWork.take_stock] * len(self._host.tiles))
+        with self._executor.all_or_nothing():
+            self._executor.tiles = as_tiles(self._simulation, dataset)
+            self._executor.change([TileWork.take_stock] * len(self._executor.tiles))
 
     def step(self, months: int | None = None) -> None:
         """Advance, checking every budget. If that fails, the model stays as it was.
@@ -90,7 +90,7 @@ class Model:
         """
         months = self._simulation.months_a_step if months is None else months
         self._require_months(months)
-        with self._host.all_or_nothing():
+        with self._executor.all_or_nothing():
             reports = list(self._stepper.advance(months))
         for name, worst in worst_residuals(reports).items():
             self._residuals[name] = max(self._residuals.get(name, 0.0), worst)

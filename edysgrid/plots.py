@@ -13,17 +13,17 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from edysgrid.errors import InputError, suggest
+from edysgrid.forest.report import displays as forest
+from edysgrid.irrigation.report import displays as irrigation
+from edysgrid.leaching.report import aquifer, soil
 from edysgrid.outputs.displays import by_model, graphs, maps
 from edysgrid.outputs.displays.graph import Graph
 from edysgrid.outputs.displays.maps import When
 from edysgrid.outputs.displays.places import Place
-from edysgrid.outputs.forest import displays as forest
-from edysgrid.outputs.irrigation import displays as irrigation
-from edysgrid.outputs.leaching import aquifer, soil
-from edysgrid.outputs.savanna import displays as savanna
-from edysgrid.outputs.savanna.drought import DroughtResponse
 from edysgrid.outputs.stored_ensemble import StoredEnsemble
 from edysgrid.outputs.stored_run import StoredRun
+from edysgrid.savanna.report import displays as savanna
+from edysgrid.savanna.report.drought import DroughtResponse
 
 __all__ = [
     "area_burned",

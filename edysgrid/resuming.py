@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from edysgrid.engine.run_folder import RunFolder
 from edysgrid.errors import InputError
 from edysgrid.scenario import Scenario
+from edysgrid.store.run_folder import RunFolder
 
 _FREE_KEYS = {"title", "years", "engine.checkpoints_kept", "engine.memory_limit", "output.by", "output.units"}
 _MEND = (

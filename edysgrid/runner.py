@@ -14,28 +14,28 @@ import xarray as xr
 from tqdm import tqdm
 
 from edysgrid import __version__
-from edysgrid.engine.cell_logs import EMPTY, Mark, check_log, cut_log, extend_log, job_for
-from edysgrid.engine.checkpoints import seal_checkpoint, tile_loaders, tile_savers
-from edysgrid.engine.hosts import Host, ThreadHost
-from edysgrid.engine.locks import locked
-from edysgrid.engine.memory import in_units
-from edysgrid.engine.months import Month
-from edysgrid.engine.results import ResultWriter
-from edysgrid.engine.scheduling import Scheduler
-from edysgrid.engine.shared_results import SharedResultWriter
-from edysgrid.engine.stepping import MonthReport, Stepper, TileWork, worst_residuals
-from edysgrid.engine.storage import is_local, replace_file, writing_to
-from edysgrid.engine.summaries import Summarizer
+from edysgrid.engine.execution.executors import Executor, ThreadExecutor
+from edysgrid.engine.execution.memory import in_units
+from edysgrid.engine.execution.scheduling import Scheduler
+from edysgrid.engine.state.months import Month
+from edysgrid.engine.stepping.stepper import MonthReport, Stepper, TileWork, worst_residuals
+from edysgrid.engine.stepping.summaries import Summarizer
 from edysgrid.errors import InputError, WorkerLostError
 from edysgrid.outputs.results import open_results
 from edysgrid.outputs.tables import write_final_tables
 from edysgrid.resuming import check_resumable, describe_inputs
 from edysgrid.scenario import Scenario, as_scenario
+from edysgrid.store.cell_logs import EMPTY, Mark, check_log, cut_log, extend_log, job_for
+from edysgrid.store.checkpoints import seal_checkpoint, tile_loaders, tile_savers
+from edysgrid.store.files import is_local, replace_file, writing_to
+from edysgrid.store.locks import locked
+from edysgrid.store.results import ResultWriter
+from edysgrid.store.shared_results import SharedResultWriter
 
 if TYPE_CHECKING:
     from distributed import Client
 
-    from edysgrid.engine.cluster_host import ClusterHost
+    from edysgrid.engine.execution.cluster import ClusterExecutor
 
 MOST_LOSSES_IN_A_YEAR = 3
 
@@ -127,7 +127,7 @@ class Run:
 
     def _check_workers(self) -> None:
         if self.client:
-            from edysgrid.engine.workers import check_workers
+            from edysgrid.engine.execution.workers import check_workers
 
             if self.progress and not self.client.nthreads():
                 tqdm.write("Waiting for the cluster's first worker.", file=sys.stderr)
@@ -163,8 +163,8 @@ class Run:
         writer, losses = self._writer(self.folder.read_manifest()["variables"]), []
         while True:
             try:
-                with contextlib.closing(self._host(writer)) as host:
-                    if self._go_on(host, writer, on_month):
+                with contextlib.closing(self._executor(writer)) as executor:
+                    if self._go_on(executor, writer, on_month):
                         return
                 self._tell("Workers have joined, so the tiles are dealt again.")
             except WorkerLostError as error:
@@ -177,51 +177,53 @@ class Run:
                 self._tell(f"Lost the worker {error}. Going back to the last checkpoint.")
             self._check_workers()
 
-    def _host(self, writer: ResultWriter) -> "ThreadHost | ClusterHost":
+    def _executor(self, writer: ResultWriter) -> "ThreadExecutor | ClusterExecutor":
         work, folder = TileWork.of(self.simulation, writer, self.summarizer), self.folder
         if self.plan:
             spill, tile_bytes = folder.path if is_local(folder.path) else None, self.simulation.footprint.tile_bytes
-            return ThreadHost(work, tile_bytes, self.plan.threads, self.plan.allowance_bytes, spill)
-        from edysgrid.engine.cluster_host import ClusterHost
+            return ThreadExecutor(work, tile_bytes, self.plan.threads, self.plan.allowance_bytes, spill)
+        from edysgrid.engine.execution.cluster import ClusterExecutor
 
         assert self.client
-        return ClusterHost(self.client, work, self.memory)
+        return ClusterExecutor(self.client, work, self.memory)
 
-    def _go_on(self, host: "ThreadHost | ClusterHost", writer: ResultWriter, on_month: Callable[[Month], None]) -> bool:
+    def _go_on(
+        self, executor: "ThreadExecutor | ClusterExecutor", writer: ResultWriter, on_month: Callable[[Month], None]
+    ) -> bool:
         """From the last checkpoint, or else the beginning. Returns False if it stops to take on more workers."""
         folder, simulation, start = self.folder, self.simulation, self.scenario.start
         year = max(folder.complete_checkpoints(), default=start - 1)
         months_done = 12 * (year - start + 1)
         if year < start:
-            host.fill([simulation.initial_tile(block) for block in simulation.layout.blocks])
+            executor.fill([simulation.initial_tile(block) for block in simulation.layout.blocks])
         else:
             writer.check(writer.times_in(months_done), len(simulation.layout.blocks))
             for name, mark in folder.log_marks(year).items():
                 check_log(folder.table(name), mark)
-            host.fill(tile_loaders(folder.checkpoint(year), simulation))
+            executor.fill(tile_loaders(folder.checkpoint(year), simulation))
             folder.log(f"Resumed from the end of {year} by edysgrid {__version__}")
-        stepper = Stepper(simulation, host, months_done, self.summarizer)
+        stepper = Stepper(simulation, executor, months_done, self.summarizer)
         self._go_back_to(year, writer, months_done)
         marks = folder.log_marks(year)
         if simulation.logs and year < start:
             for name, header in simulation.logs.headers.items():
                 marks[name] = extend_log(folder.table(name), EMPTY, [[(0, header.encode())]])
-            self._extend_logs(host, year, marks)
+            self._extend_logs(executor, year, marks)
         while stepper.months_done < simulation.month_count:
             began, year, reports = time.perf_counter(), year + 1, []
             for report in stepper.advance(12, tile_savers(folder.checkpoint(year), simulation)):
                 reports.append(report)
                 on_month(report.month)
-            self._extend_logs(host, year, marks)
+            self._extend_logs(executor, year, marks)
             self._commit(year, reports, writer, marks, began)
-            if stepper.months_done < simulation.month_count and host.could_grow():
+            if stepper.months_done < simulation.month_count and executor.could_grow():
                 return False
         return True
 
-    def _extend_logs(self, host: Host, year: int, marks: dict[str, Mark]) -> None:
+    def _extend_logs(self, executor: Executor, year: int, marks: dict[str, Mark]) -> None:
         if logs := self.simulation.logs:
             for name in logs.due(year):
-                lines = host.change([job_for(logs, name, year)] * len(self.simulation.layout.blocks))
+                lines = executor.change([job_for(logs, name, year)] * len(self.simulation.layout.blocks))
                 marks[name] = extend_log(self.folder.table(name), marks[name], lines)
 
     def _go_back_to(self, year: int, writer: ResultWriter, months_done: int) -> None:

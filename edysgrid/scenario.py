@@ -9,9 +9,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from edysgrid.engine.memory import MemoryNeeds, free_bytes, in_units
-from edysgrid.engine.registry import Variable
-from edysgrid.engine.run_folder import RunFolder
+from edysgrid.engine.execution.memory import MemoryNeeds, free_bytes, in_units
+from edysgrid.engine.state.registry import Variable
 from edysgrid.errors import InputError, suggest
 from edysgrid.forest.landis.scenario import is_landis, landis_keys
 from edysgrid.inputs.ensemble_file import EnsembleKeys
@@ -20,6 +19,7 @@ from edysgrid.inputs.scenario_file import checked, lay_over, read_keys
 from edysgrid.models import MODELS
 from edysgrid.outputs.card import card
 from edysgrid.outputs.tables import final_table_names
+from edysgrid.store.run_folder import RunFolder
 
 
 class Scenario:
@@ -42,7 +42,7 @@ class Scenario:
         if model == "edys":
             self._read_edys(keys)
         else:
-            prepare_own = importlib.import_module(f"edysgrid.{self._kind.package}.simulation").prepare
+            prepare_own = importlib.import_module(f"edysgrid.{self._kind.package}.setup.simulation").prepare
             self._settings, self._simulation = prepare_own(keys, path)
         self._outputs = self._chosen_outputs()
         files, digests = self._simulation.files, self._simulation.digests
@@ -51,7 +51,7 @@ class Scenario:
     def _read_edys(self, keys: dict[str, Any]) -> None:
         """Like the companions, it is imported only when it is wanted."""
         from edysgrid.edys.settings import EdysSettings
-        from edysgrid.edys.simulation import prepare
+        from edysgrid.edys.setup.simulation import prepare
         from edysgrid.edys.site.survey import read_survey
 
         settings = checked(keys, EdysSettings, self.path)

@@ -10,8 +10,8 @@ import pytest
 from distributed import Client
 
 import edysgrid
-from edysgrid.engine import cluster_host
-from edysgrid.engine.scheduling import Scheduler
+from edysgrid.engine.execution import cluster as cluster_host
+from edysgrid.engine.execution.scheduling import Scheduler
 from edysgrid.runner import Run
 from tests.districts import write_district
 from tests.forests import write_forest
@@ -85,14 +85,14 @@ def test_plot_types_give_the_same_results(scenario, tmp_path, client):
 
 
 def test_state_stays_on_the_workers_and_is_let_go_at_the_end(scenario, tmp_path, client, monkeypatch):
-    change, travelled = cluster_host.ClusterHost.change, []
+    change, travelled = cluster_host.ClusterExecutor.change, []
 
     def weighed(host, jobs):
         news = change(host, jobs)
         travelled.append(max(len(pickle.dumps(jobs)), len(pickle.dumps(news))))
         return news
 
-    monkeypatch.setattr(cluster_host.ClusterHost, "change", weighed)
+    monkeypatch.setattr(cluster_host.ClusterExecutor, "change", weighed)
 
     def between_workers():
         return sum(client.run(lambda dask_worker: dask_worker.state.transfer_incoming_count_total).values())

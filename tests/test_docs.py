@@ -13,7 +13,7 @@ from edysgrid.edys.settings import EdysSettings
 from edysgrid.edys.site.plot_table import INITIAL_CONDITIONS
 from edysgrid.edys.tables.settings import ALL_TABLES
 from edysgrid.edys.variables import REGISTRY
-from edysgrid.forest.example import write_example
+from edysgrid.forest.setup.example import write_example
 from edysgrid.inputs.key_errors import sections_in
 from tests.lawns import write_lawn
 from tests.scenarios import MEADOW, write_scenario

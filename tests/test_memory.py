@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import edysgrid
-from edysgrid.engine.memory import COMPILER_BYTES, PROGRAM_BYTES, Footprint, MemoryNeeds
-from edysgrid.engine.shelf import Shelf
+from edysgrid.engine.execution.memory import COMPILER_BYTES, PROGRAM_BYTES, Footprint, MemoryNeeds
+from edysgrid.engine.execution.tile_store import TileStore
 from tests.scenarios import assert_same_run, write_scenario
 
 MB = 10**6
@@ -56,14 +56,14 @@ def test_a_limit_needs_its_unit(hillside, limit):
 
 def test_tiles_on_disk_give_the_same_results_even_as_they_gain_species(estate, tmp_path, monkeypatch):
     """Which tiles go to disk depends on the threads' order, so this counts those in memory whenever one does."""
-    put, held_beside = Shelf.put, []
+    put, held_beside = TileStore.put, []
 
     def counting_put(shelf, index, tile):
         put(shelf, index, tile)
         if index not in shelf._held:
             held_beside.append(len(shelf._held))
 
-    monkeypatch.setattr(Shelf, "put", counting_put)
+    monkeypatch.setattr(TileStore, "put", counting_put)
     edysgrid.run(edysgrid.load(estate, engine={"tile": 2}), tmp_path / "memory", progress=False)
     assert not held_beside
     needed = edysgrid.load(estate, engine={"tile": 2})._simulation.footprint

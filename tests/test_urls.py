@@ -13,7 +13,7 @@ import xarray as xr
 from upath import UPath
 
 import edysgrid
-from edysgrid.engine.locks import LEASE_S, LOCK
+from edysgrid.store.locks import LEASE_S, LOCK
 from tests.scenarios import assert_same_run
 
 

@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from edysgrid.leaching.soil import stepping
-from edysgrid.leaching.soil.profile import first_column, middles_cm, node_edges_cm
-from edysgrid.leaching.soil.setting_up import materials_of, rules_of
+from edysgrid.leaching.soil.processes import stepping
+from edysgrid.leaching.soil.processes.workspace import Workspace
 from edysgrid.leaching.soil.settings import Layer, Nitrogen, Profile, Roots, Solver, Surface
-from edysgrid.leaching.soil.workspace import Workspace
+from edysgrid.leaching.soil.setup.profile import first_column, middles_cm, node_edges_cm
+from edysgrid.leaching.soil.setup.soils import materials_of, rules_of
 
 # HYDRUS has mg/cm2, and mg/cm3.
 G_M2, MG_L = 10.0, 1000.0

@@ -9,21 +9,21 @@ from numpy.typing import NDArray
 from edysgrid.edys.exchange import Arrivals, Departures
 from edysgrid.edys.fire.wildfire import Wildfire
 from edysgrid.edys.herbivory.accounts import tabulate_meals
-from edysgrid.edys.herbivory.feeding import Count
+from edysgrid.edys.herbivory.feeding import ForageTally
 from edysgrid.edys.herbivory.pastures import plan_grazing
-from edysgrid.edys.landscape.plot_types import Regrouping
+from edysgrid.edys.landscape.plot_types import TypeSplit
 from edysgrid.edys.landscape.runoff import Runoff
-from edysgrid.edys.landscape.terrain import Terrain
 from edysgrid.edys.landscape.type_runoff import TypeRunoff
 from edysgrid.edys.management.activities import NaturalFire
 from edysgrid.edys.processes import EdysProcesses
 from edysgrid.edys.settings import EdysSettings
-from edysgrid.edys.site.grid import Grid
-from edysgrid.engine.layout import Layout
-from edysgrid.engine.months import Month
-from edysgrid.engine.records import Floats
-from edysgrid.engine.sharing import Sharing
-from edysgrid.engine.simulation import Exchange, Tables, Transport
+from edysgrid.edys.site.maps.grid import Grid
+from edysgrid.engine.state.layout import Layout
+from edysgrid.engine.state.months import Month
+from edysgrid.engine.state.records import Floats
+from edysgrid.engine.state.sharing import Sharing
+from edysgrid.engine.stepping.simulation import Exchange, Tables, Transport
+from edysgrid.spatial.terrain import Terrain
 
 
 class _Landscape:
@@ -35,7 +35,7 @@ class _Landscape:
         placed = (layout.positions, grid.zone_index, cells.area_m2[grid.plot_index], grid.elevation_m, graph)
         self.wildfire = Wildfire(settings.seed, processes.constants["fire_probability"][0], *placed)
 
-    def tabulate(self, month: Month, receipts: Sequence[Count]) -> Tables:
+    def tabulate(self, month: Month, receipts: Sequence[ForageTally]) -> Tables:
         feeders = self.processes.feeders(month)
         return tabulate_meals(feeders, self.processes.codes, month.days, receipts) if feeders else {}
 
@@ -53,7 +53,7 @@ class _Landscape:
 class CellLandscape(_Landscape):
     def __init__(self, settings: EdysSettings, processes: EdysProcesses, grid: Grid, layout: Layout) -> None:
         super().__init__(settings, processes, grid, layout)
-        options = (settings.landscape.pits == "fill", processes.constants, processes.keeps_diaries)
+        options = (settings.landscape.pits == "fill", processes.constants, processes.keeps_daily_water)
         self.runoff = Runoff(layout, grid.terrain, *options) if grid.terrain else None
 
     def exchange(self, month: Month, departures: Sequence[Departures]) -> Exchange:
@@ -88,7 +88,7 @@ class TypeLandscape(_Landscape):
         burning, tables = self._burn(month, fuel)
         treated = self._split(eroded, month, burning)
         arrivals = Arrivals(
-            None if eroded is tile.sharing else Regrouping.to(eroded, tile.sharing, self.grid),
+            None if eroded is tile.sharing else TypeSplit.to(eroded, tile.sharing, self.grid),
             inflow,
             treated,
             self._appetite(month, departures),
@@ -96,10 +96,10 @@ class TypeLandscape(_Landscape):
         )
         return Exchange([arrivals], transport, tables)
 
-    def _split(self, sharing: Sharing, month: Month, burning: NDArray[np.bool_] | None) -> Regrouping | None:
+    def _split(self, sharing: Sharing, month: Month, burning: NDArray[np.bool_] | None) -> TypeSplit | None:
         """By this month's wildfire, and by next month's activities, some of which begin on its first day."""
         treatments = self.processes.schedule.treatments(month.next())
         if burning is None and not treatments.any():
             return None
         labels = 2 * treatments[self.grid.zone_index] + (0 if burning is None else burning)
-        return Regrouping.to(sharing.split(labels), sharing, self.grid)
+        return TypeSplit.to(sharing.split(labels), sharing, self.grid)

@@ -1,6 +1,6 @@
 """The fixed divisions of a plant and of a soil profile (section 2.2)."""
 
-from edysgrid.engine.registry import Dim
+from edysgrid.engine.state.registry import Dim
 
 LAYERS = 35
 # Of water, on a square metre.

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from edysgrid.edys.components import COMPONENTS, GROWTH_FORMS, LAYERS
-from edysgrid.engine.records import Records
+from edysgrid.engine.state.records import Records
 from edysgrid.inputs.settings import Number, Section, Share, one_or_each
 
 Amount = Annotated[Number, Field(ge=0, le=1e9)]

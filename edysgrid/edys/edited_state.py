@@ -4,8 +4,8 @@ import numpy as np
 
 from edysgrid.edys.components import COARSE_ROOTS, FINE_ROOTS, SEEDLING_ROOTS
 from edysgrid.edys.variables import REGISTRY
-from edysgrid.engine.registry import Role
-from edysgrid.engine.tiles import Tile
+from edysgrid.engine.state.registry import Role
+from edysgrid.engine.state.tiles import Tile
 from edysgrid.errors import InputError
 
 _SIGNED = ("elevation", "surface_shift")
@@ -23,11 +23,11 @@ def check_state(tile: Tile, counts: dict[str, int]) -> None:
     for name, count in counts.items():
         if not np.isin(tile.columns[name], np.arange(count)).all():
             raise InputError(f"In the edited state, {name} must be from 0 to {count - 1}.")
-    if (tile.plants["utilization"] > 1).any():
+    if (tile.populations["utilization"] > 1).any():
         raise InputError("In the edited state, utilization is a share, and must be from 0 to 1.")
     present = tile.columns["layer_thickness"] > 0
     if not present[:, -2:].all() or (present[:, :-1] & ~present[:, 1:]).any():
         raise InputError("In the edited state, layer_thickness may be 0 only in top layers, and not in the last two.")
-    rooted = tile.plants["biomass"][:, [COARSE_ROOTS, FINE_ROOTS, SEEDLING_ROOTS]] > 0
-    if (np.abs(tile.plants["root_profile"].sum(axis=2)[rooted] - 1) > 1e-9).any():
+    rooted = tile.populations["biomass"][:, [COARSE_ROOTS, FINE_ROOTS, SEEDLING_ROOTS]] > 0
+    if (np.abs(tile.populations["root_profile"].sum(axis=2)[rooted] - 1) > 1e-9).any():
         raise InputError("In the edited state, root_profile must sum to 1 over the layers wherever there are roots.")

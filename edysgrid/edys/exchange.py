@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from edysgrid.edys.herbivory.feeding import Count
-from edysgrid.edys.landscape.plot_types import Regrouping
-from edysgrid.edys.landscape.runoff import Inflow, Shedding
-from edysgrid.engine.records import Floats
-from edysgrid.engine.sharing import Sharing
+from edysgrid.edys.herbivory.feeding import ForageTally
+from edysgrid.edys.landscape.plot_types import TypeSplit
+from edysgrid.edys.landscape.runoff import Inflow, RunoffSource
+from edysgrid.engine.state.records import Floats
+from edysgrid.engine.state.sharing import Sharing
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,8 +17,8 @@ class Departures:
     """Each part is None in a month or a run that has no use for it."""
 
     sharing: Sharing | None
-    shedding: Shedding | None
-    forage: Count | None
+    shedding: RunoffSource | None
+    forage: ForageTally | None
     burnability: Floats | None
 
 
@@ -26,8 +26,8 @@ class Departures:
 class Arrivals:
     """In the order in which they are applied."""
 
-    split_by_erosion: Regrouping | None = None
+    split_by_erosion: TypeSplit | None = None
     inflow: Inflow | None = None
-    split_by_treatment: Regrouping | None = None
+    split_by_treatment: TypeSplit | None = None
     appetite: Floats | None = None
     wildfire: NDArray[np.bool_] | None = None

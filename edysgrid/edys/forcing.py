@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from edysgrid.engine.months import MAX_DAYS, Month
-from edysgrid.engine.records import Floats, Record, Records, shaped
+from edysgrid.engine.state.months import MAX_DAYS, Month
+from edysgrid.engine.state.records import Floats, Record, Records, shaped
 
 
 class MonthWeather(Record):

@@ -7,7 +7,7 @@ Herbivory, management and fire follow, in the order of `EdysProcesses.receive` a
 
 from edysgrid.edys.components import ADULTS, SEEDLINGS
 from edysgrid.edys.constants import Constants
-from edysgrid.edys.diary import note_day
+from edysgrid.edys.daily_water import record_day
 from edysgrid.edys.fire.fuel import burnability, dryness, fuel_load
 from edysgrid.edys.forcing import MonthWeather
 from edysgrid.edys.herbivory.utilization import outgrow_utilization
@@ -42,10 +42,10 @@ from edysgrid.edys.soil.precipitation import bare_ground, fall_and_melt
 from edysgrid.edys.soil.profile import Profile, measure_profile
 from edysgrid.edys.soil.water_table import Fringe, measure_fringe, move_water_table, rise_by_capillarity
 from edysgrid.edys.variables import Column
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.months import MAX_DAYS
-from edysgrid.engine.prefetch import prefetch
-from edysgrid.engine.records import Floats, Integers, Records
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.jit.prefetch import prefetch
+from edysgrid.engine.state.months import MAX_DAYS
+from edysgrid.engine.state.records import Floats, Integers, Records
 
 FEWEST_DAYS = 28
 
@@ -89,7 +89,7 @@ def run_days(
     irrigation_mm: Floats,
     days: tuple[int, int],
     next_cell: tuple[Records, Records],
-    diary: Records,
+    daily: Records,
 ) -> None:
     """Days count from 0. Interception, then plants, then the ground share each day's potential evaporation."""
     fringe, wicking, decay, canopy, zone = scratch
@@ -131,8 +131,8 @@ def run_days(
         decompose_standing_dead(column, canopy, constants)
         fix_nitrogen(column, profile, constants)
         decompose_soil(column, profile, decay, constants)
-        if len(diary):
-            note_day(diary[0], day, column, plot, profile, precipitation + water + irrigation_mm[day] > 0.0)
+        if len(daily):
+            record_day(daily[0], day, column, plot, profile, precipitation + water + irrigation_mm[day] > 0.0)
     thin_standing_dead(plants, canopy)
     credit_uptake(plants, zone, stands)
 
@@ -179,7 +179,7 @@ def step_columns(
     starts: bool,
     days: tuple[int, int],
     ends: bool,
-    diaries: Records,
+    daily_water: Records,
 ) -> None:
     """Any of the three parts. Taken together, they read each column from main memory only once."""
     for cell in range(len(columns)):
@@ -191,10 +191,10 @@ def step_columns(
             start_month(column, plants, species, constants, weather.month, profile, shading)
         if days[0] < days[1]:
             applied, end = irrigation_mm[column.zone_index], min(cell + 2, len(columns))
-            diary = diaries[cell : cell + 1]
+            daily = daily_water[cell : cell + 1]
             ahead = (columns[cell + 1 : end], all_plants[first_plant[cell + 1] : first_plant[end]])
             run_days(
-                column, plants, plot, species, constants, weather, profile, scratch, stands, applied, days, ahead, diary
+                column, plants, plot, species, constants, weather, profile, scratch, stands, applied, days, ahead, daily
             )
         if ends:
             end_month(column, plants, plot, species, constants, weather, profile)

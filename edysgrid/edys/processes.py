@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from edysgrid.edys.diary import diaries_of, open_diaries
+from edysgrid.edys.daily_water import daily_water_of, start_daily_water
 from edysgrid.edys.edited_state import check_state
 from edysgrid.edys.exchange import Arrivals, Departures
 from edysgrid.edys.fire.burning import burn_columns
 from edysgrid.edys.forcing import Forcing
 from edysgrid.edys.herbivory.diets import Diets
 from edysgrid.edys.herbivory.feeders import Feeders
-from edysgrid.edys.herbivory.feeding import Count, feed, offer_forage
+from edysgrid.edys.herbivory.feeding import ForageTally, feed, offer_forage
 from edysgrid.edys.landscape.surface import describe_surface, receive_runoff
 from edysgrid.edys.management.activities import (
     Fertilization,
@@ -38,10 +38,10 @@ from edysgrid.edys.soil.decomposition import Decay
 from edysgrid.edys.soil.evaporation import Wicking
 from edysgrid.edys.soil.profile import Profile
 from edysgrid.edys.soil.water_table import Fringe
-from edysgrid.engine.months import Month
-from edysgrid.engine.records import Floats, Records
-from edysgrid.engine.simulation import Step
-from edysgrid.engine.tiles import Tile
+from edysgrid.engine.state.months import Month
+from edysgrid.engine.state.records import Floats, Records
+from edysgrid.engine.state.tiles import Tile
+from edysgrid.engine.stepping.simulation import Step
 
 # Every tile asks the same question, twice a month.
 _feeders = functools.lru_cache(maxsize=8)(Feeders.due)
@@ -60,7 +60,7 @@ class EdysProcesses:
     forcing: Forcing
     schedule: Schedule
     routes_runoff: bool
-    keeps_diaries: bool = False
+    keeps_daily_water: bool = False
 
     @classmethod
     def of(cls, site: Site, routes_runoff: bool) -> "EdysProcesses":
@@ -111,7 +111,7 @@ class EdysProcesses:
             columns["burnability"] * carries_fire if self.schedule.due(month, NaturalFire) else None,
         )
 
-    def receive(self, tile: Tile, month: Month, arrivals: Arrivals | None) -> Count | None:
+    def receive(self, tile: Tile, month: Month, arrivals: Arrivals | None) -> ForageTally | None:
         """Runoff, and then herbivory."""
         arrivals, feeders = arrivals or Arrivals(), self.feeders(month)
         if arrivals.split_by_erosion:
@@ -135,7 +135,7 @@ class EdysProcesses:
         for entry in self.schedule.due(month, PrescribedFire):
             burning[entry.columns_in(tile)] = True
         if burning.any():
-            state = (tile.columns, tile.plants, tile.first_plant)
+            state = (tile.columns, tile.populations, tile.first_population)
             burn_columns(*state, np.flatnonzero(burning), self.species, self.constants[0])
             tile.columns["wildfire"] = 0.0
 
@@ -156,11 +156,11 @@ class EdysProcesses:
         check_state(tile, dict(zip(("plot_index", "gauge_index", "zone_index"), counts, strict=True)))
 
     def _step(self, tile: Tile, month: Month, starts: bool = False, days: range = _NO_DAYS, ends: bool = False) -> None:
-        state = (tile.columns, tile.plants, tile.first_plant)
+        state = (tile.columns, tile.populations, tile.first_population)
         parameters: tuple[Any, Any, Any, Any] = (self.plots, self.species, self.shading, self.constants[0])
         depth = self.forcing.depth_to_water_in(month, tile.columns)
         forcing = (self.forcing.weather_in(month), depth, irrigation_mm(self.schedule, month))
         profile, *others = (layout.zeros(1)[0] for layout in (Profile, Fringe, Wicking, Decay, Canopy, RootZone))
         scratch: tuple[Any, Any, Any] = (profile, tuple(others), Stand.zeros(2 * len(self.species)))
-        diaries = open_diaries(tile) if self.keeps_diaries and starts else diaries_of(tile)
-        step_columns(*state, *parameters, *forcing, *scratch, starts, (days.start, days.stop), ends, diaries)
+        daily_water = start_daily_water(tile) if self.keeps_daily_water and starts else daily_water_of(tile)
+        step_columns(*state, *parameters, *forcing, *scratch, starts, (days.start, days.stop), ends, daily_water)

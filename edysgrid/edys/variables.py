@@ -15,9 +15,9 @@ from edysgrid.edys.components import (
     STAGE,
     TRUNK,
 )
-from edysgrid.engine.months import DAY
-from edysgrid.engine.records import Floats, Record, Records
-from edysgrid.engine.registry import Registry, derived, flux, state, work
+from edysgrid.engine.state.months import DAY
+from edysgrid.engine.state.records import Floats, Record, Records
+from edysgrid.engine.state.registry import Registry, derived, flux, state, work
 
 MASS = "g m-2"
 

@@ -1,1 +1,1 @@
-"""Variables, tiles, stepping, budgets and storage. No ecology."""
+"""Runs any model's steps on a grid of cells. It knows no ecology."""

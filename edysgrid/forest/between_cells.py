@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edysgrid.engine.layout import Block, Layout
-from edysgrid.engine.months import Month
-from edysgrid.engine.records import Floats
-from edysgrid.engine.simulation import Exchange, Tables
-from edysgrid.forest.wildfire import Wildfire
+from edysgrid.engine.state.layout import Block, Layout
+from edysgrid.engine.state.months import Month
+from edysgrid.engine.state.records import Floats
+from edysgrid.engine.stepping.simulation import Exchange, Tables
+from edysgrid.forest.processes.wildfire import Wildfire
 
 
 @dataclass(frozen=True, eq=False)

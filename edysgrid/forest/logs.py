@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edysgrid.engine.cell_logs import Lines
-from edysgrid.engine.fixed_point import WORD, csv_lines
-from edysgrid.engine.layout import rows_and_columns
-from edysgrid.engine.records import Floats, Integers, Records
-from edysgrid.engine.spreadsheets import csv_cell
-from edysgrid.engine.tiles import Tile
-from edysgrid.forest.allometry import FOLIAGE_SHARE
-from edysgrid.forest.disturbance import DeadMoved, Killed
+from edysgrid.engine.state.layout import rows_and_columns
+from edysgrid.engine.state.records import Floats, Integers, Records
+from edysgrid.engine.state.tiles import Tile
+from edysgrid.forest.fixed_point import WORD, csv_lines
 from edysgrid.forest.parameters import CARBON_SHARE, EXTRA, OTHER_SNAG, STEM_SNAG
+from edysgrid.forest.processes.allometry import FOLIAGE_SHARE
+from edysgrid.forest.processes.disturbance import DeadMoved, Killed
 from edysgrid.forest.settings import Logs
+from edysgrid.store.cell_logs import Lines
+from edysgrid.store.csv_writer import csv_cell
 
 FLOWS, KILLED, MOVED, TALLIES = "year's flows", "cohorts killed", "dead moved", "year's tallies"
 """What a tile keeps of its year for the logs."""
@@ -106,10 +106,10 @@ class ForcsLogs:
         return [(int(keys[first]), text[starts[first] : starts[end]]) for first, end in itertools.pairwise(firsts)]
 
     def summary(self, tile: Tile, step: int) -> Rows:
-        columns, plants, cells = tile.columns, tile.plants, len(tile.columns)
+        columns, plants, cells = tile.columns, tile.populations, len(tile.columns)
         tally: Records = tile.unsaved[TALLIES][:-1]
         stocks = (plants["aboveground_carbon"], plants["root_carbon"], plants["species_dead_carbon"].sum(axis=1))
-        above, below, dead = (np.bincount(tile.column_of_plant, stock, cells).astype(float) for stock in stocks)
+        above, below, dead = (np.bincount(tile.column_of_population, stock, cells).astype(float) for stock in stocks)
         grown = (above + below) - (before := tally["aboveground_before"] + tally["roots_before"])
         change = grown + before * (step == 1 and not self.knows_first_stock)
         net_growth = grown + columns["carbon_killed"] + tally["aged_roots"]
@@ -122,7 +122,7 @@ class ForcsLogs:
     def biomass(self, tile: Tile, step: int) -> Rows:
         assert tile.cohorts
         cells, arrivals = tile.cohorts.column, np.zeros((len(tile.columns), len(self.species)), np.int64)
-        arrivals[tile.column_of_plant, tile.plants["species"]] = tile.plants["arrival"]
+        arrivals[tile.column_of_population, tile.populations["species"]] = tile.populations["arrival"]
         cohorts = tile.cohorts.records[
             np.argsort((cells << 32) + arrivals[cells, tile.cohorts.records["species"]], kind="stable")
         ]
@@ -134,12 +134,12 @@ class ForcsLogs:
         return cells, cohorts["species"], [cohorts["age"], *above, roots * (1 - fine), roots * fine]
 
     def pools(self, tile: Tile, step: int) -> Rows:
-        return tile.column_of_plant, tile.plants["species"], list(tile.plants["species_dead_carbon"].T)
+        return tile.column_of_population, tile.populations["species"], list(tile.populations["species_dead_carbon"].T)
 
     def flux(self, tile: Tile, step: int) -> Rows:
         flows: Records = tile.unsaved[FLOWS][:-1]
         further = [np.zeros(len(flows)), *_with_falls(flows, "to_air", "to_slow"), *flows["carbon"].T]
-        return tile.column_of_plant, tile.plants["species"], further
+        return tile.column_of_population, tile.populations["species"], further
 
     def killed(self, tile: Tile, step: int) -> Rows:
         killed: Records = tile.unsaved.get(KILLED, Killed.zeros(0))

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from edysgrid.engine.chance import stream_of, uniforms
-from edysgrid.engine.months import Month
-from edysgrid.engine.records import Floats, Integers, Record, Records, shaped
+from edysgrid.engine.state.months import Month
+from edysgrid.engine.state.records import Floats, Integers, Record, Records, shaped
+from edysgrid.engine.stepping.random_numbers import stream_of, uniforms
 
 CARBON_SHARE = 0.5
 MOST_AGE, MOST_BIOMASS, MOST_ROOT_CLASSES, SHADE_CLASSES, SEVERITIES = 5000, 10**7, 5, 5, 5

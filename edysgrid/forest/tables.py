@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from edysgrid.engine.records import Floats
-from edysgrid.engine.tabulation import MonthlyTable, Quantity, Strata, View, quantities_of
-from edysgrid.forest.site import Site
+from edysgrid.engine.state.records import Floats
+from edysgrid.engine.stepping.tabulation import MonthlyTable, Quantity, Strata, View, quantities_of
+from edysgrid.forest.setup.site import Site
 from edysgrid.forest.variables import G_M2, POOL, dead_carbon, registry_for, stand_age
 
 # These variables are the same for any longevity.
@@ -17,11 +17,11 @@ _LIVE = ("aboveground_carbon", "root_carbon")
 
 
 def _of_all_species(name: str, view: View) -> Floats:
-    return np.bincount(view.tile.column_of_plant, view.plants[name], len(view.columns)).astype(float)
+    return np.bincount(view.tile.column_of_population, view.populations[name], len(view.columns)).astype(float)
 
 
 def _is_alive(view: View) -> Floats:
-    return view.plants["aboveground_carbon"] > 0
+    return view.populations["aboveground_carbon"] > 0
 
 
 def _dead(view: View) -> Floats:

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from edysgrid.engine.cohorts import BY_AGE
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.records import Floats, Integers, Record, Records
-from edysgrid.engine.registry import Dim, Registry, Role, Variable, derived, flux, state, work
-from edysgrid.engine.tiles import Tile
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.state.records import Floats, Integers, Record, Records
+from edysgrid.engine.state.registry import Dim, Registry, Role, Variable, derived, flux, state, work
+from edysgrid.engine.state.tiles import Tile
+from edysgrid.forest.cohorts import BY_AGE
 from edysgrid.forest.parameters import CARBON_SHARE, POOL_NAMES, POOLS
 
 POOL = Dim("pool", POOL_NAMES)
@@ -64,7 +64,7 @@ def _sum_dead(plants: Records, first_plant: Integers, sums: Floats) -> Floats:
 
 
 def dead_carbon(tile: Tile) -> Floats:
-    return _sum_dead(tile.plants, tile.first_plant, np.zeros((len(tile.columns), POOLS)))
+    return _sum_dead(tile.populations, tile.first_population, np.zeros((len(tile.columns), POOLS)))
 
 
 @kernel
@@ -88,7 +88,7 @@ def cohort_count(tile: Tile) -> Floats:
 
 def _by_age(ages: int, tile: Tile) -> Floats:
     assert tile.cohorts
-    return tile.cohorts.by_age(tile.column_of_plant, tile.plants["species"], ages)
+    return tile.cohorts.by_age(tile.column_of_population, tile.populations["species"], ages)
 
 
 def _of_tile(formula: Any, unit: str, long_name: str, *dims: Dim) -> Variable:

@@ -4,7 +4,7 @@ import calendar
 
 import numpy as np
 
-from edysgrid.engine.records import Floats, Integers
+from edysgrid.engine.state.records import Floats, Integers
 from edysgrid.errors import InputError
 from edysgrid.inputs.tables import Table
 from edysgrid.irrigation.factors import CUTS, POWERS, Factors

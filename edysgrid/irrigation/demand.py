@@ -1,8 +1,8 @@
 """The irrigation water demand equation, a day at a time (Fretwell 2009, steps 1 to 6). All depths are in mm."""
 
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.months import MAX_DAYS
-from edysgrid.engine.records import Floats, Record, Records, shaped
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.state.months import MAX_DAYS
+from edysgrid.engine.state.records import Floats, Record, Records, shaped
 from edysgrid.irrigation.variables import Column
 
 EVAPORATED_RAIN_MM, EFFECTIVE_SHARE = 5.0, 0.75

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from edysgrid.engine.records import Floats
+from edysgrid.engine.state.records import Floats
 from edysgrid.errors import InputError, suggest
 from edysgrid.inputs.tables import Table, column_name, read_table
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from edysgrid.engine.records import Floats, Integers
+from edysgrid.engine.state.records import Floats, Integers
 
 Marks = NDArray[np.bool_]
 

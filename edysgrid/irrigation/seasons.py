@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edysgrid.engine.records import Integers
+from edysgrid.engine.state.records import Integers
 from edysgrid.errors import suggest
 from edysgrid.inputs.tables.dates import MONTH_NAMES
 from edysgrid.irrigation.factors import BUNDLED, LIMITS, Factors, Names

@@ -4,15 +4,15 @@ from pathlib import Path
 
 import numpy as np
 
-from edysgrid.engine.months import DAY, MAX_DAYS
-from edysgrid.engine.records import Floats, Integers
-from edysgrid.engine.tabulation import MonthlyTable, Quantity, Strata, View
+from edysgrid.engine.state.months import DAY, MAX_DAYS
+from edysgrid.engine.state.records import Floats, Integers
+from edysgrid.engine.stepping.tabulation import MonthlyTable, Quantity, Strata, View
 from edysgrid.errors import InputError
 from edysgrid.inputs.tables import Table
 from edysgrid.inputs.tables.numerals import is_numbering, parse_number
 from edysgrid.irrigation.demand import DailyTerms
-from edysgrid.irrigation.field_table import AREAS_M2, column_named, spelt_alike
-from edysgrid.irrigation.processes import daily_terms_of
+from edysgrid.irrigation.month import daily_terms_of
+from edysgrid.irrigation.setup.field_table import AREAS_M2, column_named, spelt_alike
 from edysgrid.measures import HECTARE_M2
 
 # Unless the scenario says otherwise, tables are by any column of so few values, while the strata stay so few.

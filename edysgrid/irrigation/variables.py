@@ -1,9 +1,9 @@
 """Every variable of the irrigation model, declared once. Depths are over the irrigated part of a field."""
 
-from edysgrid.engine.months import DAY
-from edysgrid.engine.records import Floats, Record
-from edysgrid.engine.registry import Registry, flux, state, work
-from edysgrid.engine.tiles import NoPlant
+from edysgrid.engine.state.months import DAY
+from edysgrid.engine.state.records import Floats, Record
+from edysgrid.engine.state.registry import Registry, flux, state, work
+from edysgrid.engine.state.tiles import NoPopulation
 
 HEAT = "K d"
 
@@ -77,7 +77,7 @@ class Column(Record):
     daily_demand: Floats = work("mm", "irrigation water demand", DAY)
 
 
-REGISTRY = Registry.of(Column, NoPlant, [])
+REGISTRY = Registry.of(Column, NoPopulation, [])
 
 DAY_INDICES = (
     *("last_frost", "first_frost", "killing_frost", "gdd5_start", "gdd5_end", "gdd10_start", "gdd10_end"),

@@ -10,7 +10,6 @@ import numpy as np
 from rasterio._err import CPLE_BaseError
 from rasterio.errors import RasterioError
 
-from edysgrid.engine.ensemble_folder import EnsembleFolder
 from edysgrid.errors import InputError
 from edysgrid.outputs.geotiff import write_geotiff
 from edysgrid.outputs.grids import require_grid, saved
@@ -18,6 +17,7 @@ from edysgrid.outputs.netcdf import write_netcdf
 from edysgrid.outputs.periods import SavedTimes
 from edysgrid.outputs.results import open_results
 from edysgrid.outputs.stored_run import StoredRun
+from edysgrid.store.ensemble_folder import EnsembleFolder
 
 _NETCDF = (".nc", ".nc4", ".cdf", ".netcdf")
 _OTHER_FORMATS = (".csv", ".txt", ".xlsx", ".asc", ".png", ".jpg", ".pdf", ".img", ".shp", ".gpkg", ".zarr")

@@ -7,10 +7,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from edysgrid.engine.records import Floats
-from edysgrid.engine.shared_results import MAP
+from edysgrid.engine.state.records import Floats
 from edysgrid.errors import InputError, suggest
 from edysgrid.outputs.stored_run import OUTSIDE, StoredRun
+from edysgrid.store.shared_results import MAP
 
 Window = tuple[slice, slice]
 

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edysgrid.engine.records import Floats, Integers
+from edysgrid.engine.state.records import Floats, Integers
 from edysgrid.outputs.stored_run import Level, StoredRun
 from edysgrid.outputs.units import TOTALS
+from edysgrid.store.csv_writer import Frame
 
-Frame = dict[str, NDArray[Any]]
-"""Columns. Text is held as objects."""
 Batch = tuple[Integers, Floats]
 """Rows of a month (counted from the year 0), a stratum and a species; and their values."""
 

@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from edysgrid.engine.cell_logs import Mark, blocks_to
-from edysgrid.engine.shared_results import MAP
-from edysgrid.engine.storage import read_text
 from edysgrid.errors import InputError
-from edysgrid.outputs.irrigation.meters import meter_table
-from edysgrid.outputs.monthly_tables import Frame, dated
+from edysgrid.irrigation.report.meters import meter_table
+from edysgrid.outputs.monthly_tables import dated
 from edysgrid.outputs.patches import patch_statistics
 from edysgrid.outputs.stored_run import OUTSIDE, StoredRun
 from edysgrid.outputs.units import converted
+from edysgrid.store.cell_logs import Mark, blocks_to
+from edysgrid.store.csv_writer import Frame
+from edysgrid.store.files import read_text
+from edysgrid.store.shared_results import MAP
 
 _OUTFLOWS = {"water": "runoff_m3", "sediment": "sediment_m3", "litter": "litter_kg", "nitrogen": "nitrogen_kg"}
 _TEXT = ("month", "unit", "animal", "crop", "species", "most_used_species", "point")

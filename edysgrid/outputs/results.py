@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from edysgrid.engine.ensemble_folder import EnsembleFolder, Members
-from edysgrid.engine.run_folder import RunFolder
-from edysgrid.engine.shared_results import expanded
-from edysgrid.engine.stored_results import open_stored
+from edysgrid.store.ensemble_folder import EnsembleFolder, Members
+from edysgrid.store.run_folder import RunFolder
+from edysgrid.store.shared_results import expanded
+from edysgrid.store.stored_results import open_stored
 
 
 def open_results(out: str | Path) -> xr.Dataset:

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from edysgrid.engine.ensemble_folder import EnsembleFolder
-from edysgrid.engine.run_folder import RunFolder
 from edysgrid.errors import InputError
 from edysgrid.outputs.stored_run import StoredRun
+from edysgrid.store.ensemble_folder import EnsembleFolder
+from edysgrid.store.run_folder import RunFolder
 
 Measure = Callable[[StoredRun], "pd.Series[float]"]
 

@@ -9,13 +9,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from edysgrid.engine.ensemble_folder import EnsembleFolder
-from edysgrid.engine.records import Integers
-from edysgrid.engine.run_folder import RunFolder
-from edysgrid.engine.stored_results import open_stored
+from edysgrid.engine.state.records import Integers
 from edysgrid.errors import InputError, suggest
 from edysgrid.models import MODELS, stage_of
 from edysgrid.outputs.units import ShownUnit, shown
+from edysgrid.store.ensemble_folder import EnsembleFolder
+from edysgrid.store.run_folder import RunFolder
+from edysgrid.store.stored_results import open_stored
 
 OUTSIDE = -1
 

@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from edysgrid.engine.run_folder import RunFolder
-from edysgrid.engine.storage import Location, locate, replacing, writing_to
 from edysgrid.errors import InputError, suggest
-from edysgrid.outputs.csv_writer import write_frame
-from edysgrid.outputs.monthly_tables import Frame, batches, frame_of
+from edysgrid.outputs.monthly_tables import batches, frame_of
 from edysgrid.outputs.other_tables import MADE, cell_log, listed, logged, patches
 from edysgrid.outputs.stored_run import Level, StoredRun
+from edysgrid.store.csv_writer import Frame, write_frame
+from edysgrid.store.files import Location, locate, replacing, writing_to
+from edysgrid.store.run_folder import RunFolder
 
 _ENGLISH = "_english"
 

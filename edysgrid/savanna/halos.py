@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from edysgrid.engine.layout import Layout
-from edysgrid.engine.months import Month
-from edysgrid.engine.records import Floats
-from edysgrid.engine.simulation import Exchange, Tables
-from edysgrid.savanna.canopy import Neighbours
+from edysgrid.engine.state.layout import Layout
+from edysgrid.engine.state.months import Month
+from edysgrid.engine.state.records import Floats
+from edysgrid.engine.stepping.simulation import Exchange, Tables
+from edysgrid.savanna.processes.canopy import Neighbours
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from edysgrid.engine.months import Month
+from edysgrid.engine.state.months import Month
 from edysgrid.inputs.reference_systems import checked_crs
 from edysgrid.inputs.settings import (
     InputPath,

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from edysgrid.engine.records import Floats
+from edysgrid.engine.state.records import Floats
 from edysgrid.errors import InputError
 from edysgrid.inputs.tables import Table, read_table
 

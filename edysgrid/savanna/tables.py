@@ -1,7 +1,7 @@
 """The monthly tables, for the whole plot."""
 
-from edysgrid.engine.registry import Registry
-from edysgrid.engine.tabulation import MonthlyTable, quantities_of
+from edysgrid.engine.state.registry import Registry
+from edysgrid.engine.stepping.tabulation import MonthlyTable, quantities_of
 
 _WATER = ("precipitation", "interception", "runoff", "evaporation", "drainage", "water_stock", "soil_moisture")
 _SPECIES = (

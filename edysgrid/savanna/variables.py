@@ -2,9 +2,9 @@
 
 import functools
 
-from edysgrid.engine.months import DAY
-from edysgrid.engine.records import Floats, Record, Records
-from edysgrid.engine.registry import Dim, Registry, derived, flux, state, work
+from edysgrid.engine.state.months import DAY
+from edysgrid.engine.state.records import Floats, Record, Records
+from edysgrid.engine.state.registry import Dim, Registry, derived, flux, state, work
 
 QUADRAT_CM = 100
 DEFAULT_OUTPUTS = (

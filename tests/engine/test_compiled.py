@@ -3,7 +3,7 @@ import pickle
 import numba
 
 from edysgrid.edys.plants.tissue import clamp
-from edysgrid.engine import compiled
+from edysgrid.engine.jit import compiled
 
 
 def test_a_kernel_travels_to_workers_by_name():

@@ -2,7 +2,7 @@ from decimal import ROUND_HALF_UP, Decimal
 
 import numpy as np
 
-from edysgrid.engine.fixed_point import WORD, csv_lines
+from edysgrid.forest.fixed_point import WORD, csv_lines
 
 
 def test_numbers_are_rounded_as_decimals_are():

@@ -9,16 +9,18 @@ import pytest
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.plants.uptake import RootZone, Stand, transpire
 from edysgrid.edys.soil.decomposition import Decay, decompose_soil
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.lanes import ALL, alike, bands, if_above, least, most, picked, total, totals
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.jit.lanes import ALL, bands, broadcast, gather, if_above, maximum, minimum, total, totals
 from tests.column import Patch
 
 
 @kernel
 def mix(one, other):
-    added = alike(0.0)
+    added = broadcast(0.0)
     for band in bands(len(one)):
-        other[band] += if_above(one[band], 0.5, 2 / (1 + one[band]), least(other[band] * 3, most(one[band] - 1, -0.8)))
+        other[band] += if_above(
+            one[band], 0.5, 2 / (1 + one[band]), minimum(other[band] * 3, maximum(one[band] - 1, -0.8))
+        )
         added += one[band]
     return total(added)
 
@@ -34,8 +36,8 @@ def test_any_length_gives_numpys_values_and_nothing_beyond_is_touched(count):
 
 def test_picking_and_adding_are_as_defined():
     values, indexes = np.random.default_rng(0).random(20), np.array([3, 19, 0, 0, 7, 8, 2, 11], np.int32)
-    compiled = kernel(lambda values, indexes: total(picked(values, indexes) * values[ALL]))
-    assert compiled(values, indexes) == total(picked(values, indexes) * values[:8])
+    compiled = kernel(lambda values, indexes: total(gather(values, indexes) * values[ALL]))
+    assert compiled(values, indexes) == total(gather(values, indexes) * values[:8])
 
 
 def test_two_totals_do_not_mix():

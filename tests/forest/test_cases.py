@@ -6,9 +6,9 @@ import pytest
 from pytest import approx
 
 import edysgrid
-from edysgrid.engine.layout import Block
-from edysgrid.forest.site import read_site
-from edysgrid.forest.spin_up import spin_up
+from edysgrid.engine.state.layout import Block
+from edysgrid.forest.setup.site import read_site
+from edysgrid.forest.setup.spin_up import spin_up
 
 NO_LOGS = dict.fromkeys(("biomass", "pools", "flux", "summary"), 0)
 

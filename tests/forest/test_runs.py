@@ -11,7 +11,7 @@ from pytest import approx
 from upath import UPath
 
 import edysgrid
-from edysgrid.forest.example import write_example
+from edysgrid.forest.setup.example import write_example
 from tests.forests import after, cohorts_of, write_forest
 from tests.pages import Page
 from tests.processes import KILL_WHILE_WRITING, finish, start

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import edysgrid
-from edysgrid.forest import simulation
+from edysgrid.forest.setup import simulation
 from tests.forests import ANPP, FINE_SHARE, MERCHANTABLE, ROOT_RATIO, after, cohorts_of, pools_of, write_forest
 from tests.scenarios import edit
 

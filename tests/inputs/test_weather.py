@@ -8,7 +8,7 @@ from pytest import approx
 import edysgrid
 from edysgrid.inputs.weather.evapotranspiration import extraterrestrial_radiation_mj_m2, reference_evapotranspiration_mm
 from edysgrid.inputs.weather.settings import WeatherKeys
-from edysgrid.inputs.weather.station import StationRecord
+from edysgrid.inputs.weather.stations.station import StationRecord
 from tests.scenarios import daily, stepped, write_scenario
 
 DAYS = pd.date_range("2000-01-01", "2000-12-31")

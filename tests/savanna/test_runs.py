@@ -9,7 +9,7 @@ from pytest import approx
 
 import edysgrid
 from edysgrid import plots
-from edysgrid.savanna.example import write_example
+from edysgrid.savanna.setup.example import write_example
 from tests.lawns import run, total
 from tests.pages import Page
 from tests.savannas import write_plot

@@ -11,7 +11,7 @@ from edysgrid.edys.calibration.search import Search, Solution
 from edysgrid.edys.calibration.trials import Outcome, Trials
 from edysgrid.edys.calibration.unknowns import Unknown, with_values
 from edysgrid.edys.parameters.loading import ParameterSet
-from edysgrid.engine.records import Integers
+from edysgrid.engine.state.records import Integers
 
 PREDICTORS = ("no_change", "before", "fitted", "cross_validated")
 NEAR_BOUND = 0.01

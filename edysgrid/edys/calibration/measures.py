@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from edysgrid.edys.parameters.life_forms import SpeciesGroups
 from edysgrid.edys.variables import REGISTRY
-from edysgrid.engine.records import Floats
-from edysgrid.engine.tiles import Tile
+from edysgrid.engine.state.records import Floats
+from edysgrid.engine.state.tiles import Tile
 from edysgrid.errors import InputError
 
 EVAPOTRANSPIRATION = "evapotranspiration_mm"
@@ -32,8 +32,8 @@ class Measure:
         """For each column, at the end of a month."""
         if self.variable is None:
             return tile.columns["interception"] + tile.columns["evaporation"] + tile.columns["transpiration"]
-        values = tile.values(REGISTRY.variables[self.variable]) * self.counted[tile.plants["species"]]
-        return np.bincount(tile.column_of_plant, values, len(tile.columns)).astype(np.float64)
+        values = tile.values(REGISTRY.variables[self.variable]) * self.counted[tile.populations["species"]]
+        return np.bincount(tile.column_of_population, values, len(tile.columns)).astype(np.float64)
 
 
 def names_a_measure(name: str) -> bool:

@@ -11,7 +11,7 @@ from edysgrid.edys.calibration.measures import EVAPOTRANSPIRATION, NAMING, Measu
 from edysgrid.edys.parameters.life_forms import SpeciesGroups
 from edysgrid.edys.site.plot_table import PlotTable
 from edysgrid.edys.site.survey import Site
-from edysgrid.engine.records import Integers
+from edysgrid.engine.state.records import Integers
 from edysgrid.errors import InputError
 from edysgrid.inputs.tables import Table, read_table
 

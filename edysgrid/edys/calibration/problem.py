@@ -13,7 +13,7 @@ from edysgrid.edys.management.activities import Grazing, NaturalFire
 from edysgrid.edys.parameters.life_forms import SpeciesGroups
 from edysgrid.edys.settings import EdysSettings
 from edysgrid.edys.site.survey import MIXED, Site
-from edysgrid.engine.records import Integers
+from edysgrid.engine.state.records import Integers
 from edysgrid.errors import InputError, suggest
 from edysgrid.inputs.tables import column_name
 

@@ -9,8 +9,8 @@ from scipy.optimize import least_squares
 
 from edysgrid.edys.calibration.trials import Trials
 from edysgrid.edys.calibration.unknowns import Unknown
-from edysgrid.engine.records import Floats, Integers
-from edysgrid.engine.scheduling import Scheduler, task
+from edysgrid.engine.execution.scheduling import Scheduler, task
+from edysgrid.engine.state.records import Floats, Integers
 
 # As a share of the way between the bounds. Thresholds, such as that for setting seed, make the misfit rough,
 # so a fine step would measure the roughness and not the slope.

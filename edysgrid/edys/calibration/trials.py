@@ -11,14 +11,14 @@ from edysgrid.edys.calibration.measures import Measure
 from edysgrid.edys.calibration.observations import WHOLE_YEAR
 from edysgrid.edys.calibration.settings import Range
 from edysgrid.edys.calibration.unknowns import Unknown, with_values
-from edysgrid.edys.initial import InitialState, Placement
+from edysgrid.edys.setup.initial import InitialState, Placement
 from edysgrid.edys.site.survey import Site
 from edysgrid.edys.variables import REGISTRY
-from edysgrid.engine.budgets import Budgets
-from edysgrid.engine.layout import Block
-from edysgrid.engine.records import Floats, Integers
-from edysgrid.engine.tile_month import TileMonth
-from edysgrid.engine.tiles import Tile
+from edysgrid.engine.state.layout import Block
+from edysgrid.engine.state.records import Floats, Integers
+from edysgrid.engine.state.tiles import Tile
+from edysgrid.engine.stepping.budgets import Budgets
+from edysgrid.engine.stepping.tile_month import TileMonth
 from edysgrid.errors import BudgetError
 
 

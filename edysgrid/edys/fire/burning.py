@@ -6,8 +6,8 @@ from edysgrid.edys.fire.fuel import fuel_load
 from edysgrid.edys.plants.tissue import injure, remove
 from edysgrid.edys.soil.profile import top_layer
 from edysgrid.edys.variables import Column
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.records import Integers, Records
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.state.records import Integers, Records
 
 
 @kernel

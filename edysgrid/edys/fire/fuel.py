@@ -5,15 +5,15 @@ from edysgrid.edys.constants import Constants
 from edysgrid.edys.parameters.plots import Plot
 from edysgrid.edys.soil.profile import Profile, overlaps
 from edysgrid.edys.variables import Column
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.lanes import alike, bands, if_above, total
-from edysgrid.engine.records import Records
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.jit.lanes import bands, broadcast, if_above, total
+from edysgrid.engine.state.records import Records
 
 
 @kernel
 def fuel_load(column: Column, plants: Records, species: Records) -> float:
     """Step 3B."""
-    fuel = alike(0.0)
+    fuel = broadcast(0.0)
     for index in range(len(plants)):
         plant = plants[index]
         for band in bands(COMPONENTS):
@@ -24,7 +24,7 @@ def fuel_load(column: Column, plants: Records, species: Records) -> float:
 @kernel
 def dryness(column: Column, profile: Profile, plot: Plot, constants: Constants) -> float:
     """Step 1C: from 0.5 in soil at field capacity to 1.5 in soil with no water."""
-    held = holdable = alike(0.0)
+    held = holdable = broadcast(0.0)
     for band in bands(LAYERS):
         thickness = overlaps(profile, band, 0.0, constants.fire_moisture_depth_mm)
         held += if_above(thickness, 0.0, column.soil_water[band] * thickness / column.layer_thickness[band], 0.0)

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edysgrid.edys.landscape.terrain import Terrain
 from edysgrid.edys.management.activities import NaturalFire
 from edysgrid.edys.management.schedule import Entry
-from edysgrid.engine.chance import stream_of, uniform
-from edysgrid.engine.contagion import Behaviour, spread, strike
-from edysgrid.engine.months import Month
-from edysgrid.engine.neighbours import downwind
-from edysgrid.engine.records import Floats, Integers, Records
+from edysgrid.engine.state.months import Month
+from edysgrid.engine.state.records import Floats, Integers, Records
+from edysgrid.engine.stepping.random_numbers import stream_of, uniform
 from edysgrid.measures import HECTARE_M2, SQUARE_KM_M2
+from edysgrid.spatial.fire_spread import Behaviour, spread, strike
+from edysgrid.spatial.neighbours import downwind
+from edysgrid.spatial.terrain import Terrain
 
 FIRE_COLUMNS = ["ignitions", "burned_ha"]
 

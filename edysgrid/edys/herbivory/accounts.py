@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from edysgrid.edys.herbivory.feeders import Feeders
-from edysgrid.edys.herbivory.feeding import FIRST_SEAT, MISSING, UNGRAZED, Count
+from edysgrid.edys.herbivory.feeding import FIRST_SEAT, MISSING, UNGRAZED, ForageTally
 from edysgrid.edys.herbivory.pastures import add_counts
-from edysgrid.engine.simulation import Tables
+from edysgrid.engine.stepping.simulation import Tables
 from edysgrid.measures import HECTARE_M2
 
 _WHO = ["activity", "unit", "animal"]
@@ -25,7 +25,7 @@ GRAZING_COLUMNS = [
 ]
 
 
-def tabulate_meals(feeders: Feeders, species: Sequence[str], days: int, meals: Sequence[Count]) -> Tables:
+def tabulate_meals(feeders: Feeders, species: Sequence[str], days: int, meals: Sequence[ForageTally]) -> Tables:
     area, mass = add_counts(meals, len(feeders.seats), len(species))
     tables: Tables = {"herbivory": [], "grazing": []}
     for index in np.argsort([entry.number for entry in feeders.entries]):

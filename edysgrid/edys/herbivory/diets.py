@@ -8,7 +8,7 @@ import pandas as pd
 
 from edysgrid.edys.components import COMPONENT_NAMES
 from edysgrid.edys.parameters.loading import ParameterSet
-from edysgrid.engine.records import Floats, Integers
+from edysgrid.engine.state.records import Floats, Integers
 
 
 @dataclass(frozen=True, eq=False)

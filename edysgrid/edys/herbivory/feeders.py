@@ -11,8 +11,8 @@ import numpy as np
 
 from edysgrid.edys.management.activities import Grazing, Herbivory
 from edysgrid.edys.management.schedule import Entry, Schedule
-from edysgrid.engine.months import Month
-from edysgrid.engine.records import Integers, Record, Records
+from edysgrid.engine.state.months import Month
+from edysgrid.engine.state.records import Integers, Record, Records
 from edysgrid.measures import HECTARE_M2
 
 NOBODY = -1

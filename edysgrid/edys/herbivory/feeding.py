@@ -11,48 +11,50 @@ from edysgrid.edys.herbivory.sharing_out import share_out
 from edysgrid.edys.herbivory.utilization import allowance, forage, missing
 from edysgrid.edys.plants.tissue import clamp, injure, remove
 from edysgrid.edys.variables import Column, Plant
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.records import Floats, Integers, Records
-from edysgrid.engine.tallies import Tally
-from edysgrid.engine.tiles import Tile
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.state.records import Floats, Integers, Records
+from edysgrid.engine.state.tiles import Tile
+from edysgrid.engine.stepping.tallies import Tally
 
 # A meal's tally has these two, and then what the feeder in each seat ate.
 MISSING, UNGRAZED, FIRST_SEAT = range(3)
 
 
 @dataclass(frozen=True, eq=False)
-class Count:
+class ForageTally:
     """Areas (m2) by ground, and masses (g) by ground and species."""
 
     area: Tally
     mass: Tally
 
 
-def offer_forage(tile: Tile, feeders: Feeders, diets: Diets, plots: Records) -> Count:
+def offer_forage(tile: Tile, feeders: Feeders, diets: Diets, plots: Records) -> ForageTally:
     """The mass of each component, and then how much of each the feeder in every seat may eat."""
     grounds = feeders.ground_of_zone[tile.columns["zone_index"]]
-    masses = np.zeros((len(tile.plants), 1 + feeders.seats.shape[1], COMPONENTS))
-    masses[:, 0] = tile.plants["biomass"]
-    _offer_plants(tile.plants, grounds[tile.column_of_plant], *feeders.seated, diets.turn, diets.reach, masses)
+    masses = np.zeros((len(tile.populations), 1 + feeders.seats.shape[1], COMPONENTS))
+    masses[:, 0] = tile.populations["biomass"]
+    _offer_plants(
+        tile.populations, grounds[tile.column_of_population], *feeders.seated, diets.turn, diets.reach, masses
+    )
     return _count(tile, grounds, plots, diets.turn.shape[1], masses.reshape(-1, masses.shape[1] * COMPONENTS))
 
 
-def feed(tile: Tile, feeders: Feeders, diets: Diets, plots: Records, appetite: Floats | None) -> Count:
+def feed(tile: Tile, feeders: Feeders, diets: Diets, plots: Records, appetite: Floats | None) -> ForageTally:
     """`appetite`, by ground, seat, species and component, turns what a column offers into a herd's demand on it."""
     grounds, species_count = feeders.ground_of_zone[tile.columns["zone_index"]], diets.turn.shape[1]
     if appetite is None:
         appetite = np.zeros((*feeders.seats.shape, species_count, COMPONENTS))
-    meals = np.zeros((len(tile.plants), FIRST_SEAT + feeders.seats.shape[1]))
-    state = (tile.columns, tile.plants, tile.first_plant)
+    meals = np.zeros((len(tile.populations), FIRST_SEAT + feeders.seats.shape[1]))
+    state = (tile.columns, tile.populations, tile.first_population)
     _feed_columns(*state, grounds, *feeders.seated, diets.turn, diets.reach, appetite, meals)
     return _count(tile, grounds, plots, species_count, meals)
 
 
-def _count(tile: Tile, grounds: Integers, plots: Records, species_count: int, by_plant: Floats) -> Count:
+def _count(tile: Tile, grounds: Integers, plots: Records, species_count: int, by_plant: Floats) -> ForageTally:
     area = plots["cell_area_m2"][tile.columns["plot_index"], None]
-    cells, column = tile.cell_counts, tile.column_of_plant
-    groups = grounds[column] * species_count + tile.plants["species"]
-    return Count(Tally.of(grounds, area, cells), Tally.of(groups, by_plant * area[column], cells[column]))
+    cells, column = tile.cell_counts, tile.column_of_population
+    groups = grounds[column] * species_count + tile.populations["species"]
+    return ForageTally(Tally.of(grounds, area, cells), Tally.of(groups, by_plant * area[column], cells[column]))
 
 
 @kernel
@@ -60,12 +62,12 @@ def _offer(plant: Plant, feeder: Feeder, turn: Integers, reach: Floats, offered:
     """What is within reach, as far down the order of preference as the allowance goes."""
     animal, species, allowed = feeder.animal, plant.species, allowance(plant, feeder.max_utilization)
     for component in range(COMPONENTS):
-        before = alike = 0.0
+        before = same_rank = 0.0
         for other in range(COMPONENTS):
             accessible = plant.biomass[other] * reach[animal, species, other]
             before += accessible * (turn[animal, species, other] < turn[animal, species, component])
-            alike += accessible * (turn[animal, species, other] == turn[animal, species, component])
-        share = clamp((allowed - before) / alike) if alike > 0.0 else 0.0
+            same_rank += accessible * (turn[animal, species, other] == turn[animal, species, component])
+        share = clamp((allowed - before) / same_rank) if same_rank > 0.0 else 0.0
         offered[component] = plant.biomass[component] * reach[animal, species, component] * share
 
 

@@ -9,10 +9,10 @@ from scipy.sparse.csgraph import connected_components
 from edysgrid.edys.components import COMPONENTS
 from edysgrid.edys.herbivory.diets import Diets
 from edysgrid.edys.herbivory.feeders import NOBODY, Feeders
-from edysgrid.edys.herbivory.feeding import Count
+from edysgrid.edys.herbivory.feeding import ForageTally
 from edysgrid.edys.herbivory.sharing_out import share_out
-from edysgrid.engine.records import Floats, Integers
-from edysgrid.engine.tallies import add_up
+from edysgrid.engine.state.records import Floats, Integers
+from edysgrid.engine.stepping.tallies import add_up
 
 
 class _Stock(NamedTuple):
@@ -24,20 +24,20 @@ class _Stock(NamedTuple):
     """The part of it that each feeder may eat, by ground, seat, species and component."""
 
 
-class _Diner(NamedTuple):
+class _Consumer(NamedTuple):
     """A herd with its seat at each ground of its pasture, or the natives of one ground."""
 
     feeder: int
     seats: dict[int, int]
 
 
-def add_counts(counts: Sequence[Count], grounds: int, species: int) -> tuple[Floats, Floats]:
+def add_counts(counts: Sequence[ForageTally], grounds: int, species: int) -> tuple[Floats, Floats]:
     """The area of each ground, and the masses by ground, species and kind."""
     mass = add_up([count.mass for count in counts], grounds * species)
     return add_up([count.area for count in counts], grounds)[:, 0], mass.reshape(grounds, species, -1)
 
 
-def plan_grazing(feeders: Feeders, diets: Diets, offers: Sequence[Count]) -> Floats:
+def plan_grazing(feeders: Feeders, diets: Diets, offers: Sequence[ForageTally]) -> Floats:
     """Each herd's demand for every gram that it is offered, by ground, seat, species and component."""
     area, masses = add_counts(offers, len(feeders.seats), diets.turn.shape[1])
     masses = masses.reshape(*masses.shape[:2], -1, COMPONENTS).swapaxes(1, 2)
@@ -56,13 +56,13 @@ def _commons(feeders: Feeders) -> list[Integers]:
     return [np.flatnonzero(labels == label) for label in np.unique(labels[grazes.any(axis=1)])]
 
 
-def _diners(feeders: Feeders, grounds: Integers) -> list[_Diner]:
+def _diners(feeders: Feeders, grounds: Integers) -> list[_Consumer]:
     diners = []
     for feeder in np.setdiff1d(feeders.seats[grounds], NOBODY).tolist():
         rows, seats = np.nonzero(feeders.seats[grounds] == feeder)
         places = list(zip(grounds[rows].tolist(), seats.tolist(), strict=True))
         parties = [places] if feeders.records["is_herd"][feeder] else [[place] for place in places]
-        diners += [_Diner(feeder, dict(party)) for party in parties]
+        diners += [_Consumer(feeder, dict(party)) for party in parties]
     return diners
 
 

@@ -6,8 +6,8 @@ Rows are plants. An animal eats a component until only the part beyond its reach
 import numpy as np
 
 from edysgrid.edys.components import COMPONENTS
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.records import Floats, Integers, Records
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.state.records import Floats, Integers, Records
 
 # Less than this share of what there was, and this much again, is rounding and not food.
 CRUMB = 1e-12

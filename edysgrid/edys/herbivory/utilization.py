@@ -7,7 +7,7 @@ import math
 
 from edysgrid.edys.components import CLIPPABLE, LIVE_CLIPPABLE
 from edysgrid.edys.variables import Plant
-from edysgrid.engine.compiled import kernel
+from edysgrid.engine.jit.compiled import kernel
 
 
 @kernel

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.prefetch import prefetch
-from edysgrid.engine.records import Floats, Integers
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.jit.prefetch import prefetch
+from edysgrid.engine.state.records import Floats, Integers
 
 COLUMNS_AHEAD = 8
 

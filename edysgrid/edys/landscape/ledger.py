@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from edysgrid.edys.landscape.routing import LITTER_MASS, SOIL_MASS, THICKNESS, thickness_mm
-from edysgrid.engine.records import Floats, Records
-from edysgrid.engine.simulation import Transport
+from edysgrid.engine.state.records import Floats, Records
+from edysgrid.engine.stepping.simulation import Transport
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from edysgrid.edys.landscape.type_runoff import mean_slope_degrees
-from edysgrid.edys.site.grid import Grid
-from edysgrid.engine.records import Floats, Integers
-from edysgrid.engine.sharing import Sharing
-from edysgrid.engine.tiles import Tile
+from edysgrid.edys.site.maps.grid import Grid
+from edysgrid.engine.state.records import Floats, Integers
+from edysgrid.engine.state.sharing import Sharing
+from edysgrid.engine.state.tiles import Tile
 
 
 def elevation_and_slope(grid: Grid, sharing: Sharing) -> tuple[Floats, Floats]:
@@ -15,7 +15,7 @@ def elevation_and_slope(grid: Grid, sharing: Sharing) -> tuple[Floats, Floats]:
 
 
 @dataclass(frozen=True, eq=False)
-class Regrouping:
+class TypeSplit:
     sharing: Sharing
     zone_index: Integers
     """A type may span zones, but only those that are treated alike, so any of its cells can speak for it."""
@@ -23,7 +23,7 @@ class Regrouping:
     """The first elevation and slope, if any type has split."""
 
     @classmethod
-    def to(cls, sharing: Sharing, earlier: Sharing, grid: Grid) -> "Regrouping":
+    def to(cls, sharing: Sharing, earlier: Sharing, grid: Grid) -> "TypeSplit":
         ground = None if sharing is earlier else elevation_and_slope(grid, sharing)
         return cls(sharing, grid.zone_index[sharing.first_cells], ground)
 

@@ -5,11 +5,11 @@ from numpy.typing import NDArray
 
 from edysgrid.edys.components import GRAMS_PER_MM
 from edysgrid.edys.constants import Constants
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.lanes import ALL, WIDTH, Lanes, alike, least, most, picked, total
-from edysgrid.engine.neighbours import NEIGHBOURS
-from edysgrid.engine.prefetch import prefetch_item
-from edysgrid.engine.records import Floats, Integers, Record, Records, Scratch, shaped
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.jit.lanes import ALL, WIDTH, Lanes, broadcast, gather, maximum, minimum, total
+from edysgrid.engine.jit.prefetch import prefetch_item
+from edysgrid.engine.state.records import Floats, Integers, Record, Records, Scratch, shaped
+from edysgrid.spatial.neighbours import NEIGHBOURS
 
 # The variables that move, each led by those that are mass and not nitrogen.
 LITTER_MASS = ("litter", "litter_organic_matter")
@@ -109,7 +109,7 @@ def route_event(
         flowing = water[cell]
         if flowing == 0.0:
             continue
-        drops = most(level[cell] - picked(level, neighbours[cell]), 0.0)
+        drops = maximum(level[cell] - gather(level, neighbours[cell]), 0.0)
         total_drop = total(drops)
         if total_drop == 0.0:
             continue
@@ -119,7 +119,7 @@ def route_event(
         sediment_load = flowing * exposed * surface.soil_mobility * constants.sediment_load_factor
         shares, gradients = drops * (1.0 / total_drop), drops * per_metre[ALL]
         litter = litter_load * gradients * shares
-        sediment = least(sediment_load * gradients, MAX_LEVELLING * 1000.0 * drops) * shares
+        sediment = minimum(sediment_load * gradients, MAX_LEVELLING * 1000.0 * drops) * shares
         water_to[ALL], litter_to[ALL], soil_to[ALL] = flowing * shares, litter, sediment
         litter_per_gram = _lift_litter(loads[cell], surface, losses[cell], total(litter))
         soil_per_mm = _lift_soil(loads[cell], surface, losses[cell], total(sediment))
@@ -134,7 +134,7 @@ def route_event(
 def _lift_litter(loose: Load, surface: Surface, lost: Loss, capacity: float) -> Lanes:
     """Step 4D. What was washed in moves on first, and then the cell's own. Returns it for each unit of capacity."""
     if capacity <= LEAST_LOAD:
-        return alike(0.0)
+        return broadcast(0.0)
     of_loose = capacity / max(loose.litter[0], capacity)
     unfilled = max(capacity - loose.litter[0], 0.0)
     of_own = min(unfilled / surface.litter[0], 1.0 - lost.litter_share) if surface.litter[0] > 0.0 else 0.0
@@ -148,7 +148,7 @@ def _lift_litter(loose: Load, surface: Surface, lost: Loss, capacity: float) -> 
 def _lift_soil(loose: Load, surface: Surface, lost: Loss, capacity: float) -> Lanes:
     """Steps 4E and 4H, in the same way."""
     if capacity <= LEAST_LOAD:
-        return alike(0.0)
+        return broadcast(0.0)
     of_loose = capacity / max(loose.soil[THICKNESS], capacity)
     unfilled = max(capacity - loose.soil[THICKNESS], 0.0)
     moving = loose.soil[ALL] * of_loose

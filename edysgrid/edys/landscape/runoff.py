@@ -8,14 +8,14 @@ import numpy as np
 from edysgrid.edys.landscape.daily_fields import DailyField
 from edysgrid.edys.landscape.ledger import Ledger
 from edysgrid.edys.landscape.routing import Load, Loss, Surface, route_event, route_water, thickness_mm
-from edysgrid.edys.landscape.terrain import Drainage, Terrain
-from edysgrid.engine.layout import Layout
-from edysgrid.engine.records import Floats, Records
-from edysgrid.engine.simulation import Transport
+from edysgrid.engine.state.layout import Layout
+from edysgrid.engine.state.records import Floats, Records
+from edysgrid.engine.stepping.simulation import Transport
+from edysgrid.spatial.terrain import Drainage, Terrain
 
 
 @dataclass(frozen=True, eq=False)
-class Shedding:
+class RunoffSource:
     """For each column of a tile."""
 
     elevation_m: Floats
@@ -26,21 +26,21 @@ class Shedding:
 
 
 @dataclass(frozen=True, eq=False)
-class Reshaping:
+class Erosion:
     losses: Records
     deposits: Records
     elevation_change_mm: Floats
     slope_degrees: Floats | None
     """None if the terrain is held as it was."""
     daily_change_mm: dict[int, Floats] = field(default_factory=dict)
-    """By day of the month from 0, if diaries are kept."""
+    """By day of the month from 0, if daily_water are kept."""
 
 
 @dataclass(frozen=True, eq=False)
 class Inflow:
     ponded_mm: Floats
     flow_mm: Floats
-    reshaping: Reshaping | None
+    erosion: Erosion | None
 
 
 class Runoff:
@@ -51,7 +51,7 @@ class Runoff:
         self.layout, self.terrain, self.fill_pits, self.constants = layout, terrain, fill_pits, constants
         self._last_drainage: Drainage | None = None
 
-    def route(self, tiles: Sequence[Shedding]) -> tuple[list[Inflow | None], list[Transport]]:
+    def route(self, tiles: Sequence[RunoffSource]) -> tuple[list[Inflow | None], list[Transport]]:
         gather, scatter, cells = self.layout.gather, self.layout.scatter, self.layout.size
         peaks = np.max([tile.runoff_mm.peaks() for tile in tiles], axis=0)
         if not peaks.any():
@@ -82,13 +82,13 @@ class Runoff:
 
         ledger = Ledger(self.terrain.cell_area_m2, np.ones(cells))
         transport = [ledger.water(shed, at_rest[:cells], at_rest[cells:])]
-        reshapings: Sequence[Reshaping | None] = [None] * len(tiles)
+        erosions: Sequence[Erosion | None] = [None] * len(tiles)
         if eroding.any():
             transport += ledger.solids(surfaces, losses, loads[:cells], loads[cells:])
             fields = (losses, loads[:cells], change, self.terrain.slope_degrees(elevation))
             days = ({day: parts[tile] for day, parts in daily_change.items()} for tile in range(len(tiles)))
-            reshapings = [Reshaping(*parts) for parts in zip(*map(scatter, fields), days, strict=True)]
-        by_tile = zip(scatter(at_rest[:cells]), scatter(flow), reshapings, strict=True)
+            erosions = [Erosion(*parts) for parts in zip(*map(scatter, fields), days, strict=True)]
+        by_tile = zip(scatter(at_rest[:cells]), scatter(flow), erosions, strict=True)
         return [Inflow(*parts) for parts in by_tile], transport
 
     def _drainage(self, elevation: Floats) -> Drainage:

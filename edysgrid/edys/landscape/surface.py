@@ -4,7 +4,7 @@ import numpy as np
 
 from edysgrid.edys.components import LAYERS
 from edysgrid.edys.constants import Constants
-from edysgrid.edys.diary import diaries_of
+from edysgrid.edys.daily_water import daily_water_of
 from edysgrid.edys.landscape.daily_fields import DailyField
 from edysgrid.edys.landscape.routing import (
     ERODIBLE_LAYERS,
@@ -17,14 +17,14 @@ from edysgrid.edys.landscape.routing import (
     Loss,
     Surface,
 )
-from edysgrid.edys.landscape.runoff import Inflow, Reshaping, Shedding
+from edysgrid.edys.landscape.runoff import Erosion, Inflow, RunoffSource
 from edysgrid.edys.plants.roots import LEAST_ROOT_DEPTH_MM
 from edysgrid.edys.soil.infiltration import infiltrate, percolate
 from edysgrid.edys.soil.profile import Profile, measure_profile, top_layer
 from edysgrid.edys.variables import Column, Plant
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.records import Floats, Integers, Records, as_matrix, positions
-from edysgrid.engine.tiles import Tile
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.state.records import Floats, Integers, Records, as_matrix, positions
+from edysgrid.engine.state.tiles import Tile
 
 # The lowest layers never erode, so that a profile always keeps a seedbed.
 LASTING_LAYERS = 2
@@ -36,11 +36,11 @@ _LITTER_AT, _SOIL_AT = (
 _LITTER_MASSES, _SOIL_MASSES = len(LITTER_MASS), len(SOIL_MASS)
 
 
-def describe_surface(tile: Tile, plots: Records) -> Shedding:
+def describe_surface(tile: Tile, plots: Records) -> RunoffSource:
     columns, surfaces = tile.columns, Surface.zeros(len(tile.columns))
     _describe(columns, as_matrix(columns), plots, surfaces)
     daily = (DailyField.of(columns[name]) for name in ("daily_runoff", "daily_bare_ground"))
-    return Shedding(columns["elevation"].copy(), columns["surface_shift"].copy(), surfaces, *daily)
+    return RunoffSource(columns["elevation"].copy(), columns["surface_shift"].copy(), surfaces, *daily)
 
 
 @kernel
@@ -62,24 +62,26 @@ def _describe(columns: Records, rows: Floats, plots: Records, surfaces: Records)
 def receive_runoff(tile: Tile, inflow: Inflow, plots: Records, constants: Records) -> None:
     change = np.zeros(len(tile.columns))
     tile.columns["overland_flow"] += inflow.flow_mm
-    if inflow.reshaping:
-        _reshape(tile.columns, inflow.reshaping)
-        change, diaries = inflow.reshaping.elevation_change_mm, diaries_of(tile)
-        for day, on_day in inflow.reshaping.daily_change_mm.items() if len(diaries) else ():
-            diaries["elevation_change_mm"][:, day] = on_day
+    if inflow.erosion:
+        _reshape(tile.columns, inflow.erosion)
+        change, daily_water = inflow.erosion.elevation_change_mm, daily_water_of(tile)
+        for day, on_day in inflow.erosion.daily_change_mm.items() if len(daily_water) else ():
+            daily_water["elevation_change_mm"][:, day] = on_day
     elif not inflow.ponded_mm.any():
         return
     profile = Profile.zeros(1)[0]
-    _settle(tile.columns, tile.plants, tile.first_plant, plots, constants[0], profile, change, inflow.ponded_mm)
+    _settle(
+        tile.columns, tile.populations, tile.first_population, plots, constants[0], profile, change, inflow.ponded_mm
+    )
 
 
-def _reshape(columns: Records, reshaping: Reshaping) -> None:
-    _move_pools(columns, as_matrix(columns), reshaping.losses, reshaping.deposits)
-    columns["elevation_change"] += reshaping.elevation_change_mm
-    columns["elevation"] += reshaping.elevation_change_mm / 1000
-    columns["surface_shift"] += reshaping.elevation_change_mm
-    if reshaping.slope_degrees is not None:
-        columns["slope"] = reshaping.slope_degrees
+def _reshape(columns: Records, erosion: Erosion) -> None:
+    _move_pools(columns, as_matrix(columns), erosion.losses, erosion.deposits)
+    columns["elevation_change"] += erosion.elevation_change_mm
+    columns["elevation"] += erosion.elevation_change_mm / 1000
+    columns["surface_shift"] += erosion.elevation_change_mm
+    if erosion.slope_degrees is not None:
+        columns["slope"] = erosion.slope_degrees
 
 
 @kernel

@@ -7,12 +7,12 @@ from numpy.typing import NDArray
 
 from edysgrid.edys.landscape.ledger import Ledger
 from edysgrid.edys.landscape.routing import Load, Loss, route_event, route_water, thickness_mm
-from edysgrid.edys.landscape.runoff import Inflow, Reshaping, Shedding
-from edysgrid.edys.landscape.terrain import Downhill, Terrain
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.records import Floats, Integers, Records, as_matrix
-from edysgrid.engine.sharing import Sharing
-from edysgrid.engine.simulation import Transport
+from edysgrid.edys.landscape.runoff import Erosion, Inflow, RunoffSource
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.state.records import Floats, Integers, Records, as_matrix
+from edysgrid.engine.state.sharing import Sharing
+from edysgrid.engine.stepping.simulation import Transport
+from edysgrid.spatial.terrain import Downhill, Terrain
 
 
 def mean_slope_degrees(sharing: Sharing, slope_degrees: Floats) -> Floats:
@@ -69,7 +69,7 @@ class TypeRunoff:
         self.splits, self.constants = splits, constants
         self._idle: list[_Workspace] = []
 
-    def route(self, shed: Shedding, sharing: Sharing) -> tuple[Sharing, Inflow | None, list[Transport]]:
+    def route(self, shed: RunoffSource, sharing: Sharing) -> tuple[Sharing, Inflow | None, list[Transport]]:
         """The inflow is for each type of the sharing returned, which is finer if erosion has split any."""
         daily = shed.runoff_mm.by_column_and_day()
         if not daily.any():
@@ -87,7 +87,7 @@ class TypeRunoff:
             route_water(work.downhill.neighbours, work.downhill.level_m, work.order, work.water)
             routed.append(work.drain_water())
 
-        ledger, reshaping = Ledger(self.terrain.cell_area_m2, finer.cell_counts.astype(float)), None
+        ledger, erosion = Ledger(self.terrain.cell_area_m2, finer.cell_counts.astype(float)), None
         ponded, flow = np.sum([means for means, _ in routed], axis=0).T.copy()
         transport = [ledger.water(daily.sum(axis=1)[parents], ponded, np.array([left for _, left in routed]))]
         if eroding.any():
@@ -100,12 +100,12 @@ class TypeRunoff:
             change = thickness_mm(deposits) - losses["soil_mm"].sum(axis=1)
             volumes = (daily * sharing.cell_counts[:, None]).sum(axis=0) * eroding
             by_day = {day: change * volumes[day] / volumes.sum() for day in np.flatnonzero(eroding).tolist()}
-            reshaping = Reshaping(losses, deposits, change, slope_degrees, by_day)
+            erosion = Erosion(losses, deposits, change, slope_degrees, by_day)
             transport += ledger.solids(surfaces, losses, deposits, carried_off)
         self._idle.append(work)
-        return finer, Inflow(ponded, flow, reshaping), transport
+        return finer, Inflow(ponded, flow, erosion), transport
 
-    def _workspace(self, shed: Shedding, sharing: Sharing) -> _Workspace:
+    def _workspace(self, shed: RunoffSource, sharing: Sharing) -> _Workspace:
         """Only types that split can say where the ground has moved. Otherwise the terrain stays as it was given."""
         elevation = self.elevation_m
         if self.splits:
@@ -116,7 +116,7 @@ class TypeRunoff:
         work.share(sharing)
         return work
 
-    def _erode(self, work: _Workspace, shed: Shedding, runoff: Floats, days: NDArray[np.bool_]) -> None:
+    def _erode(self, work: _Workspace, shed: RunoffSource, runoff: Floats, days: NDArray[np.bool_]) -> None:
         downhill, total = work.downhill, runoff.sum(axis=1, keepdims=True)
         # A type that shed nothing itself may still lie in the path of others' water.
         weights = np.where(total > 0, runoff / np.maximum(total, 1e-300), 1 / runoff.shape[1])

@@ -4,7 +4,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
-from edysgrid.engine.months import Month
+from edysgrid.engine.state.months import Month
 from edysgrid.inputs.settings import (
     InputPath,
     MonthNumber,

@@ -18,10 +18,10 @@ from edysgrid.edys.plants.growth import seedling_root_share
 from edysgrid.edys.plants.roots import deepest_rooting
 from edysgrid.edys.soil.profile import Profile, measure_profile, overlap
 from edysgrid.edys.variables import Column, Plant
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.months import MAX_DAYS, Month
-from edysgrid.engine.records import Floats, Integers, Records
-from edysgrid.engine.tiles import Tile
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.state.months import MAX_DAYS, Month
+from edysgrid.engine.state.records import Floats, Integers, Records
+from edysgrid.engine.state.tiles import Tile
 
 
 def irrigation_mm(schedule: Schedule, month: Month) -> Floats:
@@ -61,7 +61,7 @@ def introduce(
     tile.admit(wanted)
     depth_mm = entry.keys.root_depth_mm if isinstance(entry.keys, Planting) else 0.0
     given = (plots, species, constants, Profile.zeros(1)[0], month.number)
-    _introduce(tile.columns, tile.plants, tile.first_plant, columns, *given, mass, depth_mm)
+    _introduce(tile.columns, tile.populations, tile.first_population, columns, *given, mass, depth_mm)
 
 
 @kernel

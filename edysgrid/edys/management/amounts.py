@@ -16,8 +16,8 @@ from edysgrid.edys.management.activities import (
 from edysgrid.edys.management.demand_table import read_demand_mm
 from edysgrid.edys.parameters.life_forms import SpeciesGroups
 from edysgrid.edys.parameters.loading import ParameterSet
-from edysgrid.engine.months import Month, months_of
-from edysgrid.engine.records import Floats
+from edysgrid.engine.state.months import Month, months_of
+from edysgrid.engine.state.records import Floats
 from edysgrid.errors import InputError, suggest
 from edysgrid.measures import ACRE_M2, HECTARE_M2, POUND_PER_ACRE_G_M2
 

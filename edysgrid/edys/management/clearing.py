@@ -6,9 +6,9 @@ from edysgrid.edys.components import CLIPPABLE, COMPONENTS, ROOTS, SEEDLING_SHOO
 from edysgrid.edys.management.activities import Removal, Trampling
 from edysgrid.edys.management.schedule import Entry
 from edysgrid.edys.plants.tissue import injure, kill, remove
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.records import Floats, Integers, Records
-from edysgrid.engine.tiles import Tile
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.state.records import Floats, Integers, Records
+from edysgrid.engine.state.tiles import Tile
 
 _PARTS = {"clippable": CLIPPABLE, "aboveground": (TRUNK, *CLIPPABLE), "whole": (*ROOTS, TRUNK, *CLIPPABLE)}
 
@@ -22,7 +22,7 @@ def clear(tile: Tile, entry: Entry[Removal | Trampling], codes: tuple[str, ...],
         shares[:, SEEDLING_SHOOTS] = keys.share
     shares[[code not in entry.amounts.targets for code in codes]] = 0.0
     harvested = isinstance(keys, Removal) and keys.fate == "harvest"
-    _cut(tile.columns, tile.plants, tile.first_plant, entry.columns_in(tile), shares, harvested)
+    _cut(tile.columns, tile.populations, tile.first_population, entry.columns_in(tile), shares, harvested)
 
 
 @kernel

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from edysgrid.engine.months import Month
-from edysgrid.engine.records import Floats
-from edysgrid.engine.spreadsheets import as_text
+from edysgrid.engine.state.months import Month
+from edysgrid.engine.state.records import Floats
 from edysgrid.errors import InputError, suggest
 from edysgrid.inputs.tables import column_name, read_table
 from edysgrid.inputs.tables.dates import read_dates
 from edysgrid.inputs.units import WATER_MM, split_unit
+from edysgrid.store.csv_writer import as_text
 
 _NEEDS = "the columns date and irrigation_demand_mm"
 

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from edysgrid.edys.management.activities import Activity, Grazing, Herbivory, NaturalFire
 from edysgrid.edys.management.amounts import Amounts
-from edysgrid.edys.site.zones import Zones
-from edysgrid.engine.months import Month, months_of
-from edysgrid.engine.records import Integers
-from edysgrid.engine.tiles import Tile
+from edysgrid.edys.site.maps.zones import Zones
+from edysgrid.engine.state.months import Month, months_of
+from edysgrid.engine.state.records import Integers
+from edysgrid.engine.state.tiles import Tile
 from edysgrid.errors import InputError
 
 A = TypeVar("A", bound=Activity, covariant=True)

@@ -7,8 +7,8 @@ import numpy as np
 from edysgrid.edys.herbivory.feeders import herd_size
 from edysgrid.edys.management.activities import Activity, Grazing, Herbivory, Removal, Trampling
 from edysgrid.edys.management.schedule import Entry, Schedule
-from edysgrid.engine.months import Month
-from edysgrid.engine.records import Integers
+from edysgrid.engine.state.months import Month
+from edysgrid.engine.state.records import Integers
 from edysgrid.measures import HECTARE_M2
 
 

@@ -1,7 +1,7 @@
 """A plot's parameters as one record (section 3.2), with its soil's water contents as shares of volume."""
 
 from edysgrid.edys.components import LAYERS
-from edysgrid.engine.records import Floats, Record, shaped
+from edysgrid.engine.state.records import Floats, Record, shaped
 
 
 class Plot(Record):

@@ -6,7 +6,7 @@ import numpy as np
 
 from edysgrid.edys.components import LAYERS
 from edysgrid.edys.parameters.loading import ParameterSet
-from edysgrid.engine.records import Floats, Record, Records, shaped
+from edysgrid.engine.state.records import Floats, Record, Records, shaped
 
 PROFILE_DEPTH_MM = 10_000.0
 MIN_ADDED_LAYER_MM = 50.0

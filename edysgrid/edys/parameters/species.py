@@ -17,7 +17,7 @@ from edysgrid.edys.components import (
     TO_SOIL,
 )
 from edysgrid.edys.parameters.loading import ParameterSet
-from edysgrid.engine.records import Floats, Record, Records, shaped
+from edysgrid.engine.state.records import Floats, Record, Records, shaped
 
 CURVE_PIECES = 12
 _FATES = {"soil": TO_SOIL, "litter": TO_LITTER, "dead_stems": DEAD_STEMS, "dead_leaves": DEAD_LEAVES}

@@ -3,8 +3,8 @@
 from edysgrid.edys.components import DEAD_LEAVES, DEAD_STEMS, LEAVES, SEEDLING_SHOOTS, SEEDS, TRUNK
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.plants.tissue import adult_shoots, standing_dead
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.records import Records, Scratch
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.state.records import Records, Scratch
 
 BASAL_AREA_AT_C50 = 0.25 / 1000
 CROWN_AREA_PER_BASAL_AREA = 378.81

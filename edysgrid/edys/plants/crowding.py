@@ -5,7 +5,7 @@ from edysgrid.edys.constants import Constants
 from edysgrid.edys.parameters.species import Species
 from edysgrid.edys.plants.tissue import live_clippable
 from edysgrid.edys.variables import Column, Plant
-from edysgrid.engine.compiled import kernel
+from edysgrid.engine.jit.compiled import kernel
 
 # Keeps a stand's room above nothing through years without rain.
 LEAST_RAIN_SHARE = 0.01

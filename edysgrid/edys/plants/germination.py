@@ -18,8 +18,8 @@ from edysgrid.edys.plants.roots import deepest_rooting
 from edysgrid.edys.plants.tissue import remove
 from edysgrid.edys.soil.profile import Profile, overlap
 from edysgrid.edys.variables import Column, Plant
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.records import Records
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.state.records import Records
 
 SEEDBED_LAYERS = 2
 

@@ -19,8 +19,8 @@ from edysgrid.edys.plants.phenology import within
 from edysgrid.edys.plants.tissue import adult_roots, adult_shoots, clamp, kill, seedlings
 from edysgrid.edys.plants.upkeep import maintain_new_tissue, maintain_old_tissue, rehydrate
 from edysgrid.edys.variables import Column, Plant
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.records import Floats
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.state.records import Floats
 
 
 @kernel

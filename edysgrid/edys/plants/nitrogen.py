@@ -11,8 +11,8 @@ from edysgrid.edys.components import (
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.parameters.species import Species
 from edysgrid.edys.variables import Column, Plant
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.records import Floats
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.state.records import Floats
 
 
 @kernel

@@ -19,7 +19,7 @@ from edysgrid.edys.parameters.species import Species
 from edysgrid.edys.plants.nitrogen import shed_excess_nitrogen, store_nitrogen
 from edysgrid.edys.plants.tissue import adult_roots, kill, remove, seedlings, transfer
 from edysgrid.edys.variables import Column, Plant
-from edysgrid.engine.compiled import kernel
+from edysgrid.engine.jit.compiled import kernel
 
 
 @kernel

@@ -13,8 +13,8 @@ from edysgrid.edys.constants import Constants
 from edysgrid.edys.parameters.species import Species
 from edysgrid.edys.plants.tissue import adult_roots, adult_shoots, clamp, seedlings, standing_dead
 from edysgrid.edys.variables import Column, Plant
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.records import Floats, Records
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.state.records import Floats, Records
 
 GROWING_SEASON_SHARE = 0.5
 

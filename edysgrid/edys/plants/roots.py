@@ -6,8 +6,8 @@ from edysgrid.edys.parameters.species import Species
 from edysgrid.edys.plants.tissue import profile_of, remove
 from edysgrid.edys.soil.profile import Profile, overlap, overlaps
 from edysgrid.edys.variables import Column, Plant
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.lanes import bands
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.jit.lanes import bands
 
 LEAST_ROOT_DEPTH_MM = 1.0
 

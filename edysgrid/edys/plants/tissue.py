@@ -16,8 +16,8 @@ from edysgrid.edys.components import (
     TRUNK,
 )
 from edysgrid.edys.variables import Column, Plant
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.lanes import bands
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.jit.lanes import bands
 
 
 @kernel

@@ -8,7 +8,7 @@ from edysgrid.edys.constants import Constants
 from edysgrid.edys.parameters.species import Species
 from edysgrid.edys.plants.tissue import kill
 from edysgrid.edys.variables import Column, Plant
-from edysgrid.engine.compiled import kernel
+from edysgrid.engine.jit.compiled import kernel
 
 
 @kernel

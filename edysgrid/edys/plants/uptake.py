@@ -20,9 +20,9 @@ from edysgrid.edys.plants.roots import share_below
 from edysgrid.edys.plants.tissue import adult_roots
 from edysgrid.edys.soil.profile import Profile
 from edysgrid.edys.variables import Column, Plant
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.lanes import WIDTH, alike, bands, if_above, least, most, total, totals
-from edysgrid.engine.records import Floats, Records, Scratch, shaped
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.jit.lanes import WIDTH, bands, broadcast, if_above, maximum, minimum, total, totals
+from edysgrid.engine.state.records import Floats, Records, Scratch, shaped
 
 # Whole bands are written faster than part of one.
 PADDED = LAYERS + -LAYERS % WIDTH
@@ -31,13 +31,13 @@ PADDED = LAYERS + -LAYERS % WIDTH
 class Stand(Scratch):
     """The adults or the seedlings of one species, with all that holds until their roots next change.
 
-    `asks`, `limit` and `wins` are each already multiplied by the depth tax.
+    `demand_share`, `limit` and `water_share` are each already multiplied by the depth tax.
     """
 
-    asks: Floats = shaped(PADDED)
+    demand_share: Floats = shaped(PADDED)
     """The share of the day's demand asked of each layer."""
     limit: Floats = shaped(PADDED)
-    wins: Floats = shaped(PADDED)
+    water_share: Floats = shaped(PADDED)
     """The share of the layer's available water that it may have."""
     submerged: Floats = shaped(PADDED)
     """The share of its roots in the layer that is in groundwater."""
@@ -87,7 +87,7 @@ def map_roots(
     """Steps 3, 4B, 4C and 4H. Roots with no demand this month still hold their share of the water."""
     zone.stands = zone.layers = 0
     for band in bands(LAYERS):
-        zone.competing_roots[band] = alike(0.0)
+        zone.competing_roots[band] = broadcast(0.0)
     for index in range(len(plants)):
         plant, traits = plants[index], species[plants[index].species]
         for stage in range(2):
@@ -99,9 +99,9 @@ def map_roots(
                     _set_needs(stand, plant, traits, month)
                     zone.stands, zone.layers = zone.stands + 1, max(zone.layers, stand.layers)
     for band in bands(min(zone.layers, LAYERS)):
-        per_competing_gram = 1.0 / most(zone.competing_roots[band], 1e-300)
+        per_competing_gram = 1.0 / maximum(zone.competing_roots[band], 1e-300)
         for index in range(zone.stands):
-            stands[index].wins[band] *= per_competing_gram
+            stands[index].water_share[band] *= per_competing_gram
 
 
 @kernel
@@ -121,16 +121,16 @@ def _spread_roots(
     while stand.layers < LAYERS and profile.depth[stand.layers] <= depth:
         stand.layers += WIDTH
     for band in bands(LAYERS):
-        stand.wins[band] = stand.submerged[band] = alike(0.0)
+        stand.water_share[band] = stand.submerged[band] = broadcast(0.0)
     for band in bands(min(stand.layers, LAYERS)):
         coarse = all_coarse * plant.root_profile[COARSE_ROOTS][band]
         fine = all_fine * plant.root_profile[row][band]
         competing = (coarse * constants.coarse_root_efficiency + fine) * species.root_competitiveness
-        tax = 1.0 - most_tax * least(most((profile.depth[1:][band] - tax_start) * tax_per_mm, 0.0), 1.0)
+        tax = 1.0 - most_tax * minimum(maximum((profile.depth[1:][band] - tax_start) * tax_per_mm, 0.0), 1.0)
         zone.competing_roots[band] += competing
-        stand.asks[band] = tax * (coarse + fine) * per_gram
+        stand.demand_share[band] = tax * (coarse + fine) * per_gram
         stand.limit[band] = tax * (coarse * coarse_limit + fine * fine_limit)
-        stand.wins[band] = tax * competing
+        stand.water_share[band] = tax * competing
     for layer in range(profile.table_layer, LAYERS):
         if profile.depth[layer] >= depth:
             break
@@ -175,8 +175,8 @@ def transpire(column: Column, zone: RootZone, stands: Records, profile: Profile,
     """One day's uptake, scaled down for all if it would exceed `limit`. Returns the water taken."""
     layers, drawn = min(zone.layers, LAYERS), 0.0
     for band in bands(layers):
-        zone.available[band] = most(column.soil_water[band] - profile.wilting_point[band], 0.0)
-        zone.from_soil[band] = zone.taken[band] = alike(0.0)
+        zone.available[band] = maximum(column.soil_water[band] - profile.wilting_point[band], 0.0)
+        zone.from_soil[band] = zone.taken[band] = broadcast(0.0)
     for index in range(zone.stands):
         stand = stands[index]
         unmet = stand.demand - stand.water_uptake
@@ -199,11 +199,11 @@ def transpire(column: Column, zone: RootZone, stands: Records, profile: Profile,
                 takes_nitrogen = True
             stand.nitrogen_uptake += _take_nitrogen(zone, stand, wanted, scale)
     for band in bands(layers):
-        column.soil_water[band] = most(column.soil_water[band] - scale * zone.from_soil[band], 0.0)
+        column.soil_water[band] = maximum(column.soil_water[band] - scale * zone.from_soil[band], 0.0)
         column.layer_uptake[band] += scale * zone.taken[band]
         if takes_nitrogen:
             nitrogen = zone.stripped[band] * zone.nitrogen_per_mm[band]
-            column.mineral_nitrogen[band] = most(column.mineral_nitrogen[band] - nitrogen, 0.0)
+            column.mineral_nitrogen[band] = maximum(column.mineral_nitrogen[band] - nitrogen, 0.0)
     column.groundwater_uptake += scale * from_groundwater
     column.transpiration += scale * drawn
     return scale * drawn
@@ -212,11 +212,11 @@ def transpire(column: Column, zone: RootZone, stands: Records, profile: Profile,
 @kernel
 def _draw(zone: RootZone, stand: Stand, demand: float) -> None:
     """Steps 4E to 4I. Groundwater is never short, so submerged roots get all that they ask."""
-    water = from_groundwater = alike(0.0)
+    water = from_groundwater = broadcast(0.0)
     for band in bands(min(stand.layers, LAYERS)):
-        asked = least(demand * stand.asks[band], stand.limit[band])
+        asked = minimum(demand * stand.demand_share[band], stand.limit[band])
         direct = asked * stand.submerged[band]
-        from_soil = least(asked - direct, stand.wins[band] * zone.available[band])
+        from_soil = minimum(asked - direct, stand.water_share[band] * zone.available[band])
         taken = stand.taken[band] = from_soil + direct
         zone.from_soil[band] += from_soil
         zone.taken[band] += taken
@@ -237,14 +237,14 @@ def _dissolve_nitrogen(zone: RootZone, column: Column, profile: Profile, limit: 
     for band in bands(min(zone.layers, LAYERS)):
         # More groundwater may pass through a thin layer in a day than it holds.
         passing = if_above(profile.dry[band], 0.0, max(limit, 1e-9), 1e-9)
-        zone.nitrogen_per_mm[band] = column.mineral_nitrogen[band] / most(column.soil_water[band], passing)
-        zone.stripped[band] = alike(0.0)
+        zone.nitrogen_per_mm[band] = column.mineral_nitrogen[band] / maximum(column.soil_water[band], passing)
+        zone.stripped[band] = broadcast(0.0)
 
 
 @kernel
 def _take_nitrogen(zone: RootZone, stand: Stand, wanted: float, scale: float) -> float:
     """Step 4J. Returns what was taken, which is no more than is wanted."""
-    layers, in_water = min(stand.layers, LAYERS), alike(0.0)
+    layers, in_water = min(stand.layers, LAYERS), broadcast(0.0)
     for band in bands(layers):
         in_water += stand.taken[band] * zone.nitrogen_per_mm[band]
     offered = total(in_water)

@@ -7,7 +7,7 @@ import numpy as np
 
 from edysgrid.edys.site.plot_table import PLOT_ALIASES, PlotTable
 from edysgrid.edys.site.value_columns import heads_a_plot, plot_columns, unit_of, value_column
-from edysgrid.engine.records import Floats
+from edysgrid.engine.state.records import Floats
 from edysgrid.errors import InputError, suggest
 from edysgrid.inputs.tables import Table, column_name, read_table
 from edysgrid.inputs.tables.numerals import is_missing, parse_number

@@ -7,7 +7,7 @@ from pathlib import Path
 from edysgrid.edys.settings import MAX_DEPTH_TO_WATER_M
 from edysgrid.edys.site.plot_table import PLOT_ALIASES, PlotTable
 from edysgrid.edys.site.value_columns import heads_a_plot, plot_columns, unit_of, value_column
-from edysgrid.engine.records import Floats, Integers
+from edysgrid.engine.state.records import Floats, Integers
 from edysgrid.errors import InputError
 from edysgrid.inputs.tables import Table, column_name, read_table
 from edysgrid.inputs.tables.dates import DATE_ALIASES, has_days, is_by_month, split_months

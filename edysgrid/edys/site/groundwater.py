@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from edysgrid.edys.settings import MAX_DEPTH_TO_WATER_M, Groundwater
-from edysgrid.edys.site.cells import Cells
 from edysgrid.edys.site.depth_table import DEPTHS_M, DepthTable, read_depth_table
+from edysgrid.edys.site.maps.cells import Cells
 from edysgrid.edys.site.plot_table import PlotTable
-from edysgrid.engine.months import Month
-from edysgrid.engine.records import Floats, Integers
+from edysgrid.engine.state.months import Month
+from edysgrid.engine.state.records import Floats, Integers
 from edysgrid.errors import InputError
 from edysgrid.inputs.tables.dates import Days, has_days, read_days, read_months
 from edysgrid.inputs.text import is_ascii_grid

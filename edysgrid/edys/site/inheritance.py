@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from edysgrid.edys.site.cells import Cells
-from edysgrid.engine.earlier_state import MISSING, EarlierState
-from edysgrid.engine.layout import Layout
-from edysgrid.engine.records import Integers
+from edysgrid.edys.site.maps.cells import Cells
+from edysgrid.engine.state.layout import Layout
+from edysgrid.engine.state.records import Integers
 from edysgrid.errors import InputError, suggest
+from edysgrid.store.earlier_state import MISSING, EarlierState
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ from edysgrid.edys.parameters.loading import ParameterSet
 from edysgrid.edys.parameters.plots import Plot
 from edysgrid.edys.parameters.schema import PLOT_PARAMETERS, Quantity
 from edysgrid.edys.parameters.soils import soil_records
-from edysgrid.engine.records import Floats, Integers, Records
+from edysgrid.engine.state.records import Floats, Integers, Records
 from edysgrid.errors import InputError
 from edysgrid.inputs.tables import Table, read_table
 from edysgrid.inputs.tables.numerals import parse_number

@@ -4,8 +4,8 @@ import numpy as np
 
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.variables import cover
-from edysgrid.engine.records import Records
-from edysgrid.engine.tiles import Tile
+from edysgrid.engine.state.records import Records
+from edysgrid.engine.state.tiles import Tile
 
 ANNUALS, HERBS, SHRUBS, TREES = _GUILDS = range(4)
 # Some water rises even under bare ground.
@@ -13,12 +13,12 @@ LEAST_COVER_PCT = 1.0
 
 
 def infer_potential(tile: Tile, species: Records, constants: Constants) -> None:
-    traits, inventory, usual = species[tile.plants["species"]], tile.values(cover), constants.usual_cover_pct
+    traits, inventory, usual = species[tile.populations["species"]], tile.values(cover), constants.usual_cover_pct
     guild = np.select([traits["tree"] > 0, traits["woody"] > 0, traits["annual"] > 0], [TREES, SHRUBS, ANNUALS], HERBS)
     totals = np.zeros((len(tile.columns), len(_GUILDS)))
-    np.add.at(totals, (tile.column_of_plant, guild), inventory)
-    of_guild = totals[tile.column_of_plant, guild]
-    tile.plants["potential_cover"] = (
+    np.add.at(totals, (tile.column_of_population, guild), inventory)
+    of_guild = totals[tile.column_of_population, guild]
+    tile.populations["potential_cover"] = (
         inventory / np.maximum(of_guild, 1e-300) * usual * (of_guild / usual) ** traits["inventory_weight"]
     )
 

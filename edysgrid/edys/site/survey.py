@@ -10,15 +10,15 @@ from edysgrid.edys.management.amounts import amounts_of
 from edysgrid.edys.management.schedule import Schedule, check_years
 from edysgrid.edys.parameters.loading import ParameterSet, load_parameters
 from edysgrid.edys.settings import EdysSettings
-from edysgrid.edys.site.grid import Grid, read_grid
 from edysgrid.edys.site.groundwater import DepthMaps, is_mapped, read_depth_to_water
 from edysgrid.edys.site.inheritance import earlier_species
+from edysgrid.edys.site.maps.grid import Grid, read_grid
 from edysgrid.edys.site.plot_table import PlotTable, read_plot_table
 from edysgrid.edys.site.vegetation import Inventory, read_inventory
 from edysgrid.edys.site.weather import read_weather
-from edysgrid.engine.earlier_state import EarlierState
-from edysgrid.engine.months import Month, months_of
-from edysgrid.engine.records import Integers
+from edysgrid.engine.state.months import Month, months_of
+from edysgrid.engine.state.records import Integers
+from edysgrid.store.earlier_state import EarlierState
 
 MIXED = -1
 

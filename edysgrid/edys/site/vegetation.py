@@ -10,7 +10,7 @@ from edysgrid.edys.parameters.loading import ParameterSet
 from edysgrid.edys.settings import MEASURES, Landscape
 from edysgrid.edys.site.biomass_table import read_biomass_table
 from edysgrid.edys.site.plot_table import PlotTable
-from edysgrid.engine.records import Floats, Integers
+from edysgrid.engine.state.records import Floats, Integers
 from edysgrid.inputs.tables import Table, column_name
 
 TOTAL, ABOVEGROUND, CLIPPABLE, SEED_BANK_ONLY = range(len(MEASURES))

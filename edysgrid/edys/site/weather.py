@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from edysgrid.edys.forcing import DailyWeather
 from edysgrid.edys.parameters.loading import ParameterSet
 from edysgrid.edys.settings import Weather
-from edysgrid.edys.site.grid import Grid
-from edysgrid.edys.site.whereabouts import known_places, places_of
-from edysgrid.engine.records import Floats
+from edysgrid.edys.site.maps.grid import Grid
+from edysgrid.edys.site.maps.locations import known_places, places_of
+from edysgrid.engine.state.records import Floats
 from edysgrid.inputs.weather.daily import read_daily
 from edysgrid.inputs.weather.elements import EVAPORATION, PRECIPITATION, TEMPERATURES, Element
 

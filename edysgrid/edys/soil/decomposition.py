@@ -5,9 +5,9 @@ from edysgrid.edys.constants import Constants
 from edysgrid.edys.plants.cover import Canopy
 from edysgrid.edys.soil.profile import Profile
 from edysgrid.edys.variables import Column
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.lanes import alike, bands, if_above, least, most, total
-from edysgrid.engine.records import Floats, Records, Scratch, shaped
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.jit.lanes import bands, broadcast, if_above, maximum, minimum, total
+from edysgrid.engine.state.records import Floats, Records, Scratch, shaped
 
 # A pool left to dwindle would become a subnormal number, on which arithmetic is many times slower.
 TRACE = 1e-30
@@ -93,8 +93,8 @@ def measure_decay(decay: Decay, column: Column, profile: Profile, constants: Con
         available = profile.field_capacity[band] - profile.wilting_point[band]
         drainable = profile.saturation[band] - profile.field_capacity[band]
         peak = constants.soil_decay_rate[band] * profile.exposed[band] / column.layer_thickness[band]
-        decay.when_dry[band] = if_above(least(available, drainable), 1e-6, peak / available, 0.0)
-        decay.when_wet[band] = if_above(least(available, drainable), 1e-6, peak / drainable, 0.0)
+        decay.when_dry[band] = if_above(minimum(available, drainable), 1e-6, peak / available, 0.0)
+        decay.when_wet[band] = if_above(minimum(available, drainable), 1e-6, peak / drainable, 0.0)
     _drop_traces(column.active_organic_matter)
     _drop_traces(column.active_organic_nitrogen)
     _drop_traces(column.microbial_biomass)
@@ -114,12 +114,12 @@ def _drop_traces(pool: Floats) -> None:
 def decompose_soil(column: Column, profile: Profile, decay: Decay, constants: Constants) -> None:
     """Steps 3C and 3D, on the active pool alone."""
     to_microbes, to_mineral = constants.organic_matter_to_microbes, constants.organic_nitrogen_to_mineral
-    turnover, respired = constants.microbial_turnover_rate, alike(0.0)
+    turnover, respired = constants.microbial_turnover_rate, broadcast(0.0)
     for band in bands(min(decay.layers, LAYERS)):
         water = column.soil_water[band]
         when_dry = decay.when_dry[band] * (water - profile.wilting_point[band])
         when_wet = decay.when_wet[band] * (profile.saturation[band] - water)
-        rate = least(most(least(when_dry, when_wet), 0.0), 1.0)
+        rate = minimum(maximum(minimum(when_dry, when_wet), 0.0), 1.0)
         active, active_nitrogen = column.active_organic_matter[band], column.active_organic_nitrogen[band]
         matter, nitrogen = active * rate, active_nitrogen * rate
         microbes = column.microbial_biomass[band] + matter * to_microbes

@@ -7,8 +7,8 @@ from edysgrid.edys.constants import Constants
 from edysgrid.edys.parameters.plots import Plot
 from edysgrid.edys.soil.profile import Profile
 from edysgrid.edys.variables import Column
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.records import Floats, Record, shaped
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.state.records import Floats, Record, shaped
 
 
 class Wicking(Record):

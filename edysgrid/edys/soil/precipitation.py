@@ -8,7 +8,7 @@ from edysgrid.edys.forcing import MonthWeather
 from edysgrid.edys.parameters.plots import Plot
 from edysgrid.edys.soil.profile import Profile
 from edysgrid.edys.variables import Column
-from edysgrid.engine.compiled import kernel
+from edysgrid.engine.jit.compiled import kernel
 
 
 @kernel

@@ -3,9 +3,9 @@
 from edysgrid.edys.components import LAYERS
 from edysgrid.edys.parameters.plots import Plot
 from edysgrid.edys.variables import Column
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.lanes import Lanes, bands, least, most
-from edysgrid.engine.records import Floats, Scratch, shaped
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.jit.lanes import Lanes, bands, maximum, minimum
+from edysgrid.engine.state.records import Floats, Scratch, shaped
 
 # A water table often lies just between two layers, and rounding must not choose which it is in.
 LEAST_SUBMERGED_MM = 1e-6
@@ -56,7 +56,7 @@ def measure_profile(profile: Profile, column: Column, plot: Plot) -> None:
     profile.table_layer = table_layer
     for band in bands(LAYERS):
         thicknesses = column.layer_thickness[band]
-        exposed = profile.exposed[band] = least(most(water_table - profile.depth[band], 0.0), thicknesses)
+        exposed = profile.exposed[band] = minimum(maximum(water_table - profile.depth[band], 0.0), thicknesses)
         groundwater = profile.dry[band] = plot.saturation[band] * (thicknesses - exposed)
         profile.wilting_point[band] = groundwater + plot.wilting_point[band] * exposed
         profile.field_capacity[band] = groundwater + plot.field_capacity[band] * exposed
@@ -76,4 +76,4 @@ def overlap(profile: Profile, layer: int, upper: float, lower: float) -> float:
 @kernel
 def overlaps(profile: Profile, band: slice, upper: float, lower: float) -> Lanes:
     """The same, for a band of layers."""
-    return most(least(profile.depth[1:][band], lower) - most(profile.depth[band], upper), 0.0)
+    return maximum(minimum(profile.depth[1:][band], lower) - maximum(profile.depth[band], upper), 0.0)

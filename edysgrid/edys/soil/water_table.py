@@ -7,9 +7,9 @@ from edysgrid.edys.constants import Constants
 from edysgrid.edys.parameters.plots import Plot
 from edysgrid.edys.soil.profile import Profile, measure_profile
 from edysgrid.edys.variables import Column
-from edysgrid.engine.compiled import kernel
-from edysgrid.engine.lanes import alike, bands, least, most, total
-from edysgrid.engine.records import Floats, Scratch, shaped
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.jit.lanes import bands, broadcast, maximum, minimum, total
+from edysgrid.engine.state.records import Floats, Scratch, shaped
 
 
 class Fringe(Scratch):
@@ -74,9 +74,9 @@ def measure_fringe(fringe: Fringe, column: Column, profile: Profile, constants: 
 @kernel
 def rise_by_capillarity(column: Column, fringe: Fringe) -> None:
     """One day's rise (mm). The guide has none: see docs/processes.md."""
-    risen = alike(0.0)
+    risen = broadcast(0.0)
     for band in bands(min(fringe.layers, LAYERS)):
-        rise = least(most(fringe.balance[band] - column.soil_water[band], 0.0), fringe.supply[band])
+        rise = minimum(maximum(fringe.balance[band] - column.soil_water[band], 0.0), fringe.supply[band])
         column.soil_water[band] += rise
         risen += rise
     column.capillary_rise += total(risen)

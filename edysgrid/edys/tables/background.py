@@ -10,7 +10,7 @@ from edysgrid.edys.herbivory.diets import Diets
 from edysgrid.edys.management.activities import Activity
 from edysgrid.edys.parameters.schema import PLOT_PARAMETERS, SCHEMAS
 from edysgrid.edys.site.survey import Site, Survey
-from edysgrid.engine.tabulation import Background, Rows
+from edysgrid.engine.stepping.tabulation import Background, Rows
 from edysgrid.measures import HECTARE_M2
 
 

@@ -9,13 +9,13 @@ import numpy as np
 from edysgrid.edys.management.activities import Grazing, Herbivory, NaturalFire, PrescribedFire
 from edysgrid.edys.processes import EdysProcesses
 from edysgrid.edys.settings import EdysSettings
-from edysgrid.edys.site.grid import Grid
+from edysgrid.edys.site.maps.grid import Grid
+from edysgrid.edys.site.maps.zones import units_by_plot
 from edysgrid.edys.site.survey import Survey
-from edysgrid.edys.site.zones import units_by_plot
 from edysgrid.edys.tables.background import background
 from edysgrid.edys.tables.end_points import end_point_table
 from edysgrid.edys.tables.monthly import monthly_tables
-from edysgrid.engine.tabulation import Strata, Tabulation
+from edysgrid.engine.stepping.tabulation import Strata, Tabulation
 
 
 def tabulation_of(

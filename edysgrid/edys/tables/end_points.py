@@ -11,9 +11,9 @@ from edysgrid.edys.parameters.life_forms import SpeciesGroups
 from edysgrid.edys.site.survey import Site
 from edysgrid.edys.tables.settings import EndPoint
 from edysgrid.edys.variables import REGISTRY
-from edysgrid.engine.records import Floats
-from edysgrid.engine.registry import Variable
-from edysgrid.engine.tabulation import MonthlyTable, Quantity, View
+from edysgrid.engine.state.records import Floats
+from edysgrid.engine.state.registry import Variable
+from edysgrid.engine.stepping.tabulation import MonthlyTable, Quantity, View
 from edysgrid.errors import InputError, suggest
 
 # Those of the tables' own columns that have no unit to set them apart.
@@ -63,8 +63,8 @@ def _in_columns(variable: Variable, picked: Floats, counts: Floats, view: View) 
     values = (view.values(variable).reshape(-1, len(picked)) * picked).sum(axis=1)
     if not variable.by_species:
         return values
-    counted = values * counts[view.plants["species"]]
-    return np.bincount(view.tile.column_of_plant, counted, len(view.columns)).astype(float)
+    counted = values * counts[view.populations["species"]]
+    return np.bincount(view.tile.column_of_population, counted, len(view.columns)).astype(float)
 
 
 def _percent_within(formula: "functools.partial[Floats]", point: EndPoint, view: View) -> Floats:

@@ -20,12 +20,12 @@ from edysgrid.edys.components import (
     SEEDLING_SHOOTS,
     TRUNK,
 )
-from edysgrid.edys.diary import diaries_of
+from edysgrid.edys.daily_water import daily_water_of
 from edysgrid.edys.processes import EdysProcesses
 from edysgrid.edys.variables import MASS, REGISTRY
-from edysgrid.engine.months import DAY
-from edysgrid.engine.records import Floats
-from edysgrid.engine.tabulation import MonthlyTable, Quantity, Statistic, View
+from edysgrid.engine.state.months import DAY
+from edysgrid.engine.state.records import Floats
+from edysgrid.engine.stepping.tabulation import MonthlyTable, Quantity, Statistic, View
 
 Formula = Callable[[View], Floats]
 
@@ -54,7 +54,7 @@ def _parts(called: str, name: str, parts: Sequence[int] = (0, 1)) -> Quantity:
     return Quantity(
         called,
         REGISTRY.variables[name].unit,
-        lambda view: sum((view.plants[name][:, part] for part in others), view.plants[name][:, first]),
+        lambda view: sum((view.populations[name][:, part] for part in others), view.populations[name][:, first]),
     )
 
 
@@ -63,17 +63,17 @@ def _roots(row: int) -> Quantity:
     return Quantity(
         f"{ROOT.labels[row]}_roots",
         MASS,
-        lambda view: view.plants["biomass"][:, component, None] * view.tile.plants["root_profile"][:, row],
+        lambda view: view.populations["biomass"][:, component, None] * view.tile.populations["root_profile"][:, row],
     )
 
 
 def _all_roots(view: View) -> Floats:
-    return np.einsum("pr,prl->pl", view.plants["biomass"][:, ROOTS], view.tile.plants["root_profile"])
+    return np.einsum("pr,prl->pl", view.populations["biomass"][:, ROOTS], view.tile.populations["root_profile"])
 
 
 def _daily(name: str) -> Quantity:
     def amounts(view: View) -> Floats:
-        by_day = np.diff(diaries_of(view.tile)[name], prepend=0.0)
+        by_day = np.diff(daily_water_of(view.tile)[name], prepend=0.0)
         by_day[:, view.month.days :] = 0.0
         return by_day
 
@@ -91,25 +91,25 @@ def _sediment(change: Formula) -> tuple[Quantity, ...]:
 
 
 def _shear_stress(view: View) -> Floats:
-    return diaries_of(view.tile)["shear_stress_kpa"]
+    return daily_water_of(view.tile)["shear_stress_kpa"]
 
 
 def _forage(view: View) -> Floats:
-    return view.plants["biomass"][:, CLIPPABLE].sum(axis=1)
+    return view.populations["biomass"][:, CLIPPABLE].sum(axis=1)
 
 
 def _ungrazed(view: View) -> Floats:
-    return _forage(view) / np.maximum(1.0 - view.plants["utilization"], 1e-9)
+    return _forage(view) / np.maximum(1.0 - view.populations["utilization"], 1e-9)
 
 
 def _at_limit(processes: EdysProcesses, view: View) -> Floats:
     feeders = processes.feeders(view.month)
     if feeders is None:
-        return np.zeros(len(view.plants))
+        return np.zeros(len(view.populations))
     seated, counts = feeders.seated
     limits = np.where(np.arange(seated.shape[1]) < counts[:, None], seated["max_utilization"], np.inf).min(axis=1)
-    limit = limits[feeders.ground_of_zone[view.columns["zone_index"]]][view.tile.column_of_plant]
-    return (view.plants["utilization"] >= limit - 1e-9) * 1.0
+    limit = limits[feeders.ground_of_zone[view.columns["zone_index"]]][view.tile.column_of_population]
+    return (view.populations["utilization"] >= limit - 1e-9) * 1.0
 
 
 def _everywhere(view: View) -> Floats:
@@ -139,7 +139,7 @@ def monthly_tables(processes: EdysProcesses) -> list[MonthlyTable]:
     )
     utilization = (
         Quantity("standing_forage", MASS, _forage),
-        Quantity("grazed_off", MASS, lambda view: _ungrazed(view) * view.plants["utilization"]),
+        Quantity("grazed_off", MASS, lambda view: _ungrazed(view) * view.populations["utilization"]),
         Quantity("ungrazed_forage", MASS, _ungrazed),
         Quantity("at_limit", "1", functools.partial(_at_limit, processes), "total"),
         Quantity("utilization", "%", None, "percent", ("grazed_off", "ungrazed_forage")),
@@ -179,7 +179,7 @@ def monthly_tables(processes: EdysProcesses) -> list[MonthlyTable]:
         MonthlyTable("daily_hydrology", tuple(map(_daily, _DAILY_WATER)), along=DAY),
         MonthlyTable(
             "daily_sediment",
-            _sediment(lambda view: diaries_of(view.tile)["elevation_change_mm"]),
+            _sediment(lambda view: daily_water_of(view.tile)["elevation_change_mm"]),
             along=DAY,
             sparse=True,
         ),

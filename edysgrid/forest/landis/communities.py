@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from edysgrid.engine.records import Integers, Record, Records, first_of_runs
+from edysgrid.engine.state.records import Integers, Record, Records, first_of_runs
 from edysgrid.errors import InputError
 from edysgrid.forest.landis.lines import Sections, Unique, read_lines
 from edysgrid.forest.landis.succession import TITLES

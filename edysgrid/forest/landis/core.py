@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from edysgrid.engine.records import Integers, Records
+from edysgrid.engine.state.records import Integers, Records
 from edysgrid.forest.landis.lines import Line, Unique, read_lines
 from edysgrid.forest.parameters import MOST_AGE, POST_FIRE, Species
 

@@ -8,7 +8,7 @@ from affine import Affine
 from numpy.typing import NDArray
 from rasterio.crs import CRS
 
-from edysgrid.engine.records import Floats, Integers
+from edysgrid.engine.state.records import Floats, Integers
 from edysgrid.errors import InputError
 from edysgrid.inputs.limits import RASTER_CELLS
 from edysgrid.inputs.rasters import Raster, read_as_stored, read_raster

@@ -5,8 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from edysgrid.engine.records import Floats, Records
-from edysgrid.forest.growth import competition_weights
+from edysgrid.engine.state.records import Floats, Records
 from edysgrid.forest.landis.lines import Section, Sections, Unique, read_lines
 from edysgrid.forest.landis.places import Names, read_series
 from edysgrid.forest.parameters import (
@@ -22,6 +21,7 @@ from edysgrid.forest.parameters import (
     Rules,
     Series,
 )
+from edysgrid.forest.processes.growth import competition_weights
 
 TITLES = ("ForC Succession", "ForCS Succession")
 FILES = {

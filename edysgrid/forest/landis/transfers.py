@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from edysgrid.engine.records import Floats
+from edysgrid.engine.state.records import Floats
 from edysgrid.forest.landis.lines import Line, Section, Sections, Unique, read_lines
 from edysgrid.forest.landis.succession import TITLES
 from edysgrid.forest.parameters import DISTURBANCES, OTHER_SNAG, PARTS, POOLS, SEVERITIES, STEM_SNAG, Transfer

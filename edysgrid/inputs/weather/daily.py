@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edysgrid.inputs.limits import WEATHER_VALUES
+from edysgrid.inputs.places import Floats, Places
 from edysgrid.inputs.tables.dates import Days
 from edysgrid.inputs.weather.elements import TEMPERATURES, Element
 from edysgrid.inputs.weather.evapotranspiration import air_of, reference_evapotranspiration_mm
-from edysgrid.inputs.weather.grid_file import Floats, Places
 from edysgrid.inputs.weather.opening import gridded_among, open_records
 from edysgrid.inputs.weather.record import WeatherRecord, check_order, days_of
 from edysgrid.inputs.weather.settings import WeatherKeys

@@ -4,13 +4,13 @@ import contextlib
 from pathlib import Path
 
 from edysgrid.errors import InputError
-from edysgrid.inputs.weather.daily_rasters import DailyRasters, rasters_under
 from edysgrid.inputs.weather.elements import PRECIPITATION
 from edysgrid.inputs.weather.generator import GeneratedRecord
-from edysgrid.inputs.weather.gridded import GriddedRecord, grid_files
+from edysgrid.inputs.weather.grids.daily_rasters import DailyRasters, rasters_under
+from edysgrid.inputs.weather.grids.gridded import GriddedRecord, grid_files
 from edysgrid.inputs.weather.record import CellRecord, WeatherRecord
 from edysgrid.inputs.weather.settings import WeatherKeys
-from edysgrid.inputs.weather.station import StationRecord
+from edysgrid.inputs.weather.stations.station import StationRecord
 
 
 def open_records(keys: WeatherKeys, seed: int, scenario: Path, stack: contextlib.ExitStack) -> list[WeatherRecord]:

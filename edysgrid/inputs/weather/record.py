@@ -5,19 +5,16 @@ import datetime
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from edysgrid.errors import InputError
+from edysgrid.inputs.places import Places
 from edysgrid.inputs.tables.dates import Days
 from edysgrid.inputs.units import Unit
 from edysgrid.inputs.weather.elements import PRECIPITATION, Element
 from edysgrid.inputs.weather.settings import WeatherKeys
-
-if TYPE_CHECKING:
-    from edysgrid.inputs.weather.grid_file import Places
 
 Values = NDArray[np.float64]
 """By day and place, in mm or degrees C."""
@@ -139,11 +136,11 @@ class WeatherRecord(ABC):
 class CellRecord(WeatherRecord):
     """A grid. It has no places until it is told to `cover` some."""
 
-    sites: "Places"
+    sites: Places
     """One of the places in each cell that is read."""
 
     @abstractmethod
-    def cover(self, places: "Places") -> NDArray[np.int64]:
+    def cover(self, places: Places) -> NDArray[np.int64]:
         """Take up the cells that hold these places, and return which is each one's."""
 
 

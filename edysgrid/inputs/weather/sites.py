@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edysgrid.errors import InputError
+from edysgrid.inputs.places import Floats, Places
 from edysgrid.inputs.reference_systems import WGS84
 from edysgrid.inputs.tables import Table
-from edysgrid.inputs.weather.grid_file import Floats, Places
 from edysgrid.inputs.weather.record import CellRecord, WeatherRecord
 from edysgrid.inputs.weather.settings import WeatherKeys
 

@@ -12,15 +12,15 @@ import shapely
 import xarray as xr
 from numpy.typing import NDArray
 
-from edysgrid.engine.ensemble_folder import EnsembleFolder
-from edysgrid.engine.months import Month, months_of
-from edysgrid.engine.records import Floats
-from edysgrid.engine.run_folder import RunFolder
-from edysgrid.engine.shared_results import expanded
-from edysgrid.engine.stored_results import open_stored
+from edysgrid.engine.state.months import Month, months_of
+from edysgrid.engine.state.records import Floats
 from edysgrid.errors import InputError, suggest
 from edysgrid.leaching.groundwater.aquifer import Grid
 from edysgrid.models import stage_of
+from edysgrid.store.ensemble_folder import EnsembleFolder
+from edysgrid.store.run_folder import RunFolder
+from edysgrid.store.shared_results import expanded
+from edysgrid.store.stored_results import open_stored
 
 # EDYS has one pool of mineral nitrogen, and what drains from it is taken for nitrate.
 _VARIABLES = {

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from edysgrid.engine.layout import Layout
-from edysgrid.engine.memory import Footprint
-from edysgrid.engine.months import months_of
-from edysgrid.engine.simulation import Simulation
-from edysgrid.engine.tabulation import Background, Strata, Tabulation
+from edysgrid.engine.execution.memory import Footprint
+from edysgrid.engine.state.layout import Layout
+from edysgrid.engine.state.months import months_of
+from edysgrid.engine.stepping.simulation import Simulation
+from edysgrid.engine.stepping.tabulation import Background, Strata, Tabulation
 from edysgrid.errors import InputError, listing
 from edysgrid.leaching.groundwater.aquifer import Aquifer
+from edysgrid.leaching.groundwater.month import AquiferProcesses, SolvedAquifer, first_tile, registry_for
 from edysgrid.leaching.groundwater.own_model import own_model
-from edysgrid.leaching.groundwater.processes import AquiferProcesses, SolvedAquifer, first_tile, registry_for
 from edysgrid.leaching.groundwater.program import find_mf6
 from edysgrid.leaching.groundwater.recharge import read_recharge
 from edysgrid.leaching.groundwater.settings import BY_LAYER, AquiferSettings, Groundwater

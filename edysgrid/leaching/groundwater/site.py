@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from edysgrid.engine.records import Floats
+from edysgrid.engine.state.records import Floats
 from edysgrid.leaching.groundwater.aquifer import Aquifer, Grid
 from edysgrid.leaching.groundwater.program import flopy
 from edysgrid.leaching.groundwater.settings import Groundwater, Point

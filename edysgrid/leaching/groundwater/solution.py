@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from edysgrid.engine.records import Floats
-from edysgrid.engine.storage import writing_to
+from edysgrid.engine.state.records import Floats
 from edysgrid.errors import InputError
 from edysgrid.leaching.groundwater import writing
 from edysgrid.leaching.groundwater.program import flopy, run_mf6
 from edysgrid.leaching.groundwater.writing import Rows, Study
+from edysgrid.store.files import writing_to
 
 FIELDS = ("head", "ammonium", "nitrate")
 # MODFLOW gives a dry cell a value of 1e30 or -1e30.

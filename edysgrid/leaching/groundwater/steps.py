@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edysgrid.engine.months import Month
-from edysgrid.engine.records import Floats, Integers
+from edysgrid.engine.state.months import Month
+from edysgrid.engine.state.records import Floats, Integers
 
 # Some ten milliseconds. Two times that are nearer are one.
 _DECIMALS = 7

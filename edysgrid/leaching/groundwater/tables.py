@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from edysgrid.engine.months import Month
-from edysgrid.engine.records import Floats
+from edysgrid.engine.state.months import Month
+from edysgrid.engine.state.records import Floats
 from edysgrid.errors import BudgetError
 from edysgrid.leaching.groundwater.solution import Solution
 from edysgrid.leaching.groundwater.writing import FORMED, RECHARGE, Study

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from edysgrid.engine.months import Month
-from edysgrid.engine.records import Floats, Integers
+from edysgrid.engine.state.months import Month
+from edysgrid.engine.state.records import Floats, Integers
 from edysgrid.errors import InputError
 from edysgrid.leaching.groundwater.aquifer import Aquifer
 from edysgrid.leaching.groundwater.program import flopy

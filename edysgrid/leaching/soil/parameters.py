@@ -1,6 +1,6 @@
 """The numbers that the kernels read. A concentration is in g/m2 for each cm of water, which is 100 mg/L."""
 
-from edysgrid.engine.records import Floats, Record, shaped
+from edysgrid.engine.state.records import Floats, Record, shaped
 
 MG_L = 0.01
 ROWS = 4096

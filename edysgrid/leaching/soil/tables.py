@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from edysgrid.engine.months import DAY
-from edysgrid.engine.tabulation import MonthlyTable, Strata, quantities_of
-from edysgrid.leaching.soil.plots import Plots
+from edysgrid.engine.state.months import DAY
+from edysgrid.engine.stepping.tabulation import MonthlyTable, Strata, quantities_of
+from edysgrid.leaching.soil.setup.plots import Plots
 from edysgrid.leaching.soil.variables import REGISTRY
 
 _FLUXES = (

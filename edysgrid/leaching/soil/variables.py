@@ -1,9 +1,9 @@
 """Every variable of the soil column, declared once. Amounts of ammonium and nitrate are of their nitrogen."""
 
-from edysgrid.engine.months import DAY
-from edysgrid.engine.records import Floats, Record, Records
-from edysgrid.engine.registry import Dim, Registry, derived, flux, state, work
-from edysgrid.engine.tiles import NoPlant
+from edysgrid.engine.state.months import DAY
+from edysgrid.engine.state.records import Floats, Record, Records
+from edysgrid.engine.state.registry import Dim, Registry, derived, flux, state, work
+from edysgrid.engine.state.tiles import NoPopulation
 
 NODES = 120
 NODE = Dim("node", tuple(range(1, NODES + 1)))
@@ -81,7 +81,7 @@ def nitrate_concentration(columns: Records) -> Floats:
     return MG_L_IN_G_M2_MM * columns["nitrate"] / (columns["soil_water"] + columns["nitrate_solid"])
 
 
-REGISTRY = Registry.of(Column, NoPlant, [node_depth, water_content, nitrate_concentration])
+REGISTRY = Registry.of(Column, NoPopulation, [node_depth, water_content, nitrate_concentration])
 DEFAULT_OUTPUTS = (
     *("precipitation", "irrigation", "runoff", "evaporation", "transpiration", "drainage", "water_stock"),
     *("nitrogen_applied", "ammonium_uptake", "nitrate_uptake", "ammonium_leached", "nitrate_leached"),

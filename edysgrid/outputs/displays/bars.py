@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from edysgrid.outputs.displays.lettering import PALETTE, add_legend, plain, set_title, tick
+from edysgrid.outputs.displays.styles import PALETTE, add_legend, plain, set_title, tick
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,15 +4,15 @@ from collections.abc import Callable
 from typing import Any
 
 from edysgrid.errors import InputError
+from edysgrid.forest.report import displays as forest
+from edysgrid.leaching.report import aquifer, soil
 from edysgrid.outputs.displays import graphs, maps
 from edysgrid.outputs.displays.graph import Graph
 from edysgrid.outputs.displays.map import Map
 from edysgrid.outputs.displays.maps import When
 from edysgrid.outputs.displays.places import Place
-from edysgrid.outputs.forest import displays as forest
-from edysgrid.outputs.leaching import aquifer, soil
-from edysgrid.outputs.savanna import displays as savanna
 from edysgrid.outputs.stored_run import StoredRun
+from edysgrid.savanna.report import displays as savanna
 
 WATER_BUDGETS = {"edys": graphs.water_budget, "soil": soil.water_budget, "savanna": savanna.water_budget}
 _MAPS: dict[str, Callable[..., Map]] = {

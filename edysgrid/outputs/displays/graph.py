@@ -13,8 +13,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import BboxTransformTo, ScaledTranslation
 
 from edysgrid.errors import InputError
-from edysgrid.outputs.displays.lettering import PALETTE, add_legend, plain, set_title, tick
 from edysgrid.outputs.displays.map import Map
+from edysgrid.outputs.displays.styles import PALETTE, add_legend, plain, set_title, tick
 
 MOST_SERIES = 10
 _OTHERS = "all others"

@@ -18,7 +18,7 @@ from rasterio.crs import CRS
 
 from edysgrid.errors import InputError
 from edysgrid.measures import FOOT_M
-from edysgrid.outputs.displays.lettering import GROUND, PALETTE, add_legend, set_title, tick
+from edysgrid.outputs.displays.styles import GROUND, PALETTE, add_legend, set_title, tick
 
 Style = Literal["classes", "biomass", "events", "flow", "load", "level", "light", "sediment", "difference"]
 

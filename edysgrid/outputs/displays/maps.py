@@ -8,9 +8,9 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from edysgrid.errors import InputError, suggest
-from edysgrid.outputs.displays.lettering import PALETTE
 from edysgrid.outputs.displays.map import Map, Style
 from edysgrid.outputs.displays.places import group_names
+from edysgrid.outputs.displays.styles import PALETTE
 from edysgrid.outputs.grids import require_grid, saved, sums
 from edysgrid.outputs.periods import SavedTimes, months_of
 from edysgrid.outputs.stored_run import StoredRun

@@ -1,1 +1,1 @@
-"""One HTML page on a run, or on two: `contents` chooses what is on it, and `page` writes it."""
+"""The frame of a report: one HTML page on a run, on two, or on an ensemble."""

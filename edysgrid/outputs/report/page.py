@@ -6,21 +6,21 @@ from pathlib import Path
 
 import jinja2
 
-from edysgrid.engine.ensemble_folder import EnsembleFolder
-from edysgrid.engine.run_folder import REPORT_OPENING, is_report
-from edysgrid.engine.storage import Location, locate, replace_file
+from edysgrid.edys.report.contents import Contents
+from edysgrid.edys.report.headlines import headlines
 from edysgrid.errors import InputError
-from edysgrid.outputs.forest import contents as forest
-from edysgrid.outputs.irrigation import contents as irrigation
-from edysgrid.outputs.irrigation import property_report
-from edysgrid.outputs.leaching import contents as leaching
-from edysgrid.outputs.report.contents import Contents
+from edysgrid.forest.report import contents as forest
+from edysgrid.irrigation.report import contents as irrigation
+from edysgrid.irrigation.report import property_report
+from edysgrid.leaching.report import contents as leaching
 from edysgrid.outputs.report.ensembles import ensemble_sections
-from edysgrid.outputs.report.headlines import headlines
 from edysgrid.outputs.report.parts import LETTERS, Part, Section
-from edysgrid.outputs.savanna import contents as savanna
 from edysgrid.outputs.stored_ensemble import Measure, StoredEnsemble
 from edysgrid.outputs.stored_run import StoredRun, model_name
+from edysgrid.savanna.report import contents as savanna
+from edysgrid.store.ensemble_folder import EnsembleFolder
+from edysgrid.store.files import Location, locate, replace_file
+from edysgrid.store.run_folder import REPORT_OPENING, is_report
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ import pytest
 from pytest import approx
 
 from edysgrid.edys.fire.wildfire import Wildfire
-from edysgrid.edys.landscape.terrain import Terrain
 from edysgrid.edys.management.activities import NaturalFire
 from edysgrid.edys.management.schedule import Entry
-from edysgrid.engine.chance import uniform
-from edysgrid.engine.months import months_of
+from edysgrid.engine.state.months import months_of
+from edysgrid.engine.stepping.random_numbers import uniform
+from edysgrid.spatial.terrain import Terrain
 from tests.scenarios import stepped, write_scenario
 
 

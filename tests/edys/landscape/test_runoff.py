@@ -10,9 +10,9 @@ from pytest import approx
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.landscape.daily_fields import DailyField
 from edysgrid.edys.landscape.routing import Surface
-from edysgrid.edys.landscape.runoff import Runoff, Shedding
-from edysgrid.edys.landscape.terrain import LEAST_DROP_M, Drainage, Terrain
-from edysgrid.engine.layout import Layout
+from edysgrid.edys.landscape.runoff import Runoff, RunoffSource
+from edysgrid.engine.state.layout import Layout
+from edysgrid.spatial.terrain import LEAST_DROP_M, Drainage, Terrain
 
 ROWS, COLUMNS = np.mgrid[:9, :9].astype(float)
 RADIUS = np.hypot(ROWS - 4, COLUMNS - 4)
@@ -34,12 +34,12 @@ class Storm:
         daily = np.stack([np.broadcast_to(day, inside.shape)[inside] for day in days], axis=1)
         runoff = Runoff(layout, Terrain.of(inside, elevation, 10.0, 10.0), fill_pits, Constants().as_record())
         fields = map(DailyField.of, (daily, daily * 0 + bare))
-        (self.arrivals,), moved = runoff.route([Shedding(elevation[inside], None, surfaces, *fields)])
+        (self.arrivals,), moved = runoff.route([RunoffSource(elevation[inside], None, surfaces, *fields)])
         self.moved = {transport.material: transport for transport in moved}
         self.ponded = self.grid(self.arrivals.ponded_mm)
-        if reshaping := self.arrivals.reshaping:
-            self.change = self.grid(reshaping.elevation_change_mm)
-            self.litter_lost = self.grid(litter * reshaping.losses["litter_share"])
+        if erosion := self.arrivals.erosion:
+            self.change = self.grid(erosion.elevation_change_mm)
+            self.litter_lost = self.grid(litter * erosion.losses["litter_share"])
 
     def grid(self, values):
         grid = np.full(self.inside.shape, np.nan)
@@ -134,7 +134,7 @@ def test_each_event_runs_over_the_ground_that_the_last_one_left():
 
 def test_a_trickle_moves_water_alone():
     storm = Storm(100 - ROWS, 0.05)
-    assert storm.arrivals.reshaping is None
+    assert storm.arrivals.erosion is None
     assert storm.moved["water"].crossed_edge == approx(81 * 100 * 0.00005)
 
 

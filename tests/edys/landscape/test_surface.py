@@ -5,9 +5,9 @@ from pytest import approx
 
 from edysgrid.edys.components import FINE_ROOTS
 from edysgrid.edys.landscape.routing import Load, Loss, thickness_mm
-from edysgrid.edys.landscape.runoff import Inflow, Reshaping
+from edysgrid.edys.landscape.runoff import Erosion, Inflow
 from edysgrid.edys.landscape.surface import describe_surface, receive_runoff
-from edysgrid.engine.tiles import Tile
+from edysgrid.engine.state.tiles import Tile
 from tests.column import Patch, layers
 
 
@@ -23,8 +23,8 @@ def reshaped(cut=(0, 0), sediment=0.0, litter_left=1.0):
     losses, deposits = Loss.zeros(1), Load.zeros(1)
     losses["soil_mm"], losses["litter_share"] = cut, 1 - litter_left
     deposits["soil"] = sediment * np.array([3, 0, 0, 0.2, 0, 0, 0, 1])
-    reshaping = Reshaping(losses, deposits, np.array([sediment - sum(cut)], float), np.zeros(1))
-    receive_runoff(tile, Inflow(np.zeros(1), np.zeros(1), reshaping), plots, np.array([patch.constants]))
+    erosion = Erosion(losses, deposits, np.array([sediment - sum(cut)], float), np.zeros(1))
+    receive_runoff(tile, Inflow(np.zeros(1), np.zeros(1), erosion), plots, np.array([patch.constants]))
     return tile.columns[0], patch.plant
 
 

@@ -4,7 +4,7 @@ import pytest
 
 import edysgrid
 from edysgrid.edys.management.activities import Irrigation
-from edysgrid.engine.months import months_of
+from edysgrid.engine.state.months import months_of
 from tests.scenarios import write_scenario
 
 

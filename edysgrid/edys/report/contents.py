@@ -1,0 +1,136 @@
+"""What a report on the EDYS model has in it."""
+
+import functools
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from edysgrid.edys.report.headlines import headlines, herds, species_biomass, yearly_water
+from edysgrid.outputs.displays import graphs, maps
+from edysgrid.outputs.displays.graph import Graph
+from edysgrid.outputs.displays.map import Map
+from edysgrid.outputs.displays.places import Place, Where
+from edysgrid.outputs.report.common import comparability, differences, setting
+from edysgrid.outputs.report.parts import LETTERS, Note, Part, Section, figures, numbers, pictures
+from edysgrid.outputs.stored_run import StoredRun
+
+MOST_PLACES = 12
+
+
+class Contents:
+    def __init__(self, runs: Sequence[StoredRun]) -> None:
+        self.runs, self.is_pair = list(runs), len(runs) > 1
+        self.is_summarized = all(run.summarized_years for run in runs)
+
+    def sections(self) -> list[Section]:
+        parts = {
+            "Summary": self._summary(),
+            "Vegetation": self._vegetation(),
+            "Water": self._water(),
+            "Sediment": self._sediment(),
+            "Fire": self._fire(),
+            "Grazing": self._grazing(),
+            "End points": self._end_points(),
+            "What was run": self._setting(),
+        }
+        return [Section(title, found) for title, each in parts.items() if (found := list(each))]
+
+    def _map(self, display: Callable[[StoredRun], Map], what: str) -> list[Part]:
+        return pictures(self.runs, display, what) if all(run.is_gridded for run in self.runs) else []
+
+    def _graph(self, display: Callable[[Place], Graph], what: str, where: Where | None = None) -> list[Part]:
+        return pictures(self.runs, lambda run: display(Place.of(run, where or {})), what) if self.is_summarized else []
+
+    def _tables(
+        self, title: str, table: Callable[[StoredRun], pd.DataFrame], runs: Sequence[StoredRun]
+    ) -> Iterator[Part]:
+        for letter, run in zip(LETTERS, self.runs, strict=False):
+            if run in runs:
+                yield numbers(f"{letter}: {title}" if self.is_pair else title, table(run))
+
+    def _all_have(self, table: str) -> bool:
+        return all(run.has_table(table) for run in self.runs)
+
+    def _any_has(self, *types: str) -> bool:
+        return any(run.has_activity(*types) for run in self.runs)
+
+    def _summary(self) -> Iterator[Part]:
+        yield from comparability(self.runs)
+        if self.is_summarized:
+            yield figures("", [headlines(run, self.runs) for run in self.runs])
+        yield from differences(self.runs)
+
+    def _vegetation(self) -> Iterator[Part]:
+        if self.is_summarized:
+            yield from self._map(maps.vegetation, "The map of vegetation")
+        yield from self._map(maps.biomass, "The map of biomass")
+        yield from self._graph(graphs.biomass, "Biomass")
+        if not self._all_have("biomass"):
+            return
+        title = f"Aboveground biomass of each species ({self.runs[0].shown('g m-2').label})"
+        species = [species_biomass(run) for run in self.runs]
+        if self.is_pair:
+            means = [each["mean of all years"] for each in species]
+            codes = means[0].add(means[1], fill_value=0).sort_values(ascending=False).index
+            yield Section(title, [figures("", [mean.reindex(codes, fill_value=0.0) for mean in means])])
+        else:
+            yield Section(title, [numbers("", species[0])])
+        levels = [by for by in ("community", "unit") if all(by in run.legend["levels"] for run in self.runs)]
+        for by in levels or ["plot"]:
+            level = self.runs[0].level(by)
+            largest = sorted(np.argsort(-level.area_m2, kind="stable")[:MOST_PLACES])
+            title = f"Biomass in each {by}" + f": the {MOST_PLACES} largest" * (len(level.area_m2) > MOST_PLACES)
+            if len(largest) > 1:
+                each = (self._graph(graphs.biomass, f"One {by}", {by: level.labels[by][group]}) for group in largest)
+                yield Section(title, [part for parts in each for part in parts])
+
+    def _water(self) -> Iterator[Part]:
+        yield from self._graph(graphs.water_budget, "The water budget")
+        if self._all_have("hydrology"):
+            title = f"The whole water budget ({self.runs[0].shown('mm').label})"
+            yield Section(title, list(self._tables("by year", yearly_water, self.runs)))
+        if self._all_have("depth_to_water"):
+            yield from self._graph(graphs.depth_to_water, "Depth to water")
+        yield from self._graph(graphs.runoff, "Runoff")
+        yield from self._graph(graphs.drainage, "Drainage")
+        yield from self._map(maps.flow, "The map of runoff")
+
+    def _sediment(self) -> Iterator[Part]:
+        if not all("elevation" in run.scenario["landscape"] for run in self.runs):
+            yield Note("Sediment moves only in a run that has a raster of elevation.")
+            return
+        if any(run.scenario["resolution"] == "plot" for run in self.runs):
+            yield Note("In a run of plot types, every cell shows the mean of its type, so channels do not stand out.")
+        yield from self._graph(graphs.sediment, "Sediment")
+        yield from self._graph(graphs.sediment_cells, "The count of cells")
+        yield from self._map(maps.sediment, "The map of sediment")
+
+    def _fire(self) -> Iterator[Part]:
+        if not self._any_has(*graphs.FIRES):
+            yield Note("No fire was simulated.")
+            return
+        yield from self._graph(graphs.area_burned, "The area burned")
+        yield from self._map(maps.fire, "The map of fire")
+
+    def _grazing(self) -> Iterator[Part]:
+        if not self._any_has(*graphs.FEEDING):
+            yield Note("No grazing or herbivory was simulated.")
+            return
+        yield from self._tables("Herds", herds, [run for run in self.runs if run.has_activity("grazing")])
+        yield from self._graph(graphs.forage_eaten, "Forage eaten")
+        yield from self._graph(graphs.forage_available, "Forage within reach")
+        if self._any_has("grazing"):
+            yield from self._graph(graphs.utilization, "Utilisation")
+
+    def _end_points(self) -> Iterator[Part]:
+        points = (point["name"] for run in self.runs for point in run.scenario["output"].get("end_point", []))
+        for name in dict.fromkeys(points):
+            yield from self._graph(functools.partial(graphs.end_points, name=name), name)
+
+    def _setting(self) -> Iterator[Part]:
+        kinds = dict.fromkeys(kind for run in self.runs for kind in run.activity_types if kind != "natural_fire")
+        each = (self._map(functools.partial(maps.management, type=kind), f"The map of {kind}") for kind in kinds)
+        if self.is_summarized and (found := [part for parts in each for part in parts]):
+            yield Section("Where each activity was", found)
+        yield from setting(self.runs)

@@ -1,0 +1,230 @@
+"""The state at the start of a run (section 2.6). It is made once for each plot, and copied to its cells."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from edysgrid.edys.components import (
+    ADULT_COMPONENTS,
+    ADULTS,
+    COARSE_ROOTS,
+    FINE_ROOTS,
+    LAYERS,
+    SEED_BANK,
+    SEEDS,
+    STEMS,
+    TRUNK,
+)
+from edysgrid.edys.constants import Constants
+from edysgrid.edys.management.schedule import Schedule
+from edysgrid.edys.parameters.species import root_curves
+from edysgrid.edys.plants.roots import deepest_rooting
+from edysgrid.edys.plants.tissue import adult_shoots
+from edysgrid.edys.processes import EdysProcesses
+from edysgrid.edys.site.plot_table import PlotTable
+from edysgrid.edys.site.potential import infer_potential
+from edysgrid.edys.site.survey import Site
+from edysgrid.edys.site.vegetation import CLIPPABLE, TOTAL, Inventory
+from edysgrid.edys.soil.profile import Profile, measure_profile, overlap
+from edysgrid.edys.soil.water_table import Fringe, measure_fringe
+from edysgrid.edys.variables import REGISTRY, Column, Plant
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.state.layout import Block
+from edysgrid.engine.state.months import months_of
+from edysgrid.engine.state.records import Floats, Integers, Records, copy_records, first_of_runs
+from edysgrid.engine.state.sharing import Sharing
+from edysgrid.engine.state.tiles import Tile
+from edysgrid.engine.stepping.budgets import Budgets
+from edysgrid.engine.stepping.tile_month import TileMonth
+from edysgrid.store.earlier_state import EarlierState
+
+# For litter on a plot that has no plants to take it from.
+BARE_LITTER_NITROGEN_G_G = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """What each new column takes from where it lies. The names are those of its fields."""
+
+    plot_index: Integers
+    gauge_index: Integers
+    zone_index: Integers
+    elevation: Floats
+    slope: Floats
+    water_table_depth: Floats
+
+    def of(self, columns: Integers) -> "Placement":
+        return Placement(*(values[columns] for values in vars(self).values()))
+
+
+@dataclass(frozen=True, eq=False)
+class InitialState:
+    processes: EdysProcesses
+    plots: PlotTable
+    inventory: Inventory
+    root_curves: list[Floats]
+    spin_up_years: int
+
+    @classmethod
+    def of(cls, site: Site, routes_runoff: bool) -> "InitialState":
+        curves = root_curves(site.parameters, site.species)
+        return cls(EdysProcesses.of(site, routes_runoff), site.plots, site.inventory, curves, site.spin_up_years)
+
+    def tile(self, block: Block, placement: Placement, sharing: Sharing | None = None) -> Tile:
+        kinds = np.column_stack([placement.plot_index, placement.gauge_index, placement.water_table_depth])
+        _, first, kind_of_column = np.unique(kinds, axis=0, return_index=True, return_inverse=True)
+        tile = self._surveyed(block, placement.of(first)).select(kind_of_column.ravel(), block, sharing)
+        tile.columns["elevation"], tile.columns["slope"] = placement.elevation, placement.slope
+        return _opened(tile, placement)
+
+    def inherited(
+        self, earlier: EarlierState, columns: Integers, block: Block, placement: Placement, sharing: Sharing | None
+    ) -> Tile:
+        """The ground keeps the rise or fall that it has had. So does its slope, unless that was a plot type's."""
+        tile = earlier.tile(REGISTRY, block, columns)
+        tile.sharing = sharing
+        tile.populations["species"] = np.searchsorted(self.processes.codes, earlier.legend["species"])[
+            tile.populations["species"]
+        ]
+        elevation = placement.elevation + tile.columns["surface_shift"] / 1000
+        moved = ~np.isclose(tile.columns["elevation"], elevation, rtol=0, atol=1e-6) | (
+            not self.processes.routes_runoff
+        )
+        tile.columns["elevation"][moved], tile.columns["slope"][moved] = elevation[moved], placement.slope[moved]
+        return _opened(tile, placement)
+
+    def _surveyed(self, block: Block, placement: Placement) -> Tile:
+        row, species = np.nonzero(self.inventory.present[placement.plot_index])
+        plants = self._plants(placement.plot_index[row], species)
+        counts = np.bincount(row, minlength=len(placement.plot_index))
+        tile = Tile(block, self._columns(placement), plants, first_of_runs(counts))
+        infer_potential(tile, self.processes.species, self.processes.constants[0])
+        self._add_litter(tile)
+        self._add_water_and_roots(tile)
+        self._spin_up(tile)
+        return tile
+
+    def _columns(self, placement: Placement) -> Records:
+        plots = placement.plot_index
+        columns, soils, constants = Column.zeros(len(plots)), self.plots.soils[plots], self.processes.constants[0]
+        columns["plot_index"], columns["gauge_index"] = plots, placement.gauge_index
+        columns["layer_thickness"] = soils["thickness_mm"]
+        columns["water_table_depth"] = columns["mapped_water_table_depth"] = placement.water_table_depth
+        columns["past_precipitation"] = constants["usual_precipitation_mm"]
+        active, nitrogen = constants["initial_active_share"], soils["nitrogen_g_m2"]
+        columns["active_organic_matter"] = soils["organic_matter_g_m2"] * active
+        columns["humus"] = soils["organic_matter_g_m2"] * (1 - active)
+        columns["active_organic_nitrogen"] = nitrogen * active
+        columns["humus_nitrogen"] = nitrogen * (1 - active)
+        spread = nitrogen / np.maximum(nitrogen.sum(axis=1, keepdims=True), 1e-300)
+        columns["mineral_nitrogen"] = constants["initial_mineral_nitrogen_g_m2"] * spread
+        return columns
+
+    def _plants(self, plots: Integers, species: Integers) -> Records:
+        plants, traits, inventory = Plant.zeros(len(species)), self.processes.species[species], self.inventory
+        allocation, measure = traits["mature_allocation"], inventory.measure[plots, species]
+        clippable = allocation[:, STEMS:].sum(axis=1)
+        measured = np.select(
+            [measure == CLIPPABLE, measure == TOTAL], [clippable, 1.0], clippable + allocation[:, TRUNK]
+        )
+        whole = inventory.standing_g_m2[plots, species] / measured
+        plants["species"] = species
+        plants["biomass"][:, :ADULT_COMPONENTS] = plants["old_biomass"] = allocation * whole[:, None]
+        short_lived, given = traits["annual"] | traits["biennial"], inventory.seed_bank_g_m2[plots, species]
+        usual = whole * clippable * short_lived * self.processes.constants["initial_seed_bank_ratio"]
+        plants["biomass"][:, SEED_BANK] = np.where(np.isnan(given), usual, given)
+        plants["tissue_nitrogen"] = plants["biomass"] * traits["nitrogen_g_g"]
+        plants["cover_per_gram"] = 1 / traits["biomass_per_cover_g_m2"]
+        return plants
+
+    def _add_litter(self, tile: Tile) -> None:
+        """Litter is like the plot's own stems and leaves."""
+        mass, nitrogen = (
+            np.bincount(
+                tile.column_of_population, tile.populations[name][:, STEMS : SEEDS + 1].sum(axis=1), len(tile.columns)
+            )
+            for name in ("biomass", "tissue_nitrogen")
+        )
+        given = self.plots.initial["litter_g_m2"][tile.columns["plot_index"]]
+        litter = np.where(np.isnan(given), mass * self.processes.constants["initial_litter_ratio"], given)
+        concentration = np.where(mass > 0, nitrogen / np.maximum(mass, 1e-300), BARE_LITTER_NITROGEN_G_G)
+        tile.columns["litter"], tile.columns["litter_nitrogen"] = litter, litter * concentration
+
+    def _add_water_and_roots(self, tile: Tile) -> None:
+        processes = self.processes
+        _fill_profiles(
+            tile.columns,
+            tile.populations,
+            tile.first_population,
+            processes.plots,
+            processes.species,
+            processes.constants[0],
+            Profile.zeros(1)[0],
+            Fringe.zeros(1)[0],
+            np.nan_to_num(self.plots.initial["soil_moisture_share"]),
+        )
+        bounds = np.pad(np.cumsum(tile.columns["layer_thickness"], axis=1), ((0, 0), (1, 0)))[tile.column_of_population]
+        for species, (depths, roots_above) in enumerate(self.root_curves):
+            rows = np.flatnonzero(
+                (tile.populations["species"] == species) & (tile.populations["root_depth"][:, ADULTS] > 0)
+            )
+            above = np.interp(bounds[rows] / tile.populations["root_depth"][rows, ADULTS, None], depths, roots_above)
+            shares = np.maximum(np.diff(above), 0.0)
+            tile.populations["root_profile"][rows, COARSE_ROOTS] = tile.populations["root_profile"][
+                rows, FINE_ROOTS
+            ] = shares
+
+    def _spin_up(self, tile: Tile) -> None:
+        """Each year the vegetation is put back, and so is free nitrogen, which would pile up and never settle."""
+        inventory, nitrogen = tile.populations, tile.columns["mineral_nitrogen"].copy()
+        for _ in range(self.spin_up_years):
+            unmanaged = TileMonth(replace(self.processes, schedule=Schedule(0, zone_count=1)), Budgets(REGISTRY))
+            tile.populations = copy_records(inventory)
+            for month in months_of(self.processes.forcing.start_year, 1):
+                unmanaged.open(tile, month)
+            tile.columns["mineral_nitrogen"] = nitrogen
+        tile.populations = inventory
+
+
+def _opened(tile: Tile, placement: Placement) -> Tile:
+    columns, budgets = tile.columns, Budgets(REGISTRY)
+    for name in ("plot_index", "gauge_index", "zone_index"):
+        columns[name] = getattr(placement, name)
+    columns["plot_type"] = np.arange(len(columns)) if tile.sharing else placement.plot_index
+    budgets.open(tile)
+    budgets.take_stock(tile)
+    return tile
+
+
+@kernel
+def _fill_profiles(
+    columns: Records,
+    plants: Records,
+    first_plant: Integers,
+    plots: Records,
+    species: Records,
+    constants: Constants,
+    profile: Profile,
+    fringe: Fringe,
+    moisture_share: Floats,
+) -> None:
+    """Soil starts in balance with the water table, or at the plot's moisture if that is wetter.
+
+    Roots keep their layers drier than that balance, so those hold only one winter's capillary rise.
+    """
+    for cell in range(len(columns)):
+        column, rooted_to = columns[cell], 0.0
+        measure_profile(profile, column, plots[column.plot_index])
+        measure_fringe(fringe, column, profile, constants)
+        for index in range(first_plant[cell], first_plant[cell + 1]):
+            plant = plants[index]
+            if adult_shoots(plant) + plant.biomass[SEEDS] > 0.0:
+                plant.root_depth[ADULTS] = deepest_rooting(species[plant.species], profile, constants)
+                rooted_to = max(rooted_to, plant.root_depth[ADULTS])
+        for layer in range(LAYERS):
+            wilting_point = profile.wilting_point[layer]
+            risen = fringe.balance[layer] - wilting_point
+            spent = max(risen - fringe.supply[layer] * constants.initial_rise_days, 0.0)
+            risen -= spent * overlap(profile, layer, 0.0, rooted_to) / column.layer_thickness[layer]
+            given = (profile.field_capacity[layer] - wilting_point) * moisture_share[column.plot_index]
+            column.soil_water[layer] = wilting_point + max(given, risen)

@@ -1,0 +1,1 @@
+"""Where tiles are worked on: threads or a cluster, in memory or on disk."""

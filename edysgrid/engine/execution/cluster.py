@@ -1,0 +1,176 @@
+"""Tiles that stay on a dask cluster's workers, and change in place there.
+
+Were each month's tile a task's result, it would be copied every month, and the scheduler would keep the whole history.
+So each worker has a store, and tasks are pinned to it. The price is that a lost worker takes the run back to its last
+checkpoint.
+"""
+
+import asyncio
+import concurrent.futures
+import contextlib
+import functools
+import threading
+import time
+import uuid
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import dask
+from distributed import Client, Future, KilledWorker, get_worker
+from distributed.comm import CommClosedError
+
+from edysgrid.engine.execution.executors import Job, Maker, largest_first, work_on
+from edysgrid.engine.execution.memory import MemoryNeeds
+from edysgrid.engine.execution.tile_store import TileStore
+from edysgrid.engine.execution.workers import worker_room
+from edysgrid.errors import InputError, WorkerLostError
+
+POLL_S = 0.5
+
+
+@dataclass(eq=False)
+class _WorkerTiles:
+    store: TileStore
+    common: Any
+    busy: set[int] = field(default_factory=set)
+
+
+_on_worker: dict[str, _WorkerTiles] = {}
+"""On a worker, by the key of the task that made each."""
+
+
+class ClusterExecutor:
+    def __init__(self, client: Client, common: Any, needs: MemoryNeeds) -> None:
+        self._client, self._common, self._needs = client, common, needs
+        self._waiter = concurrent.futures.ThreadPoolExecutor(1)
+        self._threads: dict[str, int] = {}
+        self._stores: dict[str, Future[None]] = {}
+        self._worker_of: dict[int, str] = {}
+
+    def fill(self, makers: Sequence[Maker]) -> None:
+        # A task that any worker may take waits for the first of them, and wakes an adaptive cluster.
+        while not self._threads:
+            self._gather([self._client.submit(int, pure=False)])
+            self._threads = self._workers()
+        self._worker_of = _deal(self._needs.tile_bytes, self._threads)
+        for worker in set(self._worker_of.values()):
+            open_store = functools.partial(_open_store, self._common, self._needs)
+            self._stores[worker] = self._submit(worker, open_store)
+        self._gather(list(self._stores.values()))
+        # Makers have much in common, which is pickled once for a batch.
+        batches = []
+        for worker, store in self._stores.items():
+            own, threads = [index for index, home in self._worker_of.items() if home == worker], self._threads[worker]
+            for thread in range(threads):
+                batch = {index: makers[index] for index in own[thread::threads]}
+                batches.append(self._submit(worker, functools.partial(_make, str(store.key), batch)))
+        self._gather(batches)
+
+    def change(self, jobs: Sequence[Job]) -> list[Any]:
+        futures = {
+            index: self._submit(worker, functools.partial(_work, str(self._stores[worker].key), index, jobs[index]))
+            for index, worker in self._worker_of.items()
+        }
+        return self._gather([futures[index] for index in range(len(jobs))])
+
+    def could_grow(self) -> bool:
+        """Whether workers have joined that tiles could be dealt to."""
+        return len(self._worker_of) > sum(self._threads.values()) and bool(
+            self._workers().keys() - self._threads.keys()
+        )
+
+    def close(self) -> None:
+        """Waits for the tasks that have begun, so that nothing is written afterwards."""
+        self._waiter.shutdown(wait=False)
+        with contextlib.suppress(InputError, OSError):
+            if alive := list(self._stores.keys() & self._workers().keys()):
+                keys = [str(store.key) for store in self._stores.values()]
+                self._client.run(_close_stores, keys, workers=alive, on_error="ignore")
+        self._stores.clear()
+
+    def _workers(self) -> dict[str, int]:
+        try:
+            if self._client.status == "running":
+                return dict(self._client.nthreads())
+        except OSError:
+            pass
+        raise InputError("The dask scheduler no longer answers. Start the cluster again, and then pass --resume.")
+
+    def _submit(self, worker: str, function: Callable[[], Any]) -> Future[Any]:
+        with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
+            key = f"edysgrid-{uuid.uuid4().hex}"
+            return self._client.submit(function, key=key, workers=[worker], allow_other_workers=False)
+
+    def _gather(self, futures: list[Future[Any]]) -> list[Any]:
+        """dask would wait for ever for a task that is pinned to a worker that has gone."""
+        results = self._waiter.submit(self._client.gather, futures)
+        try:
+            while not concurrent.futures.wait([results], POLL_S).done:
+                if lost := self._stores.keys() - self._workers().keys():
+                    raise WorkerLostError(min(lost))
+            return results.result()
+        except (KilledWorker, CommClosedError, concurrent.futures.CancelledError) as error:
+            raise WorkerLostError(min(self._stores.keys() - self._workers().keys(), default="")) from error
+        finally:
+            if not results.done() or results.exception():
+                for future in futures:
+                    future.cancel() if self._client.status == "running" else future.release()
+
+
+def _deal(tile_bytes: Sequence[int], threads: dict[str, int]) -> dict[int, str]:
+    load, worker_of = dict.fromkeys(sorted(threads), 0.0), {}
+    for index in largest_first(tile_bytes):
+        worker = worker_of[index] = min(load, key=lambda worker: load[worker] + tile_bytes[index] / threads[worker])
+        load[worker] += tile_bytes[index] / threads[worker]
+    return worker_of
+
+
+def _open_store(common: Any, needs: MemoryNeeds) -> None:
+    worker = get_worker()
+    key, allowance = str(worker.get_current_task()), needs.on_worker(*worker_room())
+    _on_worker[key] = _WorkerTiles(TileStore(allowance, Path(worker.local_directory)), common)
+
+    def watch() -> None:
+        """dask forgets this task when the client has gone, even if that was killed."""
+        while key in worker.state.tasks and key in _on_worker:
+            time.sleep(POLL_S)
+        asyncio.run(_close_stores([key]))
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+async def _close_stores(keys: list[str]) -> None:
+    for tiles in filter(None, [_on_worker.pop(key, None) for key in keys]):
+        while tiles.busy:
+            await asyncio.sleep(0.02)
+        tiles.store.close()
+
+
+@contextlib.contextmanager
+def _using(key: str) -> Iterator[_WorkerTiles]:
+    tiles = _on_worker.get(key)
+    if tiles:
+        tiles.busy.add(threading.get_ident())
+    try:
+        if tiles is None or key not in _on_worker:
+            raise WorkerLostError(get_worker().address)
+        yield tiles
+    finally:
+        if tiles:
+            tiles.busy.discard(threading.get_ident())
+
+
+def _make(key: str, makers: dict[int, Maker]) -> None:
+    for index, maker in makers.items():
+        with _using(key) as tiles:
+            tiles.store.put(index, maker())
+
+
+def _work(key: str, index: int, job: Job) -> Any:
+    with _using(key) as tiles:
+        # A worker that restarts at the same address is given an empty store.
+        if index not in tiles.store:
+            raise WorkerLostError(get_worker().address)
+        return work_on(tiles.store, tiles.common, index, job)

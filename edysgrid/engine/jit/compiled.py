@@ -1,0 +1,72 @@
+"""How process functions become machine code."""
+
+import functools
+import hashlib
+import inspect
+import tempfile
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+import numba
+import platformdirs
+from numba.extending import overload
+
+import edysgrid.engine.jit.lane_code  # noqa: F401
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+_PACKAGE = Path(__file__).parents[2]
+_CONFIG_LOCK = threading.Lock()
+
+
+def kernel(function: Callable[P, R]) -> Callable[P, R]:
+    """Compile a function, with arithmetic done exactly as written."""
+    options = {"error_model": "numpy", "forceinline": True}
+
+    @functools.cache
+    def dispatcher() -> Any:
+        folder = _cache_folder(Path(inspect.getfile(function)))
+        # numba reads the folder from its global settings, once, when caching is switched on.
+        with _CONFIG_LOCK:
+            users_folder = numba.config.CACHE_DIR
+            numba.config.CACHE_DIR = folder
+            try:
+                return numba.njit(function, nogil=True, cache=bool(folder), **options)
+            finally:
+                numba.config.CACHE_DIR = users_folder
+
+    # A plain function pickles by name, where a dispatcher would be compiled again on each worker.
+    @functools.wraps(function)
+    def call(*args: P.args, **kwargs: P.kwargs) -> R:
+        return dispatcher()(*args, **kwargs)
+
+    # Between kernels, an overload is compiled once; a dispatcher, once for each constant argument.
+    overload(call, jit_options=options, strict=False)(lambda *args: function)
+    return call
+
+
+def _cache_folder(source: Path) -> str:
+    """A writable folder named for the sources that a kernel may call, or '' if there is none."""
+    if not source.is_relative_to(_PACKAGE):
+        return ""
+    root = numba.config.CACHE_DIR or platformdirs.user_cache_dir()
+    folder = Path(root, "edysgrid", _source_hash(source.relative_to(_PACKAGE).parts[0]))
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return ""
+    return str(folder)
+
+
+@functools.cache
+def _source_hash(subpackage: str) -> str:
+    """numba itself only notices changes to the file that holds the outermost function."""
+    digest = hashlib.sha256()
+    for name in sorted({"engine", "spatial", subpackage}):
+        for path in sorted((_PACKAGE / name).rglob("*.py")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]

@@ -1,0 +1,1 @@
+"""The registry of variables, the tiles that hold them, and their views as DataArrays."""

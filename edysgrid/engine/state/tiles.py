@@ -1,0 +1,184 @@
+"""A tile's state, packed: only the cells of the domain, and only the species present in each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edysgrid.engine.state.layout import Block, place
+from edysgrid.engine.state.records import (
+    Floats,
+    Integers,
+    Record,
+    Records,
+    as_matrix,
+    copy_records,
+    first_of_runs,
+    rows_of_runs,
+    run_of_row,
+)
+from edysgrid.engine.state.registry import Registry, Variable
+from edysgrid.engine.state.sharing import Sharing
+from edysgrid.forest.cohorts import BY_AGE, Cohorts
+
+
+class NoPopulation(Record):
+    """For a model whose columns hold no species."""
+
+    species: int
+
+
+@dataclass(eq=False)
+class Tile:
+    block: Block
+    columns: Records
+    populations: Records
+    first_population: Integers
+    """Column i holds `populations[first_population[i]:first_population[i + 1]]`, in order of species."""
+    sharing: Sharing | None = None
+    """None where each cell has a column of its own."""
+    unsaved: dict[str, Floats] = field(default_factory=dict)
+    """Results that wait for the end of their interval, for each column."""
+    unsaved_by_population: dict[str, Floats] = field(default_factory=dict)
+    cohorts: Cohorts | None = None
+
+    @classmethod
+    def without_species(cls, block: Block, columns: Records) -> "Tile":
+        return cls(block, columns, NoPopulation.zeros(0), np.zeros(len(columns) + 1, np.int64))
+
+    def copy(self) -> "Tile":
+        return replace(
+            self,
+            columns=copy_records(self.columns),
+            populations=copy_records(self.populations),
+            unsaved=dict(self.unsaved),
+            unsaved_by_population=dict(self.unsaved_by_population),
+            cohorts=self.cohorts and self.cohorts.copy(),
+        )
+
+    @property
+    def nbytes(self) -> int:
+        unsaved = (*self.unsaved.values(), *self.unsaved_by_population.values())
+        held = sum(array.nbytes for array in (self.columns, self.populations, self.first_population, *unsaved))
+        return held + (self.cohorts.nbytes if self.cohorts else 0)
+
+    def __sizeof__(self) -> int:
+        """dask sends a task to its largest input."""
+        return self.nbytes
+
+    @property
+    def column_of_population(self) -> Integers:
+        return run_of_row(self.first_population)
+
+    @property
+    def cell_counts(self) -> Integers:
+        return self.sharing.cell_counts if self.sharing else np.ones(len(self.columns), np.int64)
+
+    def first_cell(self, column: int) -> int:
+        """Its number in the domain."""
+        return int(self.block.cells[self.sharing.first_cells[column] if self.sharing else column])
+
+    def values(self, variable: Variable) -> Floats:
+        """One row for each column, or for each population."""
+        if variable.of_tile:
+            return variable.of_tile(self)
+        records = self.populations if variable.by_species else self.columns
+        return variable.formula(records) if variable.formula else records[variable.name]
+
+    def select(self, columns: Integers, block: Block, sharing: Sharing | None = None) -> "Tile":
+        """A new tile made of copies of some of these columns, which may repeat."""
+        populations, first_population = rows_of_runs(self.first_population, columns)
+        return Tile(
+            block,
+            self.columns.take(columns),
+            self.populations.take(populations),
+            first_population,
+            sharing,
+            {name: values[columns] for name, values in self.unsaved.items()},
+            {name: values[populations] for name, values in self.unsaved_by_population.items()},
+            self.cohorts and self.cohorts.select(columns),
+        )
+
+    def split_columns(self, sharing: Sharing) -> None:
+        """Take up a finer sharing, in which each new column starts as a copy of its parent."""
+        assert self.sharing
+        if len(sharing.cell_counts) > len(self.columns):
+            vars(self).update(vars(self.select(sharing.parents_in(self.sharing), self.block, sharing)))
+            self.columns["plot_type"] = np.arange(len(self.columns))
+
+    def admit(self, wanted: NDArray[np.bool_]) -> None:
+        """Give an empty population to each column and species of `wanted` that has none."""
+        present, places = wanted.flatten(), self.column_of_population * wanted.shape[1] + self.populations["species"]
+        present[places] = True
+        if np.count_nonzero(present) == len(self.populations):
+            return
+        counted = np.cumsum(present)
+        rows = counted[places] - 1
+
+        def spread(values: NDArray[Any]) -> NDArray[Any]:
+            # As whole rows of bytes, for numpy would copy records field by field.
+            wider = np.zeros((counted[-1], *values.shape[1:]), values.dtype)
+            row = np.dtype((np.void, wider[:1].nbytes))
+            wider.reshape(-1).view(row)[rows] = np.ascontiguousarray(values).reshape(-1).view(row)
+            return wider
+
+        self.populations, self.first_population = (
+            spread(self.populations),
+            np.append(0, counted.reshape(wanted.shape)[:, -1]),
+        )
+        self.populations["species"] = np.flatnonzero(present) % wanted.shape[1]
+        self.unsaved_by_population = {name: spread(values) for name, values in self.unsaved_by_population.items()}
+
+
+def join(tiles: Sequence[Tile], block: Block) -> Tile:
+    """The columns of several tiles, end to end."""
+    counts = np.concatenate([np.diff(tile.first_population) for tile in tiles])
+    columns, populations = (
+        np.concatenate([as_matrix(part) for part in parts]).reshape(-1).view(parts[0].dtype)
+        for parts in ([tile.columns for tile in tiles], [tile.populations for tile in tiles])
+    )
+    return Tile(block, columns, populations, first_of_runs(counts))
+
+
+def _stored_dims(variable: Variable) -> list[str]:
+    return ["species"] * variable.by_species + [dim.name for dim in variable.dims]
+
+
+def by_column(tile: Tile, variable: Variable, values: Floats, species_count: int) -> Floats:
+    """Packed values with the dimensions that users see, and zero where a species is absent."""
+    if variable.by_species:
+        dense = np.zeros((len(tile.columns), species_count, *variable.shape))
+        dense[tile.column_of_population, tile.populations["species"]] = values
+        values = dense
+    stored = _stored_dims(variable)
+    return values.transpose(0, *(1 + stored.index(name) for name in variable.dim_names))
+
+
+def unpack(tile: Tile, variable: Variable, values: Floats, species_count: int) -> Floats:
+    """Packed values as a dense block, with NaN outside the domain."""
+    values = by_column(tile, variable, values, species_count)
+    return place(tile.block, values[tile.sharing.column_of_cell] if tile.sharing else values)
+
+
+def pack(block: Block, registry: Registry, grids: dict[str, Floats]) -> Tile:
+    """The inverse of `unpack`, for every stored variable. A species is present where any value is not zero."""
+    rows = {}
+    for variable in registry.stored:
+        grid = grids[variable.name]
+        cells = grid.reshape(-1, *grid.shape[len(block.shape) :])[block.places]
+        order = (1 + variable.dim_names.index(name) for name in _stored_dims(variable))
+        rows[variable.name] = cells.transpose(0, *order)
+    by_species = [variable.name for variable in registry.stored if variable.by_species]
+    anywhere = [rows[name].any(axis=tuple(range(2, rows[name].ndim))) for name in by_species]
+    present = np.logical_or.reduce(anywhere) if anywhere else np.zeros((len(block.places), 0), bool)
+    columns, populations = registry.column.zeros(len(block.places)), registry.population.zeros(present.sum())
+    populations["species"] = np.nonzero(present)[1]
+    cohorts = Cohorts.from_ages(rows.pop(BY_AGE)) if BY_AGE in rows else None
+    for name, values in rows.items():
+        if name in by_species:
+            populations[name] = values[present]
+        else:
+            columns[name] = values
+    return Tile(block, columns, populations, first_of_runs(present.sum(axis=1)), cohorts=cohorts)

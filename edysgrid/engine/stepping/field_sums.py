@@ -1,0 +1,84 @@
+"""Adding up, or clearing, groups of variables in every column of a tile."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.jit.lanes import ALL, WIDTH, band_at, broadcast, if_above, total
+from edysgrid.engine.jit.prefetch import prefetch_item
+from edysgrid.engine.state.records import Floats, Integers, Records, Scratch, as_matrix, positions, shaped
+from edysgrid.engine.state.registry import Registry, Variable
+from edysgrid.engine.state.tiles import Tile
+
+# How far ahead to prefetch: a few records.
+VALUES_AHEAD = 3000
+
+
+class _Piece(Scratch):
+    """A band of a record's values, and which of them belong to a group."""
+
+    belongs: Floats = shaped(WIDTH)
+    start: int
+    group: int
+
+
+class FieldGroups:
+    def __init__(self, registry: Registry, groups: list[Callable[[Variable], bool]]) -> None:
+        self._count = len(groups)
+        self._in_columns, self._in_populations = (_pieces(registry, groups, by_species) for by_species in (False, True))
+
+    def sums(self, tile: Tile) -> Floats:
+        """By group and column, over layers, components and populations."""
+        sums = np.zeros((self._count, len(tile.columns)))
+        _add(sums, as_matrix(tile.columns), np.arange(len(tile.columns) + 1), self._in_columns)
+        _add(sums, as_matrix(tile.populations), tile.first_population, self._in_populations)
+        return sums
+
+    def clear(self, tile: Tile) -> None:
+        _clear(as_matrix(tile.columns), self._in_columns)
+        _clear(as_matrix(tile.populations), self._in_populations)
+
+
+def _pieces(registry: Registry, groups: list[Callable[[Variable], bool]], by_species: bool) -> Records:
+    dtype, found = (registry.population if by_species else registry.column).dtype(), []
+    for group, is_member in enumerate(groups):
+        belongs = np.zeros(dtype.itemsize // 8)
+        for variable in registry.stored:
+            if variable.by_species == by_species and is_member(variable):
+                belongs[positions(dtype, variable.name)] = 1.0
+        while belongs.any():
+            start = min(int(belongs.argmax()), len(belongs) - WIDTH)
+            found.append((belongs[start : start + WIDTH].copy(), start, group))
+            belongs[start : start + WIDTH] = 0.0
+    pieces = _Piece.zeros(len(found))
+    pieces[:] = found
+    return pieces
+
+
+@kernel
+def _add(sums: Floats, rows: Floats, first_row: Integers, pieces: Records) -> None:
+    values, length = rows.ravel(), rows.shape[1]
+    ahead = length * (VALUES_AHEAD // length + 1) + WIDTH - 1
+    for column in range(sums.shape[1]):
+        running, first, end = broadcast(0.0), first_row[column] * length, first_row[column + 1] * length
+        for index in range(len(pieces)):
+            piece, at = pieces[index], first + pieces[index].start
+            while at < end:
+                prefetch_item(values, at + ahead)
+                running += if_above(piece.belongs[ALL], 0.0, values[band_at(at)], 0.0)
+                at += length
+            if index + 1 == len(pieces) or pieces[index + 1].group != piece.group:
+                sums[piece.group, column] += total(running)
+                running = broadcast(0.0)
+
+
+@kernel
+def _clear(rows: Floats, pieces: Records) -> None:
+    ahead = rows.shape[1] * (VALUES_AHEAD // rows.shape[1] + 1)
+    for row in range(len(rows)):
+        values = rows[row]
+        for index in range(len(pieces)):
+            piece, band = pieces[index], band_at(pieces[index].start)
+            prefetch_item(values, piece.start + ahead + WIDTH - 1)
+            values[band] = if_above(piece.belongs[ALL], 0.0, 0.0, values[band])

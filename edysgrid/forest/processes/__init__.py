@@ -1,0 +1,1 @@
+"""What happens to trees and dead carbon in a year."""

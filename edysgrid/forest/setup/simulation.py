@@ -1,0 +1,153 @@
+"""From a forest scenario's keys to something that the engine can run."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from edysgrid.engine.execution.memory import in_units
+from edysgrid.engine.state.layout import Block, Layout
+from edysgrid.engine.state.months import Month
+from edysgrid.engine.state.records import Floats
+from edysgrid.engine.state.registry import Registry
+from edysgrid.engine.state.tiles import Tile
+from edysgrid.engine.stepping.budgets import Budgets
+from edysgrid.engine.stepping.simulation import Simulation
+from edysgrid.engine.stepping.tabulation import Background, Tabulation
+from edysgrid.errors import listing
+from edysgrid.forest.between_cells import BetweenCells
+from edysgrid.forest.landis.communities import ALIVE
+from edysgrid.forest.logs import ForcsLogs
+from edysgrid.forest.parameters import POOL_NAMES, SEEDINGS, SEVERITIES, WARD
+from edysgrid.forest.processes.dispersal import Neighbourhood
+from edysgrid.forest.processes.stands import count_live_carbon
+from edysgrid.forest.processes.wildfire import FIRE_COLUMNS, Wildfire, read_elevation
+from edysgrid.forest.settings import ForestSettings
+from edysgrid.forest.setup.events import EventBook, Events
+from edysgrid.forest.setup.footprint import estimate
+from edysgrid.forest.setup.mapped_events import MappedEvent
+from edysgrid.forest.setup.schedule import read_schedule
+from edysgrid.forest.setup.site import Site, read_site
+from edysgrid.forest.setup.spin_up import FIRE_SEVERITY, spin_up
+from edysgrid.forest.tables import TABLES, strata_of
+from edysgrid.forest.variables import DEFAULT_OUTPUTS, registry_for
+from edysgrid.forest.year import ForestProcesses, arrays_of
+from edysgrid.inputs.scenario_file import checked, files_in
+from edysgrid.measures import HECTARE_M2
+
+LARGE_LOGS_BYTES = 10**9
+
+
+def prepare(keys: dict[str, Any], scenario: Path) -> tuple[ForestSettings, Simulation]:
+    notes: list[str] = []
+    site = read_site(checked(keys, ForestSettings, scenario), scenario, notes)
+    settings, grid, parameters, names = site.settings, site.grid, site.parameters, site.names
+    layout, years = (
+        Layout(grid.raster.labelled(grid.inside), settings.engine.tile),
+        range(settings.start, settings.start + settings.years),
+    )
+    book = EventBook(names.species, site.transfers, settings.start)
+    scheduled = [read_schedule(settings.schedule, book, grid.inside, years[-1])] if settings.schedule else []
+    mapped = [MappedEvent(number, each, site, book, scenario) for number, each in enumerate(settings.event, start=1)]
+    events, seeding = Events(book, layout.size, years), SEEDINGS.index(settings.seeding)
+    near = (
+        Neighbourhood.of(parameters.species, grid.cell_m, grid.inside.shape)
+        if seeding == WARD
+        else Neighbourhood.empty(len(names.species))
+    )
+    registry = registry_for(int(parameters.species["longevity"].max()))
+    stands, logs = FirstStands(site, registry), settings.output.logs
+    footprint, log_bytes = estimate(site, layout, near.reach)
+    notes += [*book.notes, *site.transfers.notes(*_transfers_used(site, events))]
+    if log_bytes > LARGE_LOGS_BYTES:
+        notes.append(f"The logs of ForCS will take about {in_units(log_bytes)}; to thin them, set output.logs")
+    summary = [*_summary(site, len(stands.pairs)), *scheduled, *map(str, mapped)]
+    facts = {"summary": summary, "routes_runoff": False, "pools": POOL_NAMES}
+    rules = (seeding, near, bool(settings.fire), settings.start, grid.inside.shape[1], logs)
+    known = (names.species, names.ecoregions, parameters.habitats, site.transfers.records, site.spin_up.biomass)
+    return settings, Simulation(
+        registry=registry,
+        layout=layout,
+        species=tuple(names.species),
+        months=[Month(year, 12) for year in years],
+        processes=ForestProcesses(
+            parameters, site.transfers.records, events.table, events.sets, events.most_in_a_year, *rules
+        ),
+        landscape=functools.partial(_between_cells, site, layout, near.reach, read_elevation(site, scenario, notes)),
+        initial_tile=stands.maker,
+        maps=events.maps,
+        tables={"wildfires": FIRE_COLUMNS} if settings.fire else {},
+        tabulation=Tabulation(TABLES, strata_of(site), (), functools.partial(Background, facts)),
+        legend={
+            "model": settings.model,
+            "species": names.species,
+            "grid": [*grid.inside.shape, *grid.raster.transform[:6]],
+        },
+        footprint=footprint,
+        default_outputs=DEFAULT_OUTPUTS,
+        files=dict(files_in(settings.model_dump())),
+        bundled=(),
+        digests={key: digest for event in mapped for key, digest in event.digests.items()},
+        summary=summary,
+        notes=list(dict.fromkeys(notes)),
+        months_a_step=12,
+        logs=ForcsLogs(logs, settings.start, *known, book.turns),
+    )
+
+
+def _between_cells(site: Site, layout: Layout, reach: int, elevation_m: Floats) -> BetweenCells:
+    keys = site.settings.fire
+    wildfire = Wildfire.over(site.grid, keys, site.settings.seed, elevation_m) if keys else None
+    return BetweenCells(layout, len(site.names.species), reach, wildfire)
+
+
+class FirstStands:
+    """Spun up when a run first asks for them, once for each community in each ecoregion."""
+
+    def __init__(self, site: Site, registry: Registry) -> None:
+        self._site, self._registry, count = site, registry, len(site.communities.codes)
+        keys, self._stand_of_cell = np.unique(
+            site.ecoregion_of_cell * count + site.community_of_cell, return_inverse=True
+        )
+        self.pairs = np.column_stack(np.divmod(keys, count))
+
+    @functools.cached_property
+    def _stands(self) -> Tile:
+        site, none = self._site, np.zeros(0, np.int64)
+        given = (site.communities, self.pairs, site.parameters, site.transfers.records, site.spin_up)
+        stands, _ = spin_up(*given, Block((), (), none, none))
+        count_live_carbon(arrays_of(stands), site.parameters.habitats)
+        Budgets(self._registry).take_stock(stands)
+        return stands
+
+    def maker(self, block: Block) -> Callable[[], Tile]:
+        own, of_cell = np.unique(self._stand_of_cell[block.cells], return_inverse=True)
+        return functools.partial(self._stands.select(own, block).select, of_cell, block)
+
+
+def _transfers_used(site: Site, events: Events) -> tuple[set[int], set[int]]:
+    """In the run, and in the spin-up."""
+    in_run = {*events.planned["transfer"].tolist(), *range(SEVERITIES * bool(site.settings.fire))}
+    return in_run, {*site.communities.listed["transfer"].tolist(), *[FIRE_SEVERITY - 1] * site.spin_up.soil} - {ALIVE}
+
+
+def _summary(site: Site, stands: int) -> list[str]:
+    grid, names, settings, asked = site.grid, site.names, site.settings, site.spin_up
+    area_ha = np.bincount(site.ecoregion_of_cell, minlength=len(names.ecoregions)) * grid.cell_m**2 / HECTARE_M2
+    spun = " and ".join(["biomass"] * asked.biomass + ["soil"] * asked.soil)
+    snags, fire = (site.communities.listed["transfer"] != ALIVE).sum(), settings.fire
+    intervals = [f"{name} every {years}" for name, years in settings.output.logs if years]
+    areas = [f"{name} ({ha:,.6g} ha)" for name, ha in zip(names.ecoregions, area_ha, strict=True) if ha]
+    rows, columns = grid.inside.shape
+    return [
+        f"Cells: {grid.inside.sum():,} active, of {grid.cell_m:g} m, in {rows} rows and {columns} columns",
+        f"Species: {listing(names.species, 40)}",
+        f"Ecoregions: {listing(areas, 12)}",
+        f"Communities: {len(np.unique(site.community_of_cell)):,}" + f", with {snags:,} cohorts of snags" * bool(snags),
+        f"Spin-up: of {spun}, for {stands:,} pairs of a community and an ecoregion" if spun else "Spin-up: none",
+        f"Seeding: {settings.seeding}",
+        *([f"Wildfire: up to {fire.ignitions_per_km2 * area_ha.sum() / 100:.3g} ignitions a year"] if fire else []),
+        f"Logs, in years: {', '.join(intervals) or 'none'}",
+    ]

@@ -1,0 +1,1 @@
+"""Weather from grids: NetCDF, Zarr, or a raster for each day."""

@@ -1,0 +1,1 @@
+"""From a scenario, its fields and its weather to a simulation."""

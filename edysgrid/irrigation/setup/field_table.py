@@ -1,0 +1,127 @@
+"""The table of fields, from a file, from polygons' attributes, or from both."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from edysgrid.engine.state.records import Integers
+from edysgrid.errors import InputError, listing, suggest
+from edysgrid.inputs.polygons import Attributes, Polygons
+from edysgrid.inputs.tables import Table, column_name, read_table
+from edysgrid.inputs.tables.headers import renamed
+from edysgrid.inputs.tables.numerals import is_blank
+from edysgrid.measures import ACRE_M2, HECTARE_M2
+
+# With the document's names, and those that a shapefile cuts to ten letters.
+ALIASES = {
+    "field": ("field_id", "fieldid", "polygonid", "polygon_id", "plot", "value", "id"),
+    "crop": ("cropid", "crop_id", "crop_type"),
+    "system": ("irrigid", "irrig_id", "irrigation", "irrigation_system", "irrigation_type"),
+    "soil": ("soilid", "soil_id", "soil_type", "texture"),
+    "irrigated_share": ("iwmult",),
+    "indoor_m3_day": ("iwadddaily", "indoor_m3"),
+    "use_code": ("actual_use", "actual_use_code"),
+    "property": ("cadastreid", "cadastre_id", "property_id"),
+    "elevation_m": ("elevation", "elev"),
+    "latitude": ("lat",),
+    "longitude": ("lon", "long"),
+    "area_acres": ("acres", "area_acre", "area_ac"),
+    "area_ha": ("hectares",),
+}
+AREAS_M2 = {"area_ha": HECTARE_M2, "area_m2": 1.0, "area_acres": ACRE_M2}
+_YES, _NO = ("y", "yes", "true", "t"), ("n", "no", "false", "f")
+_WHOLE = re.compile(r"(\d{1,15})(\.0*)?")
+
+
+def same_id(text: str) -> str:
+    """7, 07 and 7.0 are one field, as are A1 and a1."""
+    whole = _WHOLE.fullmatch(text)
+    return str(int(whole[1])) if whole else text.casefold()
+
+
+def spelt_alike(texts: list[str]) -> list[str]:
+    """Each as it is first spelt, but for a whole number's decimals."""
+    first: dict[str, str] = {}
+    names = {}
+    for text in dict.fromkeys(texts):
+        whole = _WHOLE.fullmatch(text)
+        names[text] = first.setdefault(same_id(text), whole[1] if whole else text)
+    return [names[text] for text in texts]
+
+
+def column_named(name: str, table: Table, where: str) -> str:
+    for column in (column_name(name), *renamed([column_name(name)], ALIASES)):
+        if column in table.cells:
+            return column
+    raise InputError(f"{where}: the fields have no column {name!r}. {suggest(name, table.cells)}")
+
+
+def attribute_for(column: str, attributes: Attributes) -> str | None:
+    return dict(zip(renamed(list(map(column_name, attributes)), ALIASES), attributes, strict=True)).get(column)
+
+
+def read_field_table(path: Path, required: str, notes: list[str]) -> Table:
+    table = read_table(path, [required], ALIASES, sheet_names=("field", "land"))
+    if not len(table):
+        raise InputError(f"{path}: there are no rows below the header. Give one row for each field.")
+    return _with_doubts_noted(table, notes)
+
+
+def attributes_of(polygons: Polygons, notes: list[str]) -> Table:
+    names = renamed(list(map(column_name, polygons.attributes)), ALIASES | {"field": ()})
+    cells = dict(zip(names, polygons.attributes.values(), strict=True))
+    cells.pop(column_name(polygons.field), None)
+    cells["field"] = polygons.labels
+    headings, numbers = dict(zip(names, polygons.attributes, strict=True)), list(range(1, len(polygons.labels) + 1))
+    return _with_doubts_noted(Table(polygons.path, numbers, cells, headings, row_word="polygon"), notes)
+
+
+def _with_doubts_noted(table: Table, notes: list[str]) -> Table:
+    """A shapefile cuts `irrigated_share` and `irrigated_acres` to the same name, and the unit off `elevation_m`."""
+    cells = table.cells
+    if "field" in cells:
+        cells["field"] = spelt_alike(cells["field"])
+    if "elevation_m" in cells and column_name(heading := table.headings["elevation_m"]) != "elevation_m":
+        notes.append(f"{table.path.name}: {heading!r} is taken to be in metres")
+    answers = {text.casefold() for text in cells.get("irrigated", []) if text}
+    if answers and answers <= {*_YES, *_NO}:
+        shares = zip(cells["irrigated"], cells.get("irrigated_share", [""] * len(table)), strict=True)
+        cells["irrigated_share"] = ["0" if answer.casefold() in _NO else share for answer, share in shares]
+    elif answers and "irrigated_share" not in cells:
+        table.numbers("irrigated", 0, 1, 1)
+        cells["irrigated_share"] = cells.pop("irrigated")
+        notes.append(
+            f"{table.path.name}: {table.headings['irrigated']!r} is taken for the irrigated share; if it is an "
+            "area, rename it"
+        )
+    return table
+
+
+def rows_by_id(table: Table) -> dict[str, int]:
+    if "field" not in table.cells:
+        raise InputError(f"{table.path}: there is no column 'field'. Add it, with each field's number or name.")
+    ids = list(map(same_id, table.cells["field"]))
+    table.require_unique(field=ids)
+    return {name: row for row, name in enumerate(ids)}
+
+
+def note_unmapped(table: Table, mapped: Integers, notes: list[str]) -> None:
+    if absent := [table.cells["field"][row] for row in np.setdiff1d(np.arange(len(table)), mapped)]:
+        notes.append(f"{table.path.name}: fields that are not on the map are left out: {listing(absent)}")
+
+
+def joined(own: Table, other: Table, notes: list[str]) -> tuple[Table, Integers]:
+    """The polygons that the other table has, with its values in place of theirs; and each one's row, or -1."""
+    known = rows_by_id(other)
+    rows = np.array([known.get(same_id(label), -1) for label in own.cells["field"]])
+    if (rows < 0).all():
+        raise InputError(f"{own.path}: none of its polygons is a field of {other.path.name}. Set landscape.field_id.")
+    if left := [own.cells["field"][row] for row in np.flatnonzero(rows < 0)]:
+        notes.append(f"{own.path.name}: polygons that are not in {other.path.name} are left out: {listing(left)}")
+    note_unmapped(other, rows, notes)
+    own, table = own.select(np.flatnonzero(rows >= 0).tolist()), other.select(rows[rows >= 0].tolist())
+    for name, texts in own.cells.items():
+        given = zip(table.cells.get(name, texts), texts, strict=True)
+        table.cells[name] = [text if is_blank(first) else first for first, text in given]
+    return table, rows

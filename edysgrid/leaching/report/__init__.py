@@ -1,0 +1,1 @@
+"""The model's reports and displays. They read a run folder and nothing else."""

@@ -1,0 +1,118 @@
+"""What a report on the leaching model has in it, for the soil or for the aquifer."""
+
+import functools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from edysgrid.leaching.report import aquifer, soil
+from edysgrid.measures import HECTARE_M2, POUND_PER_1000_FT2_G_M2
+from edysgrid.outputs.displays.places import group_names
+from edysgrid.outputs.report.common import by_group, landscape_graphs, titled_sections, variable_maps
+from edysgrid.outputs.report.parts import Note, Part, Section, picture, pictures
+from edysgrid.outputs.stored_ensemble import StoredEnsemble
+from edysgrid.outputs.stored_run import StoredRun
+from edysgrid.outputs.tables import read_table
+
+MOST_LAYERS = 6
+_BUDGET = {
+    "recharge": "in the recharge",
+    "other_inflow": "that came in otherwise",
+    "spring": "in the spring",
+    "other_outflow": "that left with other water",
+    "denitrification": "denitrified",
+    "storage_change": "that the aquifer gained",
+    "residual": "that MODFLOW's budget does not explain",
+}
+_AS_NITROGEN = Note(
+    "Nitrate and ammonium are counted as their nitrogen. To turn that into nitrate itself, multiply by 4.43."
+)
+
+
+def sections(runs: Sequence[StoredRun]) -> list[Section]:
+    if runs[0].stage == "groundwater":
+        parts = {"Nitrogen": list(_aquifer_graphs(runs)), "Maps": list(_aquifer_maps(runs))}
+    else:
+        parts = {
+            "Nitrogen": [
+                *landscape_graphs(runs, soil.fate, soil.leachate),
+                *variable_maps(runs, soil.variable_map, "nitrate_leached"),
+            ],
+            "Water": [*landscape_graphs(runs, soil.water_budget), *variable_maps(runs, soil.variable_map, "drainage")],
+            "Plots": by_group(runs, "plot", _of_plots, "A mean year"),
+        }
+    return titled_sections(runs, headlines, parts, _AS_NITROGEN)
+
+
+def of_ensemble(ensemble: StoredEnsemble) -> list[Part]:
+    if ensemble.runs[0].stage == "soil":
+        return [picture([soil.fates(ensemble)]), _AS_NITROGEN]
+    has_springs = all("spring" in run.manifest["tables"] for run in ensemble.runs)
+    return [picture([aquifer.springs(ensemble)]), _AS_NITROGEN] if has_springs else [_AS_NITROGEN]
+
+
+def headlines(run: StoredRun) -> "pd.Series[float]":
+    return pd.Series(_of_aquifer(run) if run.stage == "groundwater" else _of_soil(run), dtype=float)
+
+
+def _of_soil(run: StoredRun) -> dict[str, float]:
+    table, (amount, depth) = read_table(run, "yearly"), map(run.shown, ("g m-2", "mm"))
+    nitrogen, shares = soil.nitrogen_of(run, table).mean(), soil.shares_pct(run)
+    found = {f"Nitrogen {name} ({amount.label} a year)": nitrogen[name] for name in ("applied", "leached")}
+    if run.units == "english":
+        found["Nitrogen leached (lb on 1,000 ft² a year)"] = (
+            nitrogen["leached"] / amount.factor / POUND_PER_1000_FT2_G_M2
+        )
+    found |= {f"{name.capitalize()} (% of what was applied)": shares[name] for name in soil.FATES}
+    found["Nitrogen in all the drainage (mg/L)"] = _mg_l(
+        run, nitrogen["leached"], table[depth.column("drainage")].mean()
+    )
+    found["Most nitrate at the foot on any day (mg/L)"] = read_table(run, "daily")["bottom_nitrate_mg_l"].max()
+    return found | {
+        f"{name.capitalize()} ({depth.label} a year)": table[depth.column(name)].mean() for name in soil.WATER
+    }
+
+
+def _mg_l(run: StoredRun, leached: float, drainage: float) -> float:
+    return 1000 * leached / run.shown("g m-2").factor * run.shown("mm").factor / drainage if drainage > 0 else np.nan
+
+
+def _of_plots(run: StoredRun) -> pd.DataFrame:
+    (area, amount, depth), level = map(run.shown, ("ha", "g m-2", "mm")), run.level("plot")
+    means = read_table(run, "yearly", "plot").groupby("plot").mean(numeric_only=True).reindex(level.labels["plot"])
+    nitrogen, drainage = soil.nitrogen_of(run, means), means[depth.column("drainage")]
+    found = {
+        f"area ({area.label})": level.area_m2 / HECTARE_M2 * area.factor,
+        f"drainage ({depth.label})": drainage,
+        "nitrogen in it (mg/L)": list(map(functools.partial(_mg_l, run), nitrogen["leached"], drainage)),
+    }
+    found |= {f"nitrogen {name} ({amount.label})": nitrogen[name] for name in ("applied", "taken up", "leached")}
+    return pd.DataFrame(found).set_axis(group_names(level, "plot"))
+
+
+def _of_aquifer(run: StoredRun) -> dict[str, float]:
+    (mass, volume), found = map(run.shown, ("kg", "m3")), dict[str, float]()
+    nitrogen, water = (aquifer.by_year(run, name).mean() for name in ("nitrogen_budget", "water_budget"))
+    if "spring" in run.manifest["tables"]:
+        found["Nitrate at the spring in the last year (mg/L)"] = aquifer.spring_mg_l(run).iloc[-1]
+        found[f"Discharge of the spring ({volume.label} a year)"] = water[volume.column("spring")]
+    for name, label in _BUDGET.items():
+        found[f"Nitrogen {label} ({mass.label} a year)"] = nitrogen[mass.column(name)]
+    return found
+
+
+def _aquifer_graphs(runs: Sequence[StoredRun]) -> Iterator[Part]:
+    if any("spring" in run.manifest["tables"] for run in runs):
+        yield from pictures(runs, aquifer.spring, "The spring")
+    if "monitoring" in runs[0].manifest["tables"]:
+        for layer in sorted(set(read_table(runs[0], "monitoring")["layer"])):
+            yield from pictures(runs, functools.partial(aquifer.monitoring, layer=layer), "The monitoring points")
+    yield from pictures(runs, aquifer.budget, "The budget")
+
+
+def _aquifer_maps(runs: Sequence[StoredRun]) -> Iterator[Part]:
+    layers = min(run.stored.sizes.get("layer", 1) for run in runs)
+    for layer in np.unique(np.linspace(1, layers, MOST_LAYERS).round().astype(int)).tolist():
+        yield from variable_maps(runs, functools.partial(aquifer.variable_map, layer=layer), "nitrate")
+    yield from variable_maps(runs, aquifer.variable_map, "head", "nitrogen_leached")

@@ -1,0 +1,1 @@
+"""The example, and the choice between the two stages."""

@@ -1,0 +1,1 @@
+"""The flow of water and the transport of nitrogen in one column."""

@@ -1,1 +1,0 @@
-"""The forest model's displays and report."""

@@ -1,1 +1,0 @@
-"""The displays, meter comparisons and reports of the irrigation model."""

@@ -1,1 +1,0 @@
-"""The leaching model's displays and report."""

@@ -1,1 +1,0 @@
-"""The savanna model's displays and report."""

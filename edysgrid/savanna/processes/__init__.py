@@ -1,0 +1,1 @@
+"""Growth, light and soil water."""

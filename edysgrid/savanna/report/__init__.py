@@ -1,0 +1,1 @@
+"""The model's report and displays. They read a run folder and nothing else."""

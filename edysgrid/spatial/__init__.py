@@ -1,0 +1,1 @@
+"""Kernels over the graph of cells, for any model to use."""

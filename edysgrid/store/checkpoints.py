@@ -1,0 +1,179 @@
+"""The whole state at the end of a year, as Zarr.
+
+A checkpoint is a folder `<year>.zarr` with one group for each tile. Columns and plants are matrices
+with one row for each record; the attribute `fields` says where each variable lies in a row, so that
+they are read by name and the records in memory are free to change. Any cohorts have an array for each
+field. Every chunk ends in its checksum, and the folder's own `zarr.json` is written last.
+"""
+
+import contextlib
+import functools
+import json
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import google_crc32c
+import numpy as np
+import zarr
+from numcodecs import Blosc
+from numpy.typing import NDArray
+
+from edysgrid.engine.state.layout import Block
+from edysgrid.engine.state.records import Integers, Record, Records, as_matrix, positions
+from edysgrid.engine.state.registry import Registry, Role
+from edysgrid.engine.state.sharing import Sharing
+from edysgrid.engine.state.tiles import Tile
+from edysgrid.engine.stepping.simulation import Simulation
+from edysgrid.errors import InputError
+from edysgrid.forest.cohorts import BY_AGE, COHORT, Cohorts
+from edysgrid.store.files import Location, replace_file, write_file, zarr_store
+
+SEAL = "zarr.json"
+_NAME = re.compile(r"(\d{1,4})\.zarr")
+_VALUES_IN_A_CHUNK = 1 << 18
+_GROUP = {"zarr_format": 3, "node_type": "group"}
+
+
+def checkpoints_in(folder: Location) -> dict[int, Location]:
+    """By year, oldest first, whether complete or not."""
+    found = [(_NAME.fullmatch(path.name), path) for path in (folder.iterdir() if folder.is_dir() else ())]
+    return dict(sorted((int(name[1]), path) for name, path in found if name))
+
+
+def tile_savers(path: Location, simulation: Simulation) -> list[Callable[[Tile], None]]:
+    layout = simulation.layout
+    return [functools.partial(_save_tile, path, places) for places in layout.scatter(layout.positions)]
+
+
+def seal_checkpoint(path: Location, year: int, simulation: Simulation) -> None:
+    """Once every tile is saved."""
+    names = [block.name for block in simulation.layout.blocks]
+    attributes = {"year": year, "tiles": names, "legend": simulation.legend}
+    replace_file(path / SEAL, json.dumps(_GROUP | {"attributes": attributes}))
+
+
+def tile_loaders(path: Location, simulation: Simulation) -> list[Callable[[], Tile]]:
+    layout = simulation.layout
+    with reading(path) as group:
+        if group.attrs["legend"]["species"] != list(simulation.species):
+            raise ValueError("its species are not those of the scenario")
+    placed = zip(layout.blocks, layout.scatter(layout.positions), strict=True)
+    return [functools.partial(_resume_tile, path, simulation.registry, *place) for place in placed]
+
+
+def _save_tile(checkpoint: Location, places: Integers, tile: Tile) -> None:
+    path = checkpoint / tile.block.name
+    write_file(path / "zarr.json", json.dumps(_GROUP).encode())
+    _save_array(path / "positions", places)
+    _save_array(path / "first_plant", tile.first_population)
+    if tile.sharing:
+        _save_array(path / "column_of_cell", tile.sharing.column_of_cell)
+    if tile.cohorts:
+        _save_array(path / "first_cohort", tile.cohorts.first)
+        for field in COHORT.names or ():
+            _save_array(path / f"cohort_{field}", tile.cohorts.records[field])
+    for name, records in (("columns", tile.columns), ("plants", tile.populations)):
+        kind = records.dtype
+        fields = {field: {"start": positions(kind, field).start, "shape": kind[field].shape} for field in kind.names}
+        whole_numbers = [positions(kind, field).start for field in kind.names if kind[field].kind == "i"]
+        _save_array(path / name, as_matrix(records), {"fields": fields}, whole_numbers)
+
+
+def _save_array(
+    path: Location, values: NDArray[Any], attributes: dict[str, Any] | None = None, whole_numbers: Sequence[int] = ()
+) -> None:
+    """Encoded here, in pieces that stay in the processor's cache: several times faster than through zarr."""
+    rows = max(min(len(values), _VALUES_IN_A_CHUNK // math.prod(values.shape[1:])), 1)
+    chunk, is_matrix = np.zeros((rows, *values.shape[1:]), values.dtype.newbyteorder("<")), values.ndim > 1
+    compressor = Blosc("lz4", clevel=1, shuffle=Blosc.NOSHUFFLE if is_matrix else Blosc.SHUFFLE)
+    for number, first in enumerate(range(0, len(values), rows)):
+        part = values[first : first + rows]
+        chunk[: len(part)], chunk[len(part) :] = part, 0
+        for position in whole_numbers:
+            chunk[: len(part), position] = part[:, position].view(np.int64)
+        packed = compressor.encode(chunk)
+        write_file(path / f"c.{number}{'.0' * is_matrix}", packed, google_crc32c.value(packed).to_bytes(4, "little"))
+    blosc = {"cname": "lz4", "clevel": 1, "shuffle": "noshuffle" if is_matrix else "shuffle"}
+    metadata = {
+        "zarr_format": 3,
+        "node_type": "array",
+        "shape": values.shape,
+        "data_type": values.dtype.name,
+        "chunk_grid": {"name": "regular", "configuration": {"chunk_shape": chunk.shape}},
+        "chunk_key_encoding": {"name": "default", "configuration": {"separator": "."}},
+        "fill_value": "NaN" if is_matrix else -1,
+        "codecs": [
+            {"name": "bytes", "configuration": {"endian": "little"}},
+            {"name": "blosc", "configuration": blosc | {"typesize": values.itemsize, "blocksize": 0}},
+            {"name": "crc32c"},
+        ],
+        "attributes": attributes or {},
+    }
+    write_file(path / "zarr.json", json.dumps(metadata).encode())
+
+
+@contextlib.contextmanager
+def reading(path: Location, name: str = "") -> Iterator[Any]:
+    """A checkpoint's group, or that of one of its tiles."""
+    try:
+        yield zarr.open_group(zarr_store(path / name if name else path), mode="r", zarr_format=3)
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
+        raise InputError(
+            f"{path}: {f'tile {name} of ' if name else ''}this checkpoint is damaged or incomplete ({error}). Move "
+            "the folder away to resume from the checkpoint before it."
+        ) from error
+
+
+def read_indexes(group: Any, name: str) -> Integers:
+    values = group[name][...]
+    if values.min(initial=0) < 0:
+        raise ValueError("a chunk is missing")
+    return values
+
+
+def read_sharing(group: Any) -> Sharing | None:
+    return Sharing(read_indexes(group, "column_of_cell")) if "column_of_cell" in group else None
+
+
+def read_columns(group: Any, registry: Registry, block: Block) -> Tile:
+    columns = _load_records(group["columns"], registry.column, registry)
+    plants = _load_records(group["plants"], registry.population, registry)
+    return Tile(block, columns, plants, read_indexes(group, "first_plant"), cohorts=_read_cohorts(group, registry))
+
+
+def _read_cohorts(group: Any, registry: Registry) -> Cohorts | None:
+    if BY_AGE not in registry.variables:
+        return None
+    first = read_indexes(group, "first_cohort")
+    records = np.zeros(first[-1], COHORT)
+    for field in COHORT.names or ():
+        records[field] = read_indexes(group, f"cohort_{field}")
+    return Cohorts(records, first)
+
+
+def _resume_tile(path: Location, registry: Registry, block: Block, places: Integers) -> Tile:
+    with reading(path, block.name) as group:
+        tile = read_columns(group, registry, block)
+        tile.sharing = read_sharing(group)
+        if not np.array_equal(group["positions"][...], places) or not (
+            tile.sharing or len(tile.columns) == len(places)
+        ):
+            raise ValueError("its cells are not those of the scenario")
+    return tile
+
+
+def _load_records(array: Any, layout: type[Record], registry: Registry) -> Records:
+    """A few chunks at a time, to stay within the memory limit."""
+    records, fields, rows = layout.zeros(array.shape[0]), array.attrs["fields"], 4 * array.chunks[0]
+    for first in range(0, len(records), rows):
+        matrix, part = array[first : first + rows], records[first : first + rows]
+        if np.isnan(matrix).any():
+            raise ValueError("a chunk is missing")
+        for name in records.dtype.names:
+            variable = registry.variables.get(name)
+            if name in fields or variable is None or variable.role is Role.STATE:
+                start, shape = fields[name]["start"], fields[name]["shape"]
+                part[name] = matrix[:, start : start + math.prod(shape)].reshape(len(matrix), *shape)
+    return records

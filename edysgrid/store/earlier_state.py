@@ -1,0 +1,86 @@
+"""Another run's checkpoint, read cell by cell, whatever its tiles and its extent."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from edysgrid.engine.state.layout import Block
+from edysgrid.engine.state.records import Integers
+from edysgrid.engine.state.registry import Registry
+from edysgrid.engine.state.tiles import Tile, join
+from edysgrid.errors import InputError
+from edysgrid.store.checkpoints import checkpoints_in, read_columns, read_indexes, read_sharing, reading
+from edysgrid.store.run_folder import ENSEMBLE_MANIFEST, RunFolder
+
+MISSING = -1
+
+
+@dataclass(frozen=True, eq=False)
+class EarlierState:
+    """Its columns are numbered through its tiles in order."""
+
+    path: Path
+    year: int
+    legend: dict[str, Any]
+    tiles: list[str]
+    first_column: Integers
+    plant_count: int
+    shared: bool
+
+    @classmethod
+    def at(cls, path: Path) -> "EarlierState":
+        """`path` is a finished run's folder, or one of any run's checkpoints."""
+        if path not in checkpoints_in(path.parent).values():
+            path = _last_checkpoint(RunFolder(path))
+        with reading(path) as group:
+            names = group.attrs["tiles"]
+            first_column = np.cumsum([0, *(group[name]["columns"].shape[0] for name in names)])
+            plants = sum(group[name]["plants"].shape[0] for name in names)
+            shared = "column_of_cell" in group[names[0]]
+            return cls(path, group.attrs["year"], group.attrs["legend"], names, first_column, plants, shared)
+
+    def columns_at(self, positions: Integers) -> Integers:
+        """The column that each of these cells had, or `MISSING`. `positions` ascend."""
+        columns = np.full(len(positions), MISSING)
+        for name, first in zip(self.tiles, self.first_column, strict=False):
+            with reading(self.path, name) as group:
+                held, sharing = read_indexes(group, "positions"), read_sharing(group)
+            cells = np.searchsorted(positions, held).clip(max=len(positions) - 1)
+            found = np.flatnonzero(positions[cells] == held)
+            columns[cells[found]] = first + (sharing.column_of_cell[found] if sharing else found)
+        return columns
+
+    def field(self, name: str) -> Integers:
+        """A whole-number field of every column."""
+        parts = []
+        for tile in self.tiles:
+            with reading(self.path, tile) as group:
+                parts.append(group["columns"][:, group["columns"].attrs["fields"][name]["start"]])
+                if np.isnan(parts[-1]).any():
+                    raise ValueError("a chunk is missing")
+        return np.concatenate(parts).astype(np.int64)
+
+    def tile(self, registry: Registry, block: Block, columns: Integers) -> Tile:
+        source = np.searchsorted(self.first_column, columns, side="right") - 1
+        parts = []
+        for index in np.unique(source):
+            with reading(self.path, self.tiles[index]) as group:
+                stored = read_columns(group, registry, block)
+            parts.append(stored.select(columns[source == index] - self.first_column[index], block))
+        return join(parts, block).select(np.argsort(np.argsort(source, kind="stable")), block)
+
+
+def _last_checkpoint(folder: RunFolder) -> Path:
+    if (folder.path / ENSEMBLE_MANIFEST).exists():
+        raise InputError(f"{folder.path} holds an ensemble. Start from one of the run folders in its `members`.")
+    keys = folder.read_manifest()["scenario"]
+    year = keys["start"] + keys["years"] - 1
+    path = folder.complete_checkpoints().get(year)
+    if path is None:
+        raise InputError(
+            f"{folder.path}: this run has no checkpoint for its last year, {year}. Finish it with --resume, or name "
+            "one of the folders in its `checkpoints`."
+        )
+    return path

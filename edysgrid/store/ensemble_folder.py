@@ -1,0 +1,67 @@
+"""The folder that an ensemble writes: a list of its members, and a run folder for each."""
+
+import contextlib
+from pathlib import Path
+from typing import Any
+
+from edysgrid.errors import InputError
+from edysgrid.store.files import Location, locate, remove
+from edysgrid.store.locks import LOCK, locked
+from edysgrid.store.manifests import read_manifest, write_manifest
+from edysgrid.store.run_folder import ENSEMBLE_MANIFEST, RunFolder, is_report
+
+FORMAT, FORMAT_VERSION = "edysgrid-ensemble", 1
+
+Members = list[dict[str, Any]]
+"""The labels of each."""
+
+
+class EnsembleFolder:
+    def __init__(self, path: str | Path) -> None:
+        self.path = locate(path)
+        self.manifest, self.report = self.path / ENSEMBLE_MANIFEST, self.path / "report.html"
+
+    def member(self, index: int) -> Location:
+        return self.path / "members" / str(index + 1)
+
+    def members(self) -> Members:
+        return read_manifest(self.manifest, FORMAT, FORMAT_VERSION)["members"] if self.manifest.exists() else []
+
+    def _runs(self) -> list[RunFolder]:
+        folders = (RunFolder(self.member(index)) for index in range(len(self.members())))
+        return [folder for folder in folders if folder.manifest.exists()]
+
+    def check_free(self, members: Members, overwrite: bool, resume: bool) -> None:
+        if RunFolder(self.path).manifest.exists():
+            raise InputError(f"{self.path} holds a single run. Choose another folder for the ensemble.")
+        present = self.members()
+        if present and not (overwrite or resume):
+            raise InputError(
+                f"{self.path} already holds an ensemble. Choose another folder, or pass --resume to continue it "
+                "or --overwrite to replace it."
+            )
+        if present and resume and present != members:
+            raise InputError(f"{self.path} holds other members. Resume with the same ones, or pass --overwrite.")
+        for index in range(len(present), len(members)):
+            if RunFolder(self.member(index)).manifest.exists():
+                raise InputError(f"{self.member(index)} holds a run that is no member. Move it away.")
+
+    def check_apart(self, inputs: dict[str, Path]) -> None:
+        for folder in self._runs():
+            folder.check_apart(inputs)
+
+    def create(self, members: Members, clear: bool) -> None:
+        if is_report(self.report):
+            remove(self.report)
+        for folder in self._runs() if clear else []:
+            with locked(folder.path):
+                folder.clear()
+                folder.manifest.unlink()
+            if (folder.path / LOCK).exists():
+                remove(folder.path / LOCK)
+            # Whatever else the user has put there stays.
+            for path in (folder.checkpoints, folder.tables, folder.summaries.path, folder.path):
+                with contextlib.suppress(OSError):
+                    if not any(path.iterdir()):
+                        path.rmdir()
+        write_manifest(self.manifest, {"format": FORMAT, "format_version": FORMAT_VERSION, "members": members})
