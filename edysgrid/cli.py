@@ -1,7 +1,7 @@
 """The `edysgrid` command. Each subcommand imports what it needs, so that `--help` answers at once."""
 
-import importlib
 import shlex
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ import click
 from edysgrid import __version__
 from edysgrid.errors import BudgetError, InputError
 from edysgrid.launching import connected, load_scenario, run_members, run_one, stoppable
-from edysgrid.models import MODELS
+from edysgrid.models import DEFAULT_MODEL, description_for, model_names
 
 _PATH = click.Path(path_type=Path)
 _set_option = click.option(
@@ -23,6 +23,17 @@ _scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Run on 
 _units_option = click.option(
     "--units", type=click.Choice(["metric", "english"], case_sensitive=False), help="[default: the scenario's]"
 )
+
+
+class _Models(click.Choice[str]):
+    """Installed packages may add models, and looking for them is too slow to do for every command."""
+
+    def __init__(self) -> None:
+        self.case_sensitive = True
+
+    @property
+    def choices(self) -> Sequence[str]:  # type: ignore[override]
+        return model_names()
 
 
 class _Commands(click.Group):
@@ -45,7 +56,6 @@ def main() -> None:
 @click.option("--overwrite", is_flag=True, help="Replace an earlier run in that folder.")
 def demo(out: Path, overwrite: bool) -> None:
     """Generate a small synthetic landscape, and run it."""
-    from edysgrid.edys.setup.example import write_example
     from edysgrid.outputs.export import export
     from edysgrid.store.run_folder import RunFolder
 
@@ -53,7 +63,7 @@ def demo(out: Path, overwrite: bool) -> None:
     click.echo(
         "The demo's landscape and weather are synthetic: a fan running down to a meadow over shallow groundwater."
     )
-    scenario = write_example(out / "inputs")
+    scenario = description_for({}).write_example(out / "inputs", False)
     with stoppable(scenario, str(out)):
         run_one(load_scenario(scenario, ()), str(out), overwrite=overwrite)
     picture = out / "live_clippable_biomass.tif"
@@ -66,13 +76,11 @@ def demo(out: Path, overwrite: bool) -> None:
 
 @main.command()
 @click.argument("folder", metavar="DIR", type=_PATH)
-@click.option(
-    "--model", type=click.Choice(list(MODELS)), default="edys", show_default=True, help="The model to set up."
-)
+@click.option("--model", type=_Models(), default=DEFAULT_MODEL, show_default=True, help="The model to set up.")
 @click.option("--tables", is_flag=True, help="Also copy any bundled parameter tables, to be edited.")
 def init(folder: Path, model: str, tables: bool) -> None:
     """Write a commented, runnable scenario to start from."""
-    write_example = importlib.import_module(f"edysgrid.{MODELS[model].package}.setup.example").write_example
+    write_example = description_for({"model": model}).write_example
     click.echo(f"Wrote {write_example(folder, tables)}, with synthetic inputs to replace with your own.")
 
 

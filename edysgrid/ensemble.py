@@ -132,7 +132,7 @@ def _run(member: _Member, out: Path, room: Room, report: Callable[[Month], None]
 
 def _members(base: Scenario, plans: Any, settings: Any, seeds: Any) -> list[_Member]:
     axes: dict[str, list[tuple[Any, Keys]]] = {}
-    planned = base._kind.plan_key
+    planned = base._description.plan_key
     if plans is not None:
         if not base._has_key(planned):
             raise InputError(f"{base.path}: this kind of scenario has no plans. Vary it with settings.")

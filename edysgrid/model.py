@@ -9,9 +9,9 @@ import xarray as xr
 from edysgrid.engine.execution.executors import SnapshotExecutor
 from edysgrid.engine.execution.scheduling import Scheduler
 from edysgrid.engine.state.registry import Role
-from edysgrid.engine.state.views import as_dataset, as_tiles
+from edysgrid.engine.state.views import as_dataset
 from edysgrid.engine.stepping.stepper import Stepper, TileWork, worst_residuals
-from edysgrid.engine.stepping.ufuncs import Ufunc, month_ufuncs
+from edysgrid.engine.stepping.ufuncs import Ufunc, checked_tiles, month_ufuncs
 from edysgrid.errors import InputError
 from edysgrid.outputs.card import card
 from edysgrid.scenario import Scenario, as_scenario
@@ -32,9 +32,10 @@ class Model:
         if client is None:
             held = footprint.landscape_bytes + 3 * sum(footprint.tile_bytes)
             self.scenario._memory().require(held, mend="use `run`, which can keep tiles on disk")
-        self._executor = SnapshotExecutor(TileWork.of(simulation), Scheduler(client, threads))
+        work = TileWork(self.scenario._order)
+        self._executor = SnapshotExecutor(work, Scheduler(client, threads))
         self._executor.fill([simulation.initial_tile(block) for block in simulation.layout.blocks])
-        self._stepper = Stepper(simulation, self._executor)
+        self._stepper = Stepper(simulation, work, self._executor)
         self._residuals: dict[str, float] = {}
 
     def __str__(self) -> str:
@@ -75,12 +76,15 @@ class Model:
 
         It is a snapshot: later steps do not change it. Assign an edited copy to change the model's pools.
         """
-        return as_dataset(self._simulation, self._executor.tiles)
+        return as_dataset(self._simulation, self._executor.tiles, list(self._simulation.registry.variables.values()))
 
     @state.setter
     def state(self, dataset: xr.Dataset) -> None:
+        simulation = self._simulation
+        if simulation.why_not_edited:
+            raise InputError(simulation.why_not_edited)
         with self._executor.all_or_nothing():
-            self._executor.tiles = as_tiles(self._simulation, dataset)
+            self._executor.tiles = checked_tiles(simulation, dataset, simulation.registry.stored, simulation.checks)
             self._executor.change([TileWork.take_stock] * len(self._executor.tiles))
 
     def step(self, months: int | None = None) -> None:
@@ -95,15 +99,18 @@ class Model:
         for name, worst in worst_residuals(reports).items():
             self._residuals[name] = max(self._residuals.get(name, 0.0), worst)
 
-    def ufuncs(self) -> dict[str, Ufunc]:
-        """The steps of the next month, in order, as lazy `Dataset -> Dataset` functions.
+    def ufuncs(self, months_ahead: int = 0) -> dict[str, Ufunc]:
+        """The steps of the next month, or of one that is `months_ahead` of it, as lazy `Dataset -> Dataset` functions.
 
-        Chained over `state` they give what `step` would, and leave the model as it is.
+        Chained in order over `state` they give what `step` would, and leave the model as it is. Each has a docstring,
+        and lists the variables that it `reads` and `writes`.
         """
-        simulation = self._simulation
-        self._require_months(simulation.months_a_step)
-        month = simulation.months[self.months_done // simulation.months_a_step]
-        return month_ufuncs(simulation, self._stepper.landscape, month)
+        simulation, length = self._simulation, self._simulation.months_a_step
+        if not isinstance(months_ahead, Integral) or months_ahead < 0 or months_ahead % length:
+            raise InputError(f"Cannot look {months_ahead!r} months ahead. Give 0, {length}, {2 * length} and so on.")
+        self._require_months(months_ahead + length)
+        month = simulation.months[(self.months_done + months_ahead) // length]
+        return month_ufuncs(simulation, self._stepper.order, self._stepper.solvers, month)
 
     def _require_months(self, months: int) -> None:
         left = self._simulation.month_count - self.months_done

@@ -3,12 +3,14 @@
 from typing import Any
 
 from edysgrid.errors import InputError
+from edysgrid.models import name_in
 from edysgrid.scenario import Scenario
 from edysgrid.store.run_folder import RunFolder
 
 _FREE_KEYS = {"title", "years", "engine.checkpoints_kept", "engine.memory_limit", "output.by", "output.units"}
 _MEND = (
-    "Resume with the same scenario, start a new run (for edys, from this one as initial_state), or pass --overwrite."
+    "Resume with the same scenario, start a new run (from this one as initial_state, if the model has that key), "
+    "or pass --overwrite."
 )
 
 
@@ -21,7 +23,7 @@ def describe_inputs(scenario: Scenario) -> dict[str, Any]:
 def check_resumable(scenario: Scenario, folder: RunFolder) -> list[str]:
     """Files are compared by content, so the inputs may have moved. Returns notes for the user."""
     manifest, notes = folder.read_manifest(), []
-    if (model := manifest["scenario"].get("model", "edys")) != scenario.model:
+    if (model := name_in(manifest["scenario"])) != scenario.model:
         raise InputError(f"{folder.path} holds a run of the {model} model. Choose another folder, or pass --overwrite.")
     hashes, bundled = manifest["input_sha256"], set(scenario._simulation.bundled)
     _check_keys(scenario, manifest["scenario"], hashes.keys() & scenario._hashes.keys(), bundled, folder)
@@ -52,7 +54,7 @@ def _check_keys(
 ) -> None:
     """A key that edysgrid has gained since does not count while it has its default."""
     then, now, given = map(_flat, (keys, scenario._resolved(), scenario._resolved(defaults=False)))
-    free = (_FREE_KEYS - {"output.by"} if scenario._kind.sums_as_it_runs else _FREE_KEYS) | files
+    free = (_FREE_KEYS - {"output.by"} if scenario._description.sums_as_it_runs else _FREE_KEYS) | files
     if any(key.startswith("parameters.") for key in scenario._hashes.keys() - bundled):
         free |= {"parameters"}
     for key in sorted((then.keys() | given.keys()) - free):

@@ -18,6 +18,7 @@ from edysgrid.engine.execution.executors import Executor, ThreadExecutor
 from edysgrid.engine.execution.memory import in_units
 from edysgrid.engine.execution.scheduling import Scheduler
 from edysgrid.engine.state.months import Month
+from edysgrid.engine.stepping.cell_logs import job_for
 from edysgrid.engine.stepping.stepper import MonthReport, Stepper, TileWork, worst_residuals
 from edysgrid.engine.stepping.summaries import Summarizer
 from edysgrid.errors import InputError, WorkerLostError
@@ -25,7 +26,7 @@ from edysgrid.outputs.results import open_results
 from edysgrid.outputs.tables import write_final_tables
 from edysgrid.resuming import check_resumable, describe_inputs
 from edysgrid.scenario import Scenario, as_scenario
-from edysgrid.store.cell_logs import EMPTY, Mark, check_log, cut_log, extend_log, job_for
+from edysgrid.store.cell_logs import EMPTY, Mark, check_log, cut_log, extend_log
 from edysgrid.store.checkpoints import seal_checkpoint, tile_loaders, tile_savers
 from edysgrid.store.files import is_local, replace_file, writing_to
 from edysgrid.store.locks import locked
@@ -177,8 +178,11 @@ class Run:
                 self._tell(f"Lost the worker {error}. Going back to the last checkpoint.")
             self._check_workers()
 
+    def _work(self, writer: ResultWriter) -> TileWork:
+        return TileWork(self.scenario._order, writer, self.summarizer)
+
     def _executor(self, writer: ResultWriter) -> "ThreadExecutor | ClusterExecutor":
-        work, folder = TileWork.of(self.simulation, writer, self.summarizer), self.folder
+        work, folder = self._work(writer), self.folder
         if self.plan:
             spill, tile_bytes = folder.path if is_local(folder.path) else None, self.simulation.footprint.tile_bytes
             return ThreadExecutor(work, tile_bytes, self.plan.threads, self.plan.allowance_bytes, spill)
@@ -202,7 +206,7 @@ class Run:
                 check_log(folder.table(name), mark)
             executor.fill(tile_loaders(folder.checkpoint(year), simulation))
             folder.log(f"Resumed from the end of {year} by edysgrid {__version__}")
-        stepper = Stepper(simulation, executor, months_done, self.summarizer)
+        stepper = Stepper(simulation, self._work(writer), executor, months_done)
         self._go_back_to(year, writer, months_done)
         marks = folder.log_marks(year)
         if simulation.logs and year < start:

@@ -2,7 +2,6 @@
 
 import copy
 import hashlib
-import importlib
 import json
 import math
 from collections.abc import Mapping
@@ -11,12 +10,12 @@ from typing import Any
 
 from edysgrid.engine.execution.memory import MemoryNeeds, free_bytes, in_units
 from edysgrid.engine.state.registry import Variable
+from edysgrid.engine.stepping.order import StepOrder
 from edysgrid.errors import InputError, suggest
-from edysgrid.forest.landis.scenario import is_landis, landis_keys
 from edysgrid.inputs.ensemble_file import EnsembleKeys
 from edysgrid.inputs.polygons import parts_of
 from edysgrid.inputs.scenario_file import checked, lay_over, read_keys
-from edysgrid.models import MODELS
+from edysgrid.models import all_descriptions, description_for, is_model, model_names, name_in
 from edysgrid.outputs.card import card
 from edysgrid.outputs.tables import final_table_names
 from edysgrid.store.run_folder import RunFolder
@@ -30,36 +29,19 @@ class Scenario:
     def __init__(self, path: str | Path, *overrides: Mapping[str, Any]) -> None:
         self._path = path = Path(path)
         self._overrides = copy.deepcopy(overrides)
-        keys = landis_keys(path) if is_landis(path) else read_keys(path)
+        keys = _keys_in(path)
         for layer in overrides:
             lay_over(keys, layer)
         if keys and keys.keys() <= EnsembleKeys.model_fields.keys():
             raise InputError(f"{path}: this is an ensemble's file. Give it to `edysgrid run SCENARIO` as --ensemble.")
-        model = str(keys.get("model", "edys")).lower()
-        if model not in MODELS:
-            raise InputError(f"{path}: there is no model {keys['model']!r}. {suggest(model, MODELS)}")
-        self._kind = MODELS[model]
-        if model == "edys":
-            self._read_edys(keys)
-        else:
-            prepare_own = importlib.import_module(f"edysgrid.{self._kind.package}.setup.simulation").prepare
-            self._settings, self._simulation = prepare_own(keys, path)
+        if not is_model(name_in(keys)):
+            raise InputError(f"{path}: there is no model {keys['model']!r}. {suggest(name_in(keys), model_names())}")
+        self._description = model = description_for(keys)
+        self._settings, self._simulation = model.prepare(checked(keys, model.settings, path), path)
+        self._order = StepOrder(model.steps, self._simulation.inputs, self._simulation.registry)
         self._outputs = self._chosen_outputs()
         files, digests = self._simulation.files, self._simulation.digests
         self._hashes = {key: sha256(file) for key, file in files.items() if key not in digests} | digests
-
-    def _read_edys(self, keys: dict[str, Any]) -> None:
-        """Like the companions, it is imported only when it is wanted."""
-        from edysgrid.edys.settings import EdysSettings
-        from edysgrid.edys.setup.simulation import prepare
-        from edysgrid.edys.site.survey import read_survey
-
-        settings = checked(keys, EdysSettings, self.path)
-        survey = read_survey(settings, self.path)
-        self._site = survey.site
-        self._given_constants = settings.constants.model_fields_set
-        self._settings = settings.model_copy(update={"constants": self._site.parameters.constants})
-        self._simulation = prepare(self._settings, survey, self.path)
 
     @property
     def path(self) -> Path:
@@ -107,7 +89,7 @@ class Scenario:
         by = [level for level in tabulation.strata.levels if level in (self.output.by or [level])]
         monthly = [name for table in tabulation.tables for name in (table.name, *table.rollups)]
         layout = simulation.layout
-        has_patches = self._kind.has_patches and layout.domain.ndim == 2
+        has_patches = self._description.has_patches and layout.domain.ndim == 2
         whole = [*tabulation.lists, *["plot_types"] * layout.shared]
         names = final_table_names(monthly, by, whole, list(simulation.tables), has_patches, self.output.units)
         return RunFolder(out, simulation.tables, names, list(simulation.logs.headers) if simulation.logs else ())
@@ -136,6 +118,17 @@ class Scenario:
                     f"{self.path}: output.variables names {name!r}, which is unknown. {suggest(name, savable)}"
                 )
         return tuple(savable[name] for name in dict.fromkeys(names))
+
+
+def _keys_in(path: Path) -> dict[str, Any]:
+    """A file that is not TOML may be in the format of a program that one of the models follows."""
+    try:
+        return read_keys(path)
+    except InputError:
+        for model in all_descriptions():
+            if keys := model.read_scenario(path):
+                return keys
+        raise
 
 
 def load(path: str | Path, /, **overrides: Any) -> Scenario:

@@ -116,7 +116,7 @@ def stepped(scenario, months, *names, **overrides):
 def daily(scenario, name="precipitation_mm"):
     """A scenario's weather, by day and gauge."""
     days = pd.date_range(f"{scenario.start}-01-01", f"{scenario.start + scenario.years - 1}-12-31")
-    return pd.DataFrame(getattr(scenario._site.forcing.weather, name), days)
+    return pd.DataFrame(getattr(scenario._simulation.landscape.site.forcing.weather, name), days)
 
 
 def yearly_rain(scenario):

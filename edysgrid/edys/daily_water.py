@@ -18,7 +18,7 @@ GRAIN_DENSITY_KG_L = 2.65
 GRAVITY_M_S2 = 9.80665
 
 # Among a tile's unsaved values, so that it follows a column that is split or put on disk.
-_KEY = "daily"
+_KEY = "daily_water"
 
 
 class DailyWater(Record):
@@ -59,7 +59,12 @@ def record_day(daily: DailyWater, day: int, column: Column, plot: Plot, profile:
 
 @kernel
 def shear_stress(column: Column, plot: Plot, profile: Profile) -> float:
-    """The downslope pull (kPa) of snow, soil and its water on a plane a metre down, or on bedrock, in a long slope."""
+    """The downslope pull (kPa) of snow, soil and its water on a plane a metre down, or on bedrock, in a long slope.
+
+        stress = load (kg/m2) * gravity / 1000 * sin(slope) * cos(slope)
+
+    It is the driving stress of the infinite slope. The guide names the output and gives no equation.
+    """
     load_kg_m2, bottom = column.snow, min(SLIP_DEPTH_MM, profile.bedrock)
     for layer in range(profile.top_layer, LAYERS):
         above = overlap(profile, layer, 0.0, bottom)

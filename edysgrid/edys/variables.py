@@ -17,15 +17,19 @@ from edysgrid.edys.components import (
 )
 from edysgrid.engine.state.months import DAY
 from edysgrid.engine.state.records import Floats, Record, Records
-from edysgrid.engine.state.registry import Registry, derived, flux, state, work
+from edysgrid.engine.state.registry import Leaching, Material, Registry, derived, flux, state, work
 
 MASS = "g m-2"
 
+LITTER = Material("litter", "litter_eroded", "litter_deposited")
+ORGANIC_MATTER = Material("soil_organic_matter", "organic_matter_eroded", "organic_matter_deposited")
+NITROGEN = Material("nitrogen", "nitrogen_eroded", "nitrogen_deposited")
+
 
 class Column(Record):
-    plot_index: int = work("1", "row of the plot table, from zero")
-    gauge_index: int = work("1", "rain gauge, from zero")
-    zone_index: int = work("1", "zone of management, from zero")
+    plot_index: int = work("1", "row of the plot table, from zero", default=None)
+    gauge_index: int = work("1", "rain gauge, from zero", default=None)
+    zone_index: int = work("1", "zone of management, from zero", default=None)
     plot_type: int = state("1", "number of the cell's plot type; at cell resolution, its row of the plot table")
     elevation: float = state("m", "elevation of the ground", cf="surface_altitude")
     surface_shift: float = state("mm", "all elevation change since the start")
@@ -49,20 +53,63 @@ class Column(Record):
         cf="lwe_thickness_of_moisture_content_of_soil_layer",
     )
 
-    litter: float = state(MASS, "litter", stock_of="biomass")
-    litter_organic_matter: float = state(MASS, "decayed organic matter in the litter", stock_of="biomass")
-    litter_nitrogen: float = state(MASS, "nitrogen in undecayed litter", stock_of="nitrogen")
-    litter_organic_nitrogen: float = state(MASS, "nitrogen in decayed litter", stock_of="nitrogen")
-    litter_microbial_nitrogen: float = state(MASS, "nitrogen in the litter's microbes", stock_of="nitrogen")
-    litter_mineral_nitrogen: float = state(MASS, "free nitrogen in the litter", stock_of="nitrogen")
+    litter: float = state(MASS, "litter", stock_of="biomass", erodes_as=LITTER)
+    litter_organic_matter: float = state(
+        MASS,
+        "decayed organic matter in the litter",
+        stock_of="biomass",
+        erodes_as=LITTER,
+        leaches=Leaching("organic_matter_mobility", into="active_organic_matter"),
+    )
+    litter_nitrogen: float = state(MASS, "nitrogen in undecayed litter", stock_of="nitrogen", erodes_as=NITROGEN)
+    litter_organic_nitrogen: float = state(
+        MASS,
+        "nitrogen in decayed litter",
+        stock_of="nitrogen",
+        erodes_as=NITROGEN,
+        leaches=Leaching("organic_matter_mobility", into="active_organic_nitrogen"),
+    )
+    litter_microbial_nitrogen: float = state(
+        MASS, "nitrogen in the litter's microbes", stock_of="nitrogen", erodes_as=NITROGEN
+    )
+    litter_mineral_nitrogen: float = state(
+        MASS,
+        "free nitrogen in the litter",
+        stock_of="nitrogen",
+        erodes_as=NITROGEN,
+        leaches=Leaching(into="mineral_nitrogen"),
+    )
 
-    humus: Floats = state(MASS, "stable soil organic matter", LAYER, stock_of="biomass")
-    active_organic_matter: Floats = state(MASS, "decomposable soil organic matter", LAYER, stock_of="biomass")
-    microbial_biomass: Floats = state(MASS, "soil microbes", LAYER, stock_of="biomass")
-    humus_nitrogen: Floats = state(MASS, "nitrogen in humus", LAYER, stock_of="nitrogen")
-    active_organic_nitrogen: Floats = state(MASS, "nitrogen in active matter", LAYER, stock_of="nitrogen")
-    microbial_nitrogen: Floats = state(MASS, "nitrogen in soil microbes", LAYER, stock_of="nitrogen")
-    mineral_nitrogen: Floats = state(MASS, "free nitrogen in the soil", LAYER, stock_of="nitrogen")
+    humus: Floats = state(MASS, "stable soil organic matter", LAYER, stock_of="biomass", erodes_as=ORGANIC_MATTER)
+    active_organic_matter: Floats = state(
+        MASS,
+        "decomposable soil organic matter",
+        LAYER,
+        stock_of="biomass",
+        erodes_as=ORGANIC_MATTER,
+        leaches=Leaching("organic_matter_mobility"),
+    )
+    microbial_biomass: Floats = state(MASS, "soil microbes", LAYER, stock_of="biomass", erodes_as=ORGANIC_MATTER)
+    humus_nitrogen: Floats = state(MASS, "nitrogen in humus", LAYER, stock_of="nitrogen", erodes_as=NITROGEN)
+    active_organic_nitrogen: Floats = state(
+        MASS,
+        "nitrogen in active matter",
+        LAYER,
+        stock_of="nitrogen",
+        erodes_as=NITROGEN,
+        leaches=Leaching("organic_matter_mobility"),
+    )
+    microbial_nitrogen: Floats = state(
+        MASS, "nitrogen in soil microbes", LAYER, stock_of="nitrogen", erodes_as=NITROGEN
+    )
+    mineral_nitrogen: Floats = state(
+        MASS,
+        "free nitrogen in the soil",
+        LAYER,
+        stock_of="nitrogen",
+        erodes_as=NITROGEN,
+        leaches=Leaching("nitrogen_mobility", drained="nitrogen_leached"),
+    )
 
     precipitation: float = flux("mm", "rain and snow", into="water", cf="lwe_thickness_of_precipitation_amount")
     irrigation: float = flux("mm", "water applied", into="water")
@@ -214,3 +261,8 @@ DEFAULT_OUTPUTS = (
     "nitrogen_residual",
     "biomass_residual",
 )
+
+
+# For the steps to declare: what changes wherever tissue is taken from a plant, and where it goes if it dies.
+TISSUE = "biomass old_biomass tissue_nitrogen"
+DEAD_TISSUE = "litter litter_nitrogen active_organic_matter active_organic_nitrogen"

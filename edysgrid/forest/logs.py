@@ -9,12 +9,12 @@ import numpy as np
 from edysgrid.engine.state.layout import rows_and_columns
 from edysgrid.engine.state.records import Floats, Integers, Records
 from edysgrid.engine.state.tiles import Tile
+from edysgrid.engine.stepping.cell_logs import Lines
 from edysgrid.forest.fixed_point import WORD, csv_lines
 from edysgrid.forest.parameters import CARBON_SHARE, EXTRA, OTHER_SNAG, STEM_SNAG
 from edysgrid.forest.processes.allometry import FOLIAGE_SHARE
 from edysgrid.forest.processes.disturbance import DeadMoved, Killed
 from edysgrid.forest.settings import Logs
-from edysgrid.store.cell_logs import Lines
 from edysgrid.store.csv_writer import csv_cell
 
 FLOWS, KILLED, MOVED, TALLIES = "year's flows", "cohorts killed", "dead moved", "year's tallies"
@@ -120,11 +120,11 @@ class ForcsLogs:
         return np.arange(cells), None, [above, below, dead, *fluxes]
 
     def biomass(self, tile: Tile, step: int) -> Rows:
-        assert tile.cohorts
-        cells, arrivals = tile.cohorts.column, np.zeros((len(tile.columns), len(self.species)), np.int64)
+        assert tile.ragged
+        cells, arrivals = tile.ragged.column, np.zeros((len(tile.columns), len(self.species)), np.int64)
         arrivals[tile.column_of_population, tile.populations["species"]] = tile.populations["arrival"]
-        cohorts = tile.cohorts.records[
-            np.argsort((cells << 32) + arrivals[cells, tile.cohorts.records["species"]], kind="stable")
+        cohorts = tile.ragged.records[
+            np.argsort((cells << 32) + arrivals[cells, tile.ragged.records["species"]], kind="stable")
         ]
         biomass, place = cohorts["biomass"], (tile.columns["ecoregion"].astype(int)[cells] - 1, cohorts["species"])
         row = (*place, (self.habitats["root_thresholds"][place] <= biomass[:, None]).sum(axis=1) - 1)

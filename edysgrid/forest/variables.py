@@ -9,7 +9,7 @@ from edysgrid.engine.jit.compiled import kernel
 from edysgrid.engine.state.records import Floats, Integers, Record, Records
 from edysgrid.engine.state.registry import Dim, Registry, Role, Variable, derived, flux, state, work
 from edysgrid.engine.state.tiles import Tile
-from edysgrid.forest.cohorts import BY_AGE
+from edysgrid.forest.cohorts import COHORTS, biomass_by_age
 from edysgrid.forest.parameters import CARBON_SHARE, POOL_NAMES, POOLS
 
 POOL = Dim("pool", POOL_NAMES)
@@ -77,18 +77,13 @@ def _oldest(cohorts: Records, first: Integers) -> Floats:
 
 
 def stand_age(tile: Tile) -> Floats:
-    assert tile.cohorts
-    return _oldest(tile.cohorts.records, tile.cohorts.first)
+    assert tile.ragged
+    return _oldest(tile.ragged.records, tile.ragged.first)
 
 
 def cohort_count(tile: Tile) -> Floats:
-    assert tile.cohorts
-    return np.diff(tile.cohorts.first).astype(float)
-
-
-def _by_age(ages: int, tile: Tile) -> Floats:
-    assert tile.cohorts
-    return tile.cohorts.by_age(tile.column_of_population, tile.populations["species"], ages)
+    assert tile.ragged
+    return np.diff(tile.ragged.first).astype(float)
 
 
 def _of_tile(formula: Any, unit: str, long_name: str, *dims: Dim) -> Variable:
@@ -97,14 +92,14 @@ def _of_tile(formula: Any, unit: str, long_name: str, *dims: Dim) -> Variable:
 
 def registry_for(longevity: int) -> Registry:
     """That of the longest-lived species."""
-    ages, by_age = Dim("age", tuple(range(1, longevity + 1))), functools.partial(_by_age, longevity)
+    ages, by_age = Dim("age", tuple(range(1, longevity + 1))), functools.partial(biomass_by_age, longevity)
     cohorts = Variable(
         Role.STATE,
         G_M2,
         "live dry mass of each cohort above ground",
         (ages,),
         by_species=True,
-        name=BY_AGE,
+        name=COHORTS.variable,
         of_tile=by_age,
     )
     formulas = [
@@ -114,7 +109,7 @@ def registry_for(longevity: int) -> Registry:
         _of_tile(stand_age, "year", "age of the oldest cohort"),
         _of_tile(cohort_count, "1", "number of cohorts"),
     ]
-    return Registry.of(Column, Plant, formulas)
+    return Registry.of(Column, Plant, formulas, COHORTS)
 
 
 DEFAULT_OUTPUTS = (

@@ -3,7 +3,6 @@
 from edysgrid.engine.state.months import DAY
 from edysgrid.engine.state.records import Floats, Record
 from edysgrid.engine.state.registry import Registry, flux, state, work
-from edysgrid.engine.state.tiles import NoPopulation
 
 HEAT = "K d"
 
@@ -77,7 +76,7 @@ class Column(Record):
     daily_demand: Floats = work("mm", "irrigation water demand", DAY)
 
 
-REGISTRY = Registry.of(Column, NoPopulation, [])
+REGISTRY = Registry.of(Column)
 
 DAY_INDICES = (
     *("last_frost", "first_frost", "killing_frost", "gdd5_start", "gdd5_end", "gdd10_start", "gdd10_end"),

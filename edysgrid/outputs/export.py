@@ -53,7 +53,8 @@ def export(folder: str | Path, names: Sequence[str], times: Sequence[str], out: 
                 steps = sorted({step for own in variables.values() for steps in own.values() for step in steps})
                 write_netcdf(results[list(variables)].isel(time=steps), saved_times.is_yearly, partial)
             else:
-                write_geotiff(results, name, dates, inside, partial)
+                is_whole = name in StoredRun(runs[0]).description.whole_numbers
+                write_geotiff(results, name, dates, inside, is_whole, partial)
         first, *others = dates
         when = f"{len(dates)} dates from {first} to {others[-1]}" if others else first
         yield f"Wrote {', '.join(variables)} for {when} to {path}"

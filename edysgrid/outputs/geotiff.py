@@ -13,7 +13,6 @@ from rasterio.windows import Window
 from edysgrid.errors import InputError
 from edysgrid.outputs.grids import occupied
 
-_WHOLE_NUMBERS = ("burned", "crown_fires", "plot_type", "harvested", "stand_age", "shade_class", "ecoregion")
 _SIDE = 512
 _MOST_BANDS = 65_535
 # Bands of one tile are side by side in a COG, so many bands need small tiles.
@@ -22,9 +21,12 @@ _COMPRESSED = {"compress": "deflate", "predictor": "yes", "bigtiff": "if_safer",
 
 
 def write_geotiff(
-    results: xr.Dataset, name: str, dates: dict[str, list[int]], inside: NDArray[np.bool_], path: Path
+    results: xr.Dataset, name: str, dates: dict[str, list[int]], inside: NDArray[np.bool_], is_whole: bool, path: Path
 ) -> None:
-    """A band for each date, species, layer or combination of them. A date is the sum of its time steps."""
+    """A band for each date, species, layer or combination of them. A date is the sum of its time steps.
+
+    The overviews of a variable that `is_whole` take the nearest cell, and not a mean.
+    """
     across = [dim for dim in results[name].dims if dim not in ("time", "y", "x")]
     array = results[name].transpose("time", *across, "y", "x")
     labels = [[f"{dim} {n}" if dim in ("layer", "age") else str(n) for n in array[dim].to_numpy()] for dim in across]
@@ -52,5 +54,5 @@ def write_geotiff(
                     raster.write(values.reshape(-1, *values.shape[-2:]), indexes.tolist(), window=window)
             raster.descriptions, raster.units = bands, [tags["units"]] * len(bands)
             raster.update_tags(**tags)
-        resampling = "nearest" if name in _WHOLE_NUMBERS else "average"
+        resampling = "nearest" if is_whole else "average"
         rasterio.shutil.copy(plain, path, driver="COG", blocksize=side, overview_resampling=resampling, **_COMPRESSED)

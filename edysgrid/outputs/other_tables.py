@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from edysgrid.errors import InputError
-from edysgrid.irrigation.report.meters import meter_table
 from edysgrid.outputs.monthly_tables import dated
 from edysgrid.outputs.patches import patch_statistics
 from edysgrid.outputs.stored_run import OUTSIDE, StoredRun
@@ -20,8 +19,10 @@ from edysgrid.store.csv_writer import Frame
 from edysgrid.store.files import read_text
 from edysgrid.store.shared_results import MAP
 
-_OUTFLOWS = {"water": "runoff_m3", "sediment": "sediment_m3", "litter": "litter_kg", "nitrogen": "nitrogen_kg"}
-_TEXT = ("month", "unit", "animal", "crop", "species", "most_used_species", "point")
+
+def _text_columns(run: StoredRun, table: str) -> list[str]:
+    own = [name.removeprefix(f"{table}.") for name in run.description.text_columns]
+    return ["month", "unit", "species", *own]
 
 
 def in_units(frame: Frame, run: StoredRun) -> Frame:
@@ -38,12 +39,12 @@ def listed(run: StoredRun, name: str) -> Frame:
 
 def logged(run: StoredRun, name: str) -> Frame:
     """One that the run adds to, year by year."""
-    path = run.folder.table(name)
+    path, words = run.folder.table(name), _text_columns(run, name)
     try:
         text = read_text(path)
-        blanks = {column: [""] for column in text.partition("\n")[0].split(",") if column not in _TEXT}
+        blanks = {column: [""] for column in text.partition("\n")[0].split(",") if column not in words}
         table = pd.read_csv(
-            io.StringIO(text), dtype=dict.fromkeys(_TEXT, object), keep_default_na=False, na_values=blanks
+            io.StringIO(text), dtype=dict.fromkeys(words, object), keep_default_na=False, na_values=blanks
         )
         table = table[table["month"].str[:4].astype(int) < run.years.stop]
     except (OSError, ValueError, KeyError) as error:
@@ -58,19 +59,9 @@ def logged(run: StoredRun, name: str) -> Frame:
 def cell_log(run: StoredRun, name: str, mark: Mark) -> pd.DataFrame:
     """In its own units, and without the spaces and the empty last column of its file."""
     text = io.BytesIO(b"".join(blocks_to(run.folder.table(name), mark)))
-    words = {"species": object} | ({"ecoregion": object} if name == "log_Summary" else {})
+    words = dict.fromkeys(_text_columns(run, name), object)
     table = pd.read_csv(text, skipinitialspace=True, index_col=False, dtype=words, keep_default_na=False)
     return table.loc[:, ~table.columns.str.startswith("Unnamed")]
-
-
-def outflow(run: StoredRun) -> Frame:
-    """What routed runoff took across the edge of the landscape."""
-    moved, frame = logged(run, "transport"), dated(np.arange(12 * run.years.start, 12 * run.years.stop))
-    for material, column in _OUTFLOWS.items():
-        rows = moved["material"] == material
-        frame[column] = np.zeros(len(frame["month"]))
-        frame[column][np.searchsorted(frame["month"], moved["month"][rows])] = moved["crossed_edge"][rows]
-    return in_units(frame, run)
 
 
 def patches(run: StoredRun, by: str) -> Frame:
@@ -116,9 +107,7 @@ def _flat(keys: Any, name: str) -> Iterator[tuple[str, Any]]:
         yield name, keys
 
 
-MADE: dict[str, Callable[[StoredRun], Frame]] = {
-    "meters": lambda run: in_units(meter_table(run), run),
-    "options": options,
-    "outflow": outflow,
-    "plot_types": plot_types,
-}
+def made_tables(run: StoredRun) -> dict[str, Callable[[StoredRun], Frame]]:
+    """Those that this run has, each with the function that makes it."""
+    has_types = run.scenario["resolution"] == "plot" and run.is_gridded
+    return {"options": options, **run.description.tables(run), **({"plot_types": plot_types} if has_types else {})}

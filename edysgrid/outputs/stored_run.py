@@ -1,6 +1,7 @@
 """One run, as the tables and displays see it."""
 
 import functools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from edysgrid.engine.state.records import Integers
 from edysgrid.errors import InputError, suggest
-from edysgrid.models import MODELS, stage_of
+from edysgrid.models import ModelDescription, description_for, is_model, name_in
 from edysgrid.outputs.units import ShownUnit, shown
 from edysgrid.store.ensemble_folder import EnsembleFolder
 from edysgrid.store.run_folder import RunFolder
@@ -30,10 +31,6 @@ class Level:
     area_m2: NDArray[np.float64]
 
 
-def model_name(stage: str) -> str:
-    return f"the {stage} model" if stage in MODELS else f"the leaching model's {stage}"
-
-
 class StoredRun:
     def __init__(self, out: str | Path, units: str | None = None) -> None:
         if isinstance(out, xr.Dataset):
@@ -48,18 +45,16 @@ class StoredRun:
             raise InputError(
                 f"{self.folder.path}: this run has not finished its first year. Wait for it, or pass --resume."
             )
-        self.model: str = self.scenario.get("model", "edys")
-        if self.model not in MODELS:
-            raise InputError(f"{self.folder.path}: this edysgrid has no model {self.model!r}. Upgrade it.")
-        self.kind, self.stage = MODELS[self.model], stage_of(self.scenario)
+        if not is_model(model := name_in(self.scenario)):
+            raise InputError(
+                f"{self.folder.path}: this edysgrid has no model {model!r}. Upgrade it, or install that model."
+            )
         self.units: str = units or self.scenario["output"].get("units", "metric")
         self.shown("1")
 
-    def of_model(self, *stages: str) -> "StoredRun":
-        if self.stage not in stages:
-            wanted = " or ".join(map(model_name, stages))
-            raise InputError(f"{self.folder.path}: that is for {wanted}, and this run is of {model_name(self.stage)}.")
-        return self
+    @functools.cached_property
+    def description(self) -> ModelDescription:
+        return description_for(self.scenario)
 
     @property
     def title(self) -> str:
@@ -87,22 +82,8 @@ class StoredRun:
             raise InputError(f"{self.folder.path} has no summaries to make tables from. Run its scenario again.")
         return self.folder.summaries.legend()
 
-    @functools.cached_property
-    def species_labels(self) -> dict[str, str]:
-        """Each code, with its common name."""
-        rows = self.legend["lists"]["parameters"]
-        names = {code: name for table, code, key, name in rows if (table, key) == ("species", "common_name")}
-        return {code: f"{code} {names.get(code, '')}".strip() for code in self.legend["species"]}
-
     def has_table(self, name: str) -> bool:
         return bool(self.summarized_years) and name in self.legend["tables"]
-
-    @property
-    def activity_types(self) -> list[str]:
-        return list(dict.fromkeys(activity["type"] for activity in self.scenario.get("activity", [])))
-
-    def has_activity(self, *types: str) -> bool:
-        return bool(set(types) & set(self.activity_types))
 
     def shown(self, unit: str) -> ShownUnit:
         return shown(unit, self.units)
@@ -129,7 +110,7 @@ class StoredRun:
 
     @property
     def has_patches(self) -> bool:
-        return self.kind.has_patches and self.is_gridded
+        return self.description.has_patches and self.is_gridded
 
     @functools.cached_property
     def inside(self) -> NDArray[np.bool_]:
@@ -148,3 +129,9 @@ class StoredRun:
         grid = np.full(self.inside.shape, OUTSIDE, np.int32)
         grid[self.inside] = self.level(by).group_of_stratum[self.of_cells("stratum")]
         return grid
+
+
+def require_one_model(runs: Sequence[StoredRun]) -> None:
+    first, last = runs[0].description, runs[-1].description
+    if first is not last:
+        raise InputError(f"A run of {first.title} cannot be compared with one of {last.title}.")

@@ -9,7 +9,7 @@ import pandas as pd
 
 from edysgrid.errors import InputError, suggest
 from edysgrid.outputs.monthly_tables import batches, frame_of
-from edysgrid.outputs.other_tables import MADE, cell_log, listed, logged, patches
+from edysgrid.outputs.other_tables import cell_log, listed, logged, made_tables, patches
 from edysgrid.outputs.stored_run import Level, StoredRun
 from edysgrid.store.csv_writer import Frame, write_frame
 from edysgrid.store.files import Location, locate, replacing, writing_to
@@ -70,10 +70,7 @@ def read_monthly(run: StoredRun, name: str, level: Level, group: int | None = No
 
 
 def _whole_tables(run: StoredRun) -> list[str]:
-    made = ["options", *["outflow"] * run.legend["facts"]["routes_runoff"]]
-    made += ["meters"] * bool(run.legend["facts"].get("readings"))
-    made += ["plot_types"] * (run.scenario["resolution"] == "plot" and run.is_gridded)
-    return [*made, *run.legend["lists"], *_logs(run)]
+    return [*made_tables(run), *run.legend["lists"], *_logs(run)]
 
 
 def _logs(run: StoredRun) -> list[str]:
@@ -82,8 +79,8 @@ def _logs(run: StoredRun) -> list[str]:
 
 
 def _whole(run: StoredRun, name: str) -> Frame:
-    if name in MADE:
-        return MADE[name](run)
+    if make := made_tables(run).get(name):
+        return make(run)
     return listed(run, name) if name in run.legend["lists"] else logged(run, name.removesuffix(_ENGLISH))
 
 

@@ -1,43 +1,19 @@
-"""Tables with rows for every cell. Tiles write their text, and each year's is added to the end of the file."""
+"""The files of tables with rows for every cell. Each year's text is added to the end."""
 
 import functools
 from collections.abc import Iterator, Sequence
-from typing import Any, Protocol
 
 import google_crc32c
 
-from edysgrid.engine.state.tiles import Tile
+from edysgrid.engine.stepping.cell_logs import Lines
 from edysgrid.errors import InputError
 from edysgrid.store.files import Location, append_file, cut_file
 
-Lines = list[tuple[int, bytes]]
-"""Stretches of text, each with its place in the order: as a rule, the number of its first cell."""
 Mark = Sequence[int]
 """The length of a file at the end of some year, and its CRC-32C."""
 
 EMPTY: Mark = (0, 0)
 _BLOCK = 1 << 24
-
-
-class CellLogs(Protocol):
-    """It travels to the workers."""
-
-    @property
-    def headers(self) -> dict[str, str]:
-        """By the name of each log that is kept."""
-
-    def due(self, year: int) -> list[str]:
-        """The year before the first stands for the state at the start."""
-
-    def lines(self, name: str, year: int, tile: Tile) -> Lines: ...
-
-
-def job_for(logs: CellLogs, name: str, year: int) -> "functools.partial[Lines]":
-    return functools.partial(_lines, logs, name, year)
-
-
-def _lines(logs: CellLogs, name: str, year: int, common: Any, tile: Tile) -> Lines:
-    return logs.lines(name, year, tile)
 
 
 def extend_log(path: Location, mark: Mark, tiles: Sequence[Lines]) -> Mark:

@@ -1,9 +1,9 @@
 """The whole state at the end of a year, as Zarr.
 
-A checkpoint is a folder `<year>.zarr` with one group for each tile. Columns and plants are matrices
-with one row for each record; the attribute `fields` says where each variable lies in a row, so that
-they are read by name and the records in memory are free to change. Any cohorts have an array for each
-field. Every chunk ends in its checksum, and the folder's own `zarr.json` is written last.
+A checkpoint is a folder `<year>.zarr` with one group for each tile. Columns and populations (stored as `plants`)
+are matrices with one row for each record. The attribute `fields` says where each variable lies in a row, so that
+they are read by name and the records in memory are free to change. Any ragged array is stored field by field.
+Every chunk ends in its checksum, and the folder's own `zarr.json` is written last.
 """
 
 import contextlib
@@ -21,13 +21,14 @@ from numcodecs import Blosc
 from numpy.typing import NDArray
 
 from edysgrid.engine.state.layout import Block
+from edysgrid.engine.state.ragged import Ragged
 from edysgrid.engine.state.records import Integers, Record, Records, as_matrix, positions
-from edysgrid.engine.state.registry import Registry, Role
+from edysgrid.engine.state.registry import RaggedLayout, Registry
 from edysgrid.engine.state.sharing import Sharing
 from edysgrid.engine.state.tiles import Tile
+from edysgrid.engine.stepping.budgets import Budgets
 from edysgrid.engine.stepping.simulation import Simulation
 from edysgrid.errors import InputError
-from edysgrid.forest.cohorts import BY_AGE, COHORT, Cohorts
 from edysgrid.store.files import Location, replace_file, write_file, zarr_store
 
 SEAL = "zarr.json"
@@ -44,7 +45,10 @@ def checkpoints_in(folder: Location) -> dict[int, Location]:
 
 def tile_savers(path: Location, simulation: Simulation) -> list[Callable[[Tile], None]]:
     layout = simulation.layout
-    return [functools.partial(_save_tile, path, places) for places in layout.scatter(layout.positions)]
+    return [
+        functools.partial(_save_tile, path, simulation.registry.ragged, places)
+        for places in layout.scatter(layout.positions)
+    ]
 
 
 def seal_checkpoint(path: Location, year: int, simulation: Simulation) -> None:
@@ -63,17 +67,17 @@ def tile_loaders(path: Location, simulation: Simulation) -> list[Callable[[], Ti
     return [functools.partial(_resume_tile, path, simulation.registry, *place) for place in placed]
 
 
-def _save_tile(checkpoint: Location, places: Integers, tile: Tile) -> None:
+def _save_tile(checkpoint: Location, ragged: RaggedLayout | None, places: Integers, tile: Tile) -> None:
     path = checkpoint / tile.block.name
     write_file(path / "zarr.json", json.dumps(_GROUP).encode())
     _save_array(path / "positions", places)
     _save_array(path / "first_plant", tile.first_population)
     if tile.sharing:
         _save_array(path / "column_of_cell", tile.sharing.column_of_cell)
-    if tile.cohorts:
-        _save_array(path / "first_cohort", tile.cohorts.first)
-        for field in COHORT.names or ():
-            _save_array(path / f"cohort_{field}", tile.cohorts.records[field])
+    if ragged and tile.ragged:
+        _save_array(path / f"first_{ragged.name}", tile.ragged.first)
+        for field in ragged.dtype.names or ():
+            _save_array(path / f"{ragged.name}_{field}", tile.ragged.records[field])
     for name, records in (("columns", tile.columns), ("plants", tile.populations)):
         kind = records.dtype
         fields = {field: {"start": positions(kind, field).start, "shape": kind[field].shape} for field in kind.names}
@@ -138,19 +142,22 @@ def read_sharing(group: Any) -> Sharing | None:
 
 
 def read_columns(group: Any, registry: Registry, block: Block) -> Tile:
-    columns = _load_records(group["columns"], registry.column, registry)
-    plants = _load_records(group["plants"], registry.population, registry)
-    return Tile(block, columns, plants, read_indexes(group, "first_plant"), cohorts=_read_cohorts(group, registry))
+    """A variable that the checkpoint lacks takes its default, and the budgets then open with the pools as they are."""
+    columns, new_in_columns = _load_records(group["columns"], registry.column, registry)
+    populations, new_in_populations = _load_records(group["plants"], registry.population, registry)
+    ragged = _read_ragged(group, registry.ragged) if registry.ragged else None
+    tile = Tile(block, columns, populations, read_indexes(group, "first_plant"), ragged=ragged)
+    if new_in_columns or new_in_populations:
+        Budgets(registry).take_stock(tile)
+    return tile
 
 
-def _read_cohorts(group: Any, registry: Registry) -> Cohorts | None:
-    if BY_AGE not in registry.variables:
-        return None
-    first = read_indexes(group, "first_cohort")
-    records = np.zeros(first[-1], COHORT)
-    for field in COHORT.names or ():
-        records[field] = read_indexes(group, f"cohort_{field}")
-    return Cohorts(records, first)
+def _read_ragged(group: Any, layout: RaggedLayout) -> Ragged:
+    first = read_indexes(group, f"first_{layout.name}")
+    records = np.zeros(first[-1], layout.dtype)
+    for field in layout.dtype.names or ():
+        records[field] = read_indexes(group, f"{layout.name}_{field}")
+    return Ragged(records, first)
 
 
 def _resume_tile(path: Location, registry: Registry, block: Block, places: Integers) -> Tile:
@@ -164,16 +171,20 @@ def _resume_tile(path: Location, registry: Registry, block: Block, places: Integ
     return tile
 
 
-def _load_records(array: Any, layout: type[Record], registry: Registry) -> Records:
-    """A few chunks at a time, to stay within the memory limit."""
+def _load_records(array: Any, layout: type[Record], registry: Registry) -> tuple[Records, list[str]]:
+    """Also the names of the fields that it lacked. A few chunks are read at a time, to stay within the memory limit."""
     records, fields, rows = layout.zeros(array.shape[0]), array.attrs["fields"], 4 * array.chunks[0]
     for first in range(0, len(records), rows):
         matrix, part = array[first : first + rows], records[first : first + rows]
         if np.isnan(matrix).any():
             raise ValueError("a chunk is missing")
-        for name in records.dtype.names:
-            variable = registry.variables.get(name)
-            if name in fields or variable is None or variable.role is Role.STATE:
-                start, shape = fields[name]["start"], fields[name]["shape"]
-                part[name] = matrix[:, start : start + math.prod(shape)].reshape(len(matrix), *shape)
-    return records
+        for name in fields.keys() & records.dtype.names:
+            start, shape = fields[name]["start"], fields[name]["shape"]
+            part[name] = matrix[:, start : start + math.prod(shape)].reshape(len(matrix), *shape)
+    lacking = [name for name in records.dtype.names if name not in fields]
+    for name in lacking:
+        default = registry.variables[name].default
+        if default is None:
+            raise ValueError(f"it has no {name}")
+        records[name] = default(records) if callable(default) else default
+    return records, lacking

@@ -70,7 +70,7 @@ class ResultWriter:
             arrays[name] = (("time", *axes), empty, described)
             chunks = (1, *(max(chunk, 1) for _, chunk in axes.values()))
             encoding[name] = {"chunks": chunks, "compressors": (COMPRESSOR,)} | stored
-        dataset = georeferenced(simulation, arrays, coords).assign_attrs(CONVENTIONS | attrs)
+        dataset = georeferenced(simulation.layout, arrays, coords).assign_attrs(CONVENTIONS | attrs)
         files: dict[str, Any] = {}
         # Format 2, because its consolidated metadata and strings are standard and most GIS software reads it.
         options: dict[str, Any] = {"zarr_format": 2, "consolidated": True, "safe_chunks": False}

@@ -66,7 +66,7 @@ class SummaryStore:
         maps = {"inside": np.packbits(layout.domain.to_numpy()), "shape": np.array(layout.domain.shape)}
         self._save("cells", maps | {"stratum": tabulation.strata.of_cell} | background.maps)
         legend = _describe(tabulation, simulation.species, simulation.months_a_step == 12) | {
-            "facts": background.facts | {"notes": simulation.notes},
+            "facts": background.facts | {"summary": simulation.summary, "notes": simulation.notes},
             "lists": background.lists,
         }
         replace_file(self.legend_file, json.dumps(legend))

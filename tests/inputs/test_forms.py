@@ -37,7 +37,7 @@ def scenario(tmp_path):
 
 def assert_as_meant(path, **keys):
     loaded = edysgrid.load(path, **keys)
-    site = loaded._site
+    site = loaded._simulation.landscape.site
     assert daily(loaded)[0].tolist() == approx(RAIN.tolist())
     assert (site.plots.names, site.plots.soil_names) == (["Peña", "West"], ["139", "22"])
     assert site.plots.initial["slope_deg"].tolist() == [1.5, 2]
@@ -207,9 +207,9 @@ def test_tables_as_r_writes_them_have_na_for_an_empty_cell(scenario):
     rows = [f"{plot},{row}\n" for plot in (1, 2) for row in ("2000-01-01,3", "2000-06-15,NA", "2001-12-01,3")]
     (scenario.parent / "depths.csv").write_text("".join(["plot,date,depth_m\n", *rows]))
     loaded = edysgrid.load(scenario)
-    assert loaded._site.plots.parameters["precipitation_factor"].tolist() == [1, 0.5]
-    assert loaded._site.inventory.standing_g_m2.tolist() == [[0, 5], [4, 0]]
-    assert (loaded._site.forcing.depth_to_water_m == 3).all()
+    assert loaded._simulation.landscape.site.plots.parameters["precipitation_factor"].tolist() == [1, 0.5]
+    assert loaded._simulation.landscape.site.inventory.standing_g_m2.tolist() == [[0, 5], [4, 0]]
+    assert (loaded._simulation.landscape.site.forcing.depth_to_water_m == 3).all()
     assert "where it has 'NA', the species is taken to be absent" in str(loaded)
     assert "rows with no depth are left out: 2" in str(loaded)
 
@@ -219,13 +219,16 @@ def test_a_plot_is_not_taken_for_a_footnote_or_a_comment(scenario, names):
     (scenario.parent / "plots.csv").write_text("plot,soil\n{},139\n{},139\n".format(*names))
     (scenario.parent / "biomass.csv").write_text("plot,DISP\n{},5\n{},7\n".format(*names))
     loaded = edysgrid.load(scenario, groundwater={"depth": 2})
-    assert loaded._site.inventory.standing_g_m2.tolist() == [[5], [7]]
+    assert loaded._simulation.landscape.site.inventory.standing_g_m2.tolist() == [[5], [7]]
 
 
 def test_a_community_is_one_however_it_is_typed(scenario):
     rows = "plot,soil,community\n1,139,WET  meadow\n2,22,Wet meadow\n3,22,Wet meadow\n"
     (scenario.parent / "plots.csv").write_text(rows)
-    assert edysgrid.load(scenario, groundwater={"depth": 2})._site.plots.communities == ["Wet meadow"] * 3
+    assert (
+        edysgrid.load(scenario, groundwater={"depth": 2})._simulation.landscape.site.plots.communities
+        == ["Wet meadow"] * 3
+    )
 
 
 def test_a_scenario_that_is_not_toml_has_its_line_shown(scenario):

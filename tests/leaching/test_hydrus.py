@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 from pytest import approx
 
-from edysgrid.leaching.setup.example import write_example
+from edysgrid.leaching.example import write_example
 from tests.lawns import run
 from validation.leaching import main
 

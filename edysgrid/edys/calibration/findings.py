@@ -1,4 +1,4 @@
-"""A whole calibration: the fit to all plots, the fit without each fold, and the tables that tell of them."""
+"""What a calibration finds: the fit to all plots, the fit without each fold, and the tables that tell of them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

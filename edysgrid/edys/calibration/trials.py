@@ -11,14 +11,14 @@ from edysgrid.edys.calibration.measures import Measure
 from edysgrid.edys.calibration.observations import WHOLE_YEAR
 from edysgrid.edys.calibration.settings import Range
 from edysgrid.edys.calibration.unknowns import Unknown, with_values
+from edysgrid.edys.month import MONTH
 from edysgrid.edys.setup.initial import InitialState, Placement
 from edysgrid.edys.site.survey import Site
 from edysgrid.edys.variables import REGISTRY
 from edysgrid.engine.state.layout import Block
 from edysgrid.engine.state.records import Floats, Integers
 from edysgrid.engine.state.tiles import Tile
-from edysgrid.engine.stepping.budgets import Budgets
-from edysgrid.engine.stepping.tile_month import TileMonth
+from edysgrid.engine.stepping.order import StepOrder
 from edysgrid.errors import BudgetError
 
 
@@ -126,11 +126,11 @@ def _first_tile(site: Site, plots: Integers) -> tuple[InitialState, Tile]:
 def _simulate(site: Site, plots: Integers, measures: dict[str, Measure], surveys: set[int]) -> dict[str, Floats]:
     """Each measure by year, month and plot. Plants are measured in `surveys` alone; `WHOLE_YEAR` is a sum."""
     initial, tile = _first_tile(site, plots)
-    stepping = TileMonth(initial.processes, Budgets(REGISTRY))
+    order = StepOrder(MONTH, initial.inputs, REGISTRY)
+    solvers = order.solvers()
     series = {name: np.zeros((len(site.months) // 12, 13, len(plots))) for name in measures}
     for index, month in enumerate(site.months):
-        stepping.open(tile, month)
-        for name, balance in stepping.close(tile, month)[0].items():
+        for name, balance in order.run_alone(tile, month, solvers).items():
             if balance.broken_cell is not None:
                 raise BudgetError(
                     f"In a trial, the {name} budget is out by {balance.broken_residual:.3g} in {month} in plot "

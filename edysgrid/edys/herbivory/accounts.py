@@ -7,7 +7,7 @@ import numpy as np
 from edysgrid.edys.herbivory.feeders import Feeders
 from edysgrid.edys.herbivory.feeding import FIRST_SEAT, MISSING, UNGRAZED, ForageTally
 from edysgrid.edys.herbivory.pastures import add_counts
-from edysgrid.engine.stepping.simulation import Tables
+from edysgrid.engine.stepping.steps import Tables
 from edysgrid.measures import HECTARE_M2
 
 _WHO = ["activity", "unit", "animal"]

@@ -4,9 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edysgrid.edys.landscape.routing import LITTER_MASS, SOIL_MASS, THICKNESS, thickness_mm
+from edysgrid.edys.landscape.routing import THICKNESS, thickness_mm
+from edysgrid.edys.mobile_pools import LITTER_POOLS, SOIL_POOLS
+from edysgrid.edys.variables import REGISTRY
 from edysgrid.engine.state.records import Floats, Records
-from edysgrid.engine.stepping.simulation import Transport
+from edysgrid.engine.stepping.steps import Transport
+
+_POOLS = sorted([*LITTER_POOLS, *SOIL_POOLS], key=lambda pool: [*REGISTRY.budgets, ""].index(pool.stock_of))
+_MATERIALS = list(dict.fromkeys(pool.erodes_as for pool in _POOLS if pool.erodes_as))
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +46,10 @@ class Ledger:
 
 
 def _materials(litter: Floats, soil: Floats) -> dict[tuple[str, str], float]:
-    in_litter, in_soil = len(LITTER_MASS), len(SOIL_MASS)
-    return {
-        ("sediment", "m3"): soil[THICKNESS],
-        ("litter", "kg"): litter[:in_litter].sum(),
-        ("soil_organic_matter", "kg"): soil[:in_soil].sum(),
-        ("nitrogen", "kg"): litter[in_litter:].sum() + soil[in_soil:THICKNESS].sum(),
-    }
+    amounts = {("sediment", "m3"): soil[THICKNESS]}
+    for material in _MATERIALS:
+        in_litter, in_soil = (
+            [at for at, pool in enumerate(pools) if pool.erodes_as == material] for pools in (LITTER_POOLS, SOIL_POOLS)
+        )
+        amounts[material.name, "kg"] = litter[in_litter].sum() + soil[in_soil].sum()
+    return amounts

@@ -1,29 +1,22 @@
-"""One runoff event passed down the sorted cells, with its litter and soil (section 4.18)."""
+"""One runoff event passed down the sorted cells, with its litter and soil."""
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from edysgrid.edys.components import GRAMS_PER_MM
 from edysgrid.edys.constants import Constants
+from edysgrid.edys.mobile_pools import LITTER_POOLS, SOIL_POOLS
 from edysgrid.engine.jit.compiled import kernel
-from edysgrid.engine.jit.lanes import ALL, WIDTH, Lanes, broadcast, gather, maximum, minimum, total
+from edysgrid.engine.jit.lanes import ALL, WIDTH, bands, gather, maximum, minimum, total
 from edysgrid.engine.jit.prefetch import prefetch_item
 from edysgrid.engine.state.records import Floats, Integers, Record, Records, Scratch, shaped
 from edysgrid.spatial.neighbours import NEIGHBOURS
 
-# The variables that move, each led by those that are mass and not nitrogen.
-LITTER_MASS = ("litter", "litter_organic_matter")
-LITTER_POOLS = (
-    *LITTER_MASS,
-    "litter_nitrogen",
-    "litter_organic_nitrogen",
-    "litter_microbial_nitrogen",
-    "litter_mineral_nitrogen",
-)
-SOIL_MASS = ("humus", "active_organic_matter", "microbial_biomass")
-SOIL_POOLS = (*SOIL_MASS, "humus_nitrogen", "active_organic_nitrogen", "microbial_nitrogen", "mineral_nitrogen")
-# Litter and soil each move as one band of values. After the soil's pools comes its thickness (mm).
-THICKNESS = len(SOIL_POOLS)
+# Litter and soil each move as a row of their pools, filled out to whole bands. The soil's ends in its thickness (mm).
+LITTER_MASS, THICKNESS = [pool.name for pool in LITTER_POOLS].index("litter"), len(SOIL_POOLS)
+LITTER_VALUES, SOIL_VALUES = (count + -count % WIDTH for count in (len(LITTER_POOLS), THICKNESS + 1))
 
 ERODIBLE_LAYERS = 2
 # One event may move at most this share of the drop to a neighbour, so that it cannot reverse the slope.
@@ -38,8 +31,8 @@ class Surface(Record):
 
     litter_mobility: float
     soil_mobility: float
-    litter: Floats = shaped(WIDTH)
-    soil: Floats = shaped(ERODIBLE_LAYERS, WIDTH)
+    litter: Floats = shaped(LITTER_VALUES)
+    soil: Floats = shaped(ERODIBLE_LAYERS, SOIL_VALUES)
 
 
 class Loss(Record):
@@ -52,8 +45,22 @@ class Loss(Record):
 class Load(Scratch):
     """What lies loose on a node (g/m2)."""
 
-    litter: Floats = shaped(WIDTH)
-    soil: Floats = shaped(WIDTH)
+    litter: Floats = shaped(LITTER_VALUES)
+    soil: Floats = shaped(SOIL_VALUES)
+
+
+class Hillslope(NamedTuple):
+    """The graph of cells as `spatial.terrain` makes it, and what covers it."""
+
+    neighbours: NDArray[np.int32]
+    distances_m: Floats
+    elevation_m: Floats
+    level_m: Floats
+    order: Integers
+    column_of_cell: Integers
+    bare_ground: Floats
+    """By column, like the next."""
+    surfaces: Records
 
 
 def thickness_mm(records: Records) -> Floats:
@@ -62,58 +69,31 @@ def thickness_mm(records: Records) -> Floats:
 
 
 @kernel
-def route_water(neighbours: NDArray[np.int32], level: Floats, order: Integers, water: Floats) -> None:
-    """Step 4F. On return, `water` (mm) is what came to rest in each pit and outlet, and elsewhere minus what passed."""
-    for cell in order:
-        if water[cell] == 0.0:
-            continue
-        total_drop = 0.0
-        for way in range(NEIGHBOURS):
-            total_drop += max(level[cell] - level[neighbours[cell, way]], 0.0)
-        if total_drop > 0.0:
-            per_metre, water[cell] = water[cell] / total_drop, -water[cell]
-            for way in range(NEIGHBOURS):
-                node = neighbours[cell, way]
-                water[node] += per_metre * max(level[cell] - level[node], 0.0)
-
-
-@kernel
 def route_event(
-    neighbours: NDArray[np.int32],
-    distances: Floats,
-    elevation: Floats,
-    level: Floats,
-    order: Integers,
-    column_of_cell: Integers,
-    bare_ground: Floats,
-    surfaces: Records,
-    water: Floats,
-    losses: Records,
-    loads: Records,
-    constants: Constants,
+    slope: Hillslope, water: Floats, ponded: Floats, losses: Records, loads: Records, constants: Constants
 ) -> None:
-    """Step 4: as `route_water`, with each flow carrying all that it can. Still water in a pit carries nothing.
+    """As `accumulate_flow` for water (mm), with the flow to each lower neighbour carrying all that it can.
 
-    `bare_ground` and `surfaces` are by column.
+        litter (g/m2) = flow * gradient * bare ground * litter_mobility * litter_load_factor * 1000
+        sediment (mm) = flow * gradient * bare ground * soil_mobility * sediment_load_factor
+
+    Still water in a filled pit carries nothing. Coldren and others (2011), section 4.18, step 4.
     """
-    per_metre, by_way, last = 1.0 / distances, np.empty((3, NEIGHBOURS)), len(order) - 1
+    neighbours, distances, elevation, level, order, column_of_cell, bare_ground, surfaces = slope
+    per_metre, by_way, eroded_shares = 1.0 / distances, np.empty((3, NEIGHBOURS)), np.empty(ERODIBLE_LAYERS)
     water_to, litter_to, soil_to = by_way[0], by_way[1], by_way[2]
     for step in range(len(order)):
-        # The order wanders over the grid, and the processor cannot guess it.
-        cell, soon, later = order[step], order[min(step + LOOK_AHEAD, last)], order[min(step + 2 * LOOK_AHEAD, last)]
-        prefetch_item(neighbours, later)
-        prefetch_item(column_of_cell, later)
-        _prefetch_cell(soon, column_of_cell[soon], elevation, losses, bare_ground, surfaces)
-        _prefetch_nodes(neighbours[soon], level, water, loads)
-
-        flowing = water[cell]
+        _prefetch_ahead(step, slope, water, losses, loads)
+        cell = order[step]
+        flowing, nodes = water[cell], neighbours[cell]
         if flowing == 0.0:
             continue
-        drops = maximum(level[cell] - gather(level, neighbours[cell]), 0.0)
+        drops = maximum(level[cell] - gather(level, nodes), 0.0)
         total_drop = total(drops)
         if total_drop == 0.0:
+            ponded[cell] += flowing
             continue
-        surface, water[cell] = surfaces[column_of_cell[cell]], -flowing
+        surface = surfaces[column_of_cell[cell]]
         exposed = bare_ground[column_of_cell[cell]] if level[cell] == elevation[cell] else 0.0
         litter_load = flowing * exposed * surface.litter_mobility * constants.litter_load_factor * GRAMS_PER_MM
         sediment_load = flowing * exposed * surface.soil_mobility * constants.sediment_load_factor
@@ -121,65 +101,85 @@ def route_event(
         litter = litter_load * gradients * shares
         sediment = minimum(sediment_load * gradients, MAX_LEVELLING * 1000.0 * drops) * shares
         water_to[ALL], litter_to[ALL], soil_to[ALL] = flowing * shares, litter, sediment
-        litter_per_gram = _lift_litter(loads[cell], surface, losses[cell], total(litter))
-        soil_per_mm = _lift_soil(loads[cell], surface, losses[cell], total(sediment))
         for way in range(NEIGHBOURS):
-            node = np.uint32(neighbours[cell, way])
-            water[node] += water_to[way]
-            loads[node].litter[ALL] += litter_per_gram * litter_to[way]
-            loads[node].soil[ALL] += soil_per_mm * soil_to[way]
+            water[np.uint32(nodes[way])] += water_to[way]
+        _carry_litter(loads, cell, nodes, surface, losses[cell], total(litter), litter_to)
+        _carry_soil(loads, cell, nodes, surface, losses[cell], total(sediment), soil_to, eroded_shares)
 
 
 @kernel
-def _lift_litter(loose: Load, surface: Surface, lost: Loss, capacity: float) -> Lanes:
-    """Step 4D. What was washed in moves on first, and then the cell's own. Returns it for each unit of capacity."""
+def _carry_litter(
+    loads: Records, cell: int, nodes: NDArray[np.int32], surface: Surface, lost: Loss, capacity: float, to: Floats
+) -> None:
+    """Fill the flows' capacity (g/m2) with the litter that was washed in, and then with the cell's own.
+
+    Every pool moves in proportion to the litter's mass. Coldren and others (2011), section 4.18, step 4D.
+    """
     if capacity <= LEAST_LOAD:
-        return broadcast(0.0)
-    of_loose = capacity / max(loose.litter[0], capacity)
-    unfilled = max(capacity - loose.litter[0], 0.0)
-    of_own = min(unfilled / surface.litter[0], 1.0 - lost.litter_share) if surface.litter[0] > 0.0 else 0.0
+        return
+    loose, own = loads[cell], surface.litter[LITTER_MASS]
+    of_loose = capacity / max(loose.litter[LITTER_MASS], capacity)
+    unfilled = max(capacity - loose.litter[LITTER_MASS], 0.0)
+    of_own = min(unfilled / own, 1.0 - lost.litter_share) if own > 0.0 else 0.0
     lost.litter_share = min(lost.litter_share + of_own, 1.0)
-    moving = loose.litter[ALL] * of_loose + surface.litter[ALL] * of_own
-    loose.litter[ALL] *= 1.0 - of_loose
-    return moving * (1.0 / capacity)
+    for band in bands(LITTER_VALUES):
+        per_gram = (loose.litter[band] * of_loose + surface.litter[band] * of_own) * (1.0 / capacity)
+        loose.litter[band] *= 1.0 - of_loose
+        for way in range(NEIGHBOURS):
+            loads[np.uint32(nodes[way])].litter[band] += per_gram * to[way]
 
 
 @kernel
-def _lift_soil(loose: Load, surface: Surface, lost: Loss, capacity: float) -> Lanes:
-    """Steps 4E and 4H, in the same way."""
+def _carry_soil(
+    loads: Records,
+    cell: int,
+    nodes: NDArray[np.int32],
+    surface: Surface,
+    lost: Loss,
+    capacity: float,
+    to: Floats,
+    of_layer: Floats,
+) -> None:
+    """Fill the flows' capacity (mm) with the sediment that was washed in, and then from the top layers in turn.
+
+    Every pool moves in proportion to the thickness. Coldren and others (2011), section 4.18, steps 4E and 4H.
+    """
     if capacity <= LEAST_LOAD:
-        return broadcast(0.0)
+        return
+    loose = loads[cell]
     of_loose = capacity / max(loose.soil[THICKNESS], capacity)
     unfilled = max(capacity - loose.soil[THICKNESS], 0.0)
-    moving = loose.soil[ALL] * of_loose
-    loose.soil[ALL] *= 1.0 - of_loose
     for layer in range(ERODIBLE_LAYERS):
-        thickness = surface.soil[layer, THICKNESS]
+        of_layer[layer], thickness = 0.0, surface.soil[layer, THICKNESS]
         left = thickness - lost.soil_mm[layer]
         cut = min(unfilled, left)
         if cut > 0.0:
             unfilled -= cut
             lost.soil_mm[layer] = thickness if cut == left else lost.soil_mm[layer] + cut
-            moving += surface.soil[layer][ALL] * (cut / thickness)
-        if unfilled == 0.0:
-            break
-    return moving * (1.0 / capacity)
+            of_layer[layer] = cut / thickness
+    for band in bands(SOIL_VALUES):
+        moving = loose.soil[band] * of_loose
+        loose.soil[band] *= 1.0 - of_loose
+        for layer in range(ERODIBLE_LAYERS):
+            moving += surface.soil[layer][band] * of_layer[layer]
+        per_mm = moving * (1.0 / capacity)
+        for way in range(NEIGHBOURS):
+            loads[np.uint32(nodes[way])].soil[band] += per_mm * to[way]
 
 
 @kernel
-def _prefetch_cell(
-    cell: int, column: int, elevation: Floats, losses: Records, bare_ground: Floats, surfaces: Records
-) -> None:
-    prefetch_item(elevation, cell)
-    prefetch_item(losses, cell)
-    prefetch_item(bare_ground, column)
-    prefetch_item(surfaces, column)
-
-
-@kernel
-def _prefetch_nodes(nodes: NDArray[np.int32], level: Floats, water: Floats, loads: Records) -> None:
+def _prefetch_ahead(step: int, slope: Hillslope, water: Floats, losses: Records, loads: Records) -> None:
+    """The order wanders over the grid, and the processor cannot guess it."""
+    order, last = slope.order, len(slope.order) - 1
+    soon, later = order[min(step + LOOK_AHEAD, last)], order[min(step + 2 * LOOK_AHEAD, last)]
+    prefetch_item(slope.neighbours, later)
+    prefetch_item(slope.column_of_cell, later)
+    prefetch_item(slope.elevation_m, soon)
+    prefetch_item(losses, soon)
+    prefetch_item(slope.bare_ground, slope.column_of_cell[soon])
+    prefetch_item(slope.surfaces, slope.column_of_cell[soon])
     for way in range(NEIGHBOURS):
-        prefetch_item(loads, nodes[way])
+        prefetch_item(loads, slope.neighbours[soon, way])
     for north_or_south in range(2):
-        prefetch_item(level, nodes[north_or_south])
-        prefetch_item(water, nodes[north_or_south])
+        prefetch_item(slope.level_m, slope.neighbours[soon, north_or_south])
+        prefetch_item(water, slope.neighbours[soon, north_or_south])

@@ -7,10 +7,11 @@ import numpy as np
 
 from edysgrid.edys.landscape.daily_fields import DailyField
 from edysgrid.edys.landscape.ledger import Ledger
-from edysgrid.edys.landscape.routing import Load, Loss, Surface, route_event, route_water, thickness_mm
+from edysgrid.edys.landscape.routing import Hillslope, Load, Loss, Surface, route_event, thickness_mm
 from edysgrid.engine.state.layout import Layout
 from edysgrid.engine.state.records import Floats, Records
-from edysgrid.engine.stepping.simulation import Transport
+from edysgrid.engine.stepping.steps import Transport
+from edysgrid.spatial.flow import accumulate_flow
 from edysgrid.spatial.terrain import Drainage, Terrain
 
 
@@ -33,7 +34,7 @@ class Erosion:
     slope_degrees: Floats | None
     """None if the terrain is held as it was."""
     daily_change_mm: dict[int, Floats] = field(default_factory=dict)
-    """By day of the month from 0, if daily_water are kept."""
+    """By day of the month from 0, if a daily table is kept."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,15 +71,17 @@ class Runoff:
                 slight += runoff
                 continue
             bare_ground = gather([tile.bare_ground.on(day) for tile in tiles])
-            _settle(self._erode(elevation, runoff, bare_ground, surfaces, losses, loads), at_rest, flow)
+            water = np.pad(runoff, (0, len(at_rest) - cells))
+            route_event(self._slope(elevation, bare_ground, surfaces), water, at_rest, losses, loads, self.constants[0])
+            _count(water, at_rest, flow)
             before, change = change, thickness_mm(loads[:cells]) - losses["soil_mm"].sum(axis=1)
             if self.by_day:
                 daily_change[day] = scatter(change - before)
             elevation = first_elevation + change / 1000
         if slight.any():
             drainage, water = self._drainage(elevation), np.pad(slight, (0, len(at_rest) - cells))
-            route_water(self.terrain.neighbours, drainage.level_m, drainage.order, water)
-            _settle(water, at_rest, flow)
+            accumulate_flow(self.terrain.neighbours, drainage.level_m, drainage.order, water, at_rest)
+            _count(water, at_rest, flow)
 
         ledger = Ledger(self.terrain.cell_area_m2, np.ones(cells))
         transport = [ledger.water(shed, at_rest[:cells], at_rest[cells:])]
@@ -97,16 +100,13 @@ class Runoff:
             drainage = self._last_drainage = Drainage.over(self.terrain, elevation, self.fill_pits)
         return drainage
 
-    def _erode(
-        self, elevation: Floats, runoff: Floats, bare: Floats, surfaces: Records, losses: Records, loads: Records
-    ) -> Floats:
+    def _slope(self, elevation: Floats, bare_ground: Floats, surfaces: Records) -> Hillslope:
         terrain, drainage = self.terrain, self._drainage(elevation)
-        water, own_column = np.pad(runoff, (0, len(terrain.outlet_elevation_m))), np.arange(len(runoff))
         graph = (terrain.neighbours, terrain.distances_m, drainage.elevation_m, drainage.level_m, drainage.order)
-        route_event(*graph, own_column, bare, surfaces, water, losses, loads, self.constants[0])
-        return water
+        return Hillslope(*graph, np.arange(len(elevation)), bare_ground, surfaces)
 
 
-def _settle(routed_mm: Floats, at_rest: Floats, flow: Floats) -> None:
-    at_rest += np.maximum(routed_mm, 0.0)
-    flow += np.abs(routed_mm[: len(flow)])
+def _count(routed_mm: Floats, at_rest: Floats, flow: Floats) -> None:
+    """Add an event's water to the flow over each cell, and to what has come to rest at each outlet."""
+    flow += routed_mm[: len(flow)]
+    at_rest[len(flow) :] += routed_mm[len(flow) :]

@@ -6,57 +6,43 @@ from edysgrid.edys.components import LAYERS
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.daily_water import daily_water_of
 from edysgrid.edys.landscape.daily_fields import DailyField
-from edysgrid.edys.landscape.routing import (
-    ERODIBLE_LAYERS,
-    LITTER_MASS,
-    LITTER_POOLS,
-    SOIL_MASS,
-    SOIL_POOLS,
-    THICKNESS,
-    Load,
-    Loss,
-    Surface,
-)
+from edysgrid.edys.landscape.routing import ERODIBLE_LAYERS, THICKNESS, Load, Loss, Surface
 from edysgrid.edys.landscape.runoff import Erosion, Inflow, RunoffSource
+from edysgrid.edys.mobile_pools import ERODED_LITTER, ERODED_SOIL
 from edysgrid.edys.plants.roots import LEAST_ROOT_DEPTH_MM
 from edysgrid.edys.soil.infiltration import infiltrate, percolate
 from edysgrid.edys.soil.profile import Profile, measure_profile, top_layer
 from edysgrid.edys.variables import Column, Plant
 from edysgrid.engine.jit.compiled import kernel
-from edysgrid.engine.state.records import Floats, Integers, Records, as_matrix, positions
+from edysgrid.engine.jit.rows import as_row
+from edysgrid.engine.state.records import Floats, Integers, Records
 from edysgrid.engine.state.tiles import Tile
 
 # The lowest layers never erode, so that a profile always keeps a seedbed.
 LASTING_LAYERS = 2
 
-# Where each pool starts in a column's row of values.
-_LITTER_AT, _SOIL_AT = (
-    tuple(positions(Column.dtype(), name).start for name in pools) for pools in (LITTER_POOLS, SOIL_POOLS)
-)
-_LITTER_MASSES, _SOIL_MASSES = len(LITTER_MASS), len(SOIL_MASS)
-
 
 def describe_surface(tile: Tile, plots: Records) -> RunoffSource:
     columns, surfaces = tile.columns, Surface.zeros(len(tile.columns))
-    _describe(columns, as_matrix(columns), plots, surfaces)
+    _describe(columns, plots, surfaces)
     daily = (DailyField.of(columns[name]) for name in ("daily_runoff", "daily_bare_ground"))
     return RunoffSource(columns["elevation"].copy(), columns["surface_shift"].copy(), surfaces, *daily)
 
 
 @kernel
-def _describe(columns: Records, rows: Floats, plots: Records, surfaces: Records) -> None:
+def _describe(columns: Records, plots: Records, surfaces: Records) -> None:
     for cell in range(len(columns)):
         column, plot, surface = columns[cell], plots[columns[cell].plot_index], surfaces[cell]
         surface.litter_mobility, surface.soil_mobility = plot.litter_mobility, plot.soil_mobility
-        for pool in range(len(_LITTER_AT)):
-            surface.litter[pool] = rows[cell, _LITTER_AT[pool]]
-        top = top_layer(column)
+        values, top = as_row(column), top_layer(column)
+        for index, pool in enumerate(ERODED_LITTER):
+            surface.litter[index] = values[pool.at]
         for layer in range(top, min(top + ERODIBLE_LAYERS, LAYERS - LASTING_LAYERS)):
             if plot.field_capacity[layer] == 0.0:
                 break
             surface.soil[layer - top, THICKNESS] = column.layer_thickness[layer]
-            for pool in range(len(_SOIL_AT)):
-                surface.soil[layer - top, pool] = rows[cell, _SOIL_AT[pool] + layer]
+            for index, pool in enumerate(ERODED_SOIL):
+                surface.soil[layer - top, index] = values[pool.at + layer]
 
 
 def receive_runoff(tile: Tile, inflow: Inflow, plots: Records, constants: Records) -> None:
@@ -76,7 +62,7 @@ def receive_runoff(tile: Tile, inflow: Inflow, plots: Records, constants: Record
 
 
 def _reshape(columns: Records, erosion: Erosion) -> None:
-    _move_pools(columns, as_matrix(columns), erosion.losses, erosion.deposits)
+    _move_pools(columns, erosion.losses, erosion.deposits)
     columns["elevation_change"] += erosion.elevation_change_mm
     columns["elevation"] += erosion.elevation_change_mm / 1000
     columns["surface_shift"] += erosion.elevation_change_mm
@@ -85,53 +71,47 @@ def _reshape(columns: Records, erosion: Erosion) -> None:
 
 
 @kernel
-def _move_pools(columns: Records, rows: Floats, losses: Records, deposits: Records) -> None:
+def _move_pools(columns: Records, losses: Records, deposits: Records) -> None:
     for cell in range(len(columns)):
-        _move_litter(columns[cell], rows[cell], losses[cell], deposits[cell])
-        _erode(columns[cell], rows[cell], losses[cell])
-        _deposit(columns[cell], rows[cell], deposits[cell])
+        _move_litter(columns[cell], losses[cell], deposits[cell])
+        _erode(columns[cell], losses[cell])
+        _deposit(columns[cell], deposits[cell])
 
 
 @kernel
-def _move_litter(column: Column, row: Floats, loss: Loss, deposit: Load) -> None:
-    for pool in range(len(_LITTER_AT)):
-        lost, gained = row[_LITTER_AT[pool]] * loss.litter_share, deposit.litter[pool]
-        row[_LITTER_AT[pool]] = row[_LITTER_AT[pool]] - lost + gained
-        if pool < _LITTER_MASSES:
-            column.litter_eroded += lost
-            column.litter_deposited += gained
-        else:
-            column.nitrogen_eroded += lost
-            column.nitrogen_deposited += gained
+def _move_litter(column: Column, loss: Loss, deposit: Load) -> None:
+    """Each pool of the litter (g/m2) becomes pool * (1 - the share lost) + what was deposited."""
+    values = as_row(column)
+    for index, pool in enumerate(ERODED_LITTER):
+        lost, gained = values[pool.at] * loss.litter_share, deposit.litter[index]
+        values[pool.at] = values[pool.at] - lost + gained
+        values[pool.eroded] += lost
+        values[pool.deposited] += gained
 
 
 @kernel
-def _erode(column: Column, row: Floats, loss: Loss) -> None:
-    top = top_layer(column)
+def _erode(column: Column, loss: Loss) -> None:
+    """Each pool of a layer (g/m2) loses pool * the depth that is cut / the layer's thickness."""
+    values, top = as_row(column), top_layer(column)
     for layer in range(top, top + ERODIBLE_LAYERS):
         cut = loss.soil_mm[layer - top]
         if cut > 0.0:
             share = cut / column.layer_thickness[layer]
             column.layer_thickness[layer] -= cut
-            for pool in range(len(_SOIL_AT)):
-                lost = row[_SOIL_AT[pool] + layer] * share
-                row[_SOIL_AT[pool] + layer] -= lost
-                if pool < _SOIL_MASSES:
-                    column.organic_matter_eroded += lost
-                else:
-                    column.nitrogen_eroded += lost
+            for pool in ERODED_SOIL:
+                lost = values[pool.at + layer] * share
+                values[pool.at + layer] -= lost
+                values[pool.eroded] += lost
 
 
 @kernel
-def _deposit(column: Column, row: Floats, deposit: Load) -> None:
-    top = top_layer(column)
+def _deposit(column: Column, deposit: Load) -> None:
+    """Sediment (mm) thickens the top layer, and its pools (g/m2) join that layer's."""
+    values, top = as_row(column), top_layer(column)
     column.layer_thickness[top] += deposit.soil[THICKNESS]
-    for pool in range(len(_SOIL_AT)):
-        row[_SOIL_AT[pool] + top] += deposit.soil[pool]
-        if pool < _SOIL_MASSES:
-            column.organic_matter_deposited += deposit.soil[pool]
-        else:
-            column.nitrogen_deposited += deposit.soil[pool]
+    for index, pool in enumerate(ERODED_SOIL):
+        values[pool.at + top] += deposit.soil[index]
+        values[pool.deposited] += deposit.soil[index]
 
 
 @kernel

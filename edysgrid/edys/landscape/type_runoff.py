@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edysgrid.edys.landscape.ledger import Ledger
-from edysgrid.edys.landscape.routing import Load, Loss, route_event, route_water, thickness_mm
+from edysgrid.edys.landscape.routing import Hillslope, Load, Loss, route_event, thickness_mm
 from edysgrid.edys.landscape.runoff import Erosion, Inflow, RunoffSource
 from edysgrid.engine.jit.compiled import kernel
 from edysgrid.engine.state.records import Floats, Integers, Records, as_matrix
 from edysgrid.engine.state.sharing import Sharing
-from edysgrid.engine.stepping.simulation import Transport
+from edysgrid.engine.stepping.steps import Transport
+from edysgrid.spatial.flow import accumulate_flow
 from edysgrid.spatial.terrain import Downhill, Terrain
 
 
@@ -28,6 +29,7 @@ class _Workspace:
     downhill: Downhill
     order: Integers
     water: Floats
+    ponded: Floats
     losses: Records
     loads: Records
     sharing: Sharing
@@ -37,7 +39,7 @@ class _Workspace:
     def over(cls, terrain: Terrain, elevation_m: Floats, fill_pits: bool, sharing: Sharing) -> "_Workspace":
         downhill = Downhill.over(terrain, elevation_m, fill_pits)
         cells, nodes = len(elevation_m), len(downhill.level_m)
-        empty = (np.zeros(nodes), Loss.zeros(cells), Load.zeros(nodes))
+        empty = (np.zeros(nodes), np.zeros(cells), Loss.zeros(cells), Load.zeros(nodes))
         return cls(elevation_m, downhill, np.arange(cells), *empty, sharing, sharing.column_of_cell[downhill.cells])
 
     def share(self, sharing: Sharing) -> None:
@@ -54,7 +56,7 @@ class _Workspace:
     def drain_water(self) -> tuple[Floats, float]:
         """Each type's means of the water that came to rest and of its flow, and all that reached the outlets."""
         sums, at_outlets = np.zeros((len(self.sharing.cell_counts), 2)), self.water[len(self.order) :]
-        _move_water_to_types(self.columns, self.water, sums)
+        _move_water_to_types(self.columns, self.ponded, self.water, sums)
         left, at_outlets[:] = at_outlets.sum(), 0.0
         return sums / self.sharing.cell_counts[:, None], left
 
@@ -84,7 +86,7 @@ class TypeRunoff:
         routed = [work.drain_water()] if eroding.any() else []
         if daily[:, ~eroding].any():
             _pour(work.columns, daily[parents][:, ~eroding].sum(axis=1), work.water)
-            route_water(work.downhill.neighbours, work.downhill.level_m, work.order, work.water)
+            accumulate_flow(work.downhill.neighbours, work.downhill.level_m, work.order, work.water, work.ponded)
             routed.append(work.drain_water())
 
         ledger, erosion = Ledger(self.terrain.cell_area_m2, finer.cell_counts.astype(float)), None
@@ -123,11 +125,16 @@ class TypeRunoff:
         bare = (weights * shed.bare_ground.by_column_and_day()[:, days]).sum(axis=1)
         _pour(work.columns, total.ravel(), work.water)
         graph = (downhill.neighbours, self.terrain.distances_m, downhill.elevation_m, downhill.level_m, work.order)
-        moved = (work.water, work.losses, work.loads)
-        route_event(*graph, work.columns, bare, shed.surfaces, *moved, self.constants[0])
+        slope = Hillslope(*graph, work.columns, bare, shed.surfaces)
+        route_event(slope, work.water, work.ponded, work.losses, work.loads, self.constants[0])
 
     def _split(self, work: _Workspace) -> Floats:
-        """Step 7: cells whose changes differ by the threshold cannot stay in one type. Returns the types' slopes."""
+        """Split each type by its cells' change in elevation, and return the types' slopes (degrees).
+
+            class = floor((change - the type's least change) / new_plot_threshold_mm)
+
+        Coldren and others (2011), section 4.18, step 7.
+        """
         sharing, change_mm = work.sharing, np.empty(len(work.order))
         change_mm[work.downhill.cells] = thickness_mm(work.loads)[work.order] - work.losses["soil_mm"].sum(axis=1)
         least = np.full(len(sharing.cell_counts), np.inf)
@@ -153,9 +160,9 @@ def _move_to_types(columns: Integers, on_cells: Floats, sums: Floats) -> None:
 
 
 @kernel
-def _move_water_to_types(columns: Integers, routed_mm: Floats, sums: Floats) -> None:
+def _move_water_to_types(columns: Integers, ponded_mm: Floats, flow_mm: Floats, sums: Floats) -> None:
     for cell in range(len(columns)):
         column = np.uint64(columns[cell])
-        sums[column, 0] += max(routed_mm[cell], 0.0)
-        sums[column, 1] += abs(routed_mm[cell])
-        routed_mm[cell] = 0.0
+        sums[column, 0] += ponded_mm[cell]
+        sums[column, 1] += flow_mm[cell]
+        ponded_mm[cell] = flow_mm[cell] = 0.0

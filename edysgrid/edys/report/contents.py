@@ -6,12 +6,15 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from edysgrid.edys.report import graphs, maps
+from edysgrid.edys.report.facts import activity_types, has_activity
 from edysgrid.edys.report.headlines import headlines, herds, species_biomass, yearly_water
-from edysgrid.outputs.displays import graphs, maps
 from edysgrid.outputs.displays.graph import Graph
 from edysgrid.outputs.displays.map import Map
+from edysgrid.outputs.displays.maps import vegetation
 from edysgrid.outputs.displays.places import Place, Where
 from edysgrid.outputs.report.common import comparability, differences, setting
+from edysgrid.outputs.report.contents import Report
 from edysgrid.outputs.report.parts import LETTERS, Note, Part, Section, figures, numbers, pictures
 from edysgrid.outputs.stored_run import StoredRun
 
@@ -53,7 +56,7 @@ class Contents:
         return all(run.has_table(table) for run in self.runs)
 
     def _any_has(self, *types: str) -> bool:
-        return any(run.has_activity(*types) for run in self.runs)
+        return any(has_activity(run, *types) for run in self.runs)
 
     def _summary(self) -> Iterator[Part]:
         yield from comparability(self.runs)
@@ -63,7 +66,7 @@ class Contents:
 
     def _vegetation(self) -> Iterator[Part]:
         if self.is_summarized:
-            yield from self._map(maps.vegetation, "The map of vegetation")
+            yield from self._map(vegetation, "The map of vegetation")
         yield from self._map(maps.biomass, "The map of biomass")
         yield from self._graph(graphs.biomass, "Biomass")
         if not self._all_have("biomass"):
@@ -117,7 +120,7 @@ class Contents:
         if not self._any_has(*graphs.FEEDING):
             yield Note("No grazing or herbivory was simulated.")
             return
-        yield from self._tables("Herds", herds, [run for run in self.runs if run.has_activity("grazing")])
+        yield from self._tables("Herds", herds, [run for run in self.runs if has_activity(run, "grazing")])
         yield from self._graph(graphs.forage_eaten, "Forage eaten")
         yield from self._graph(graphs.forage_available, "Forage within reach")
         if self._any_has("grazing"):
@@ -129,8 +132,36 @@ class Contents:
             yield from self._graph(functools.partial(graphs.end_points, name=name), name)
 
     def _setting(self) -> Iterator[Part]:
-        kinds = dict.fromkeys(kind for run in self.runs for kind in run.activity_types if kind != "natural_fire")
+        kinds = dict.fromkeys(kind for run in self.runs for kind in activity_types(run) if kind != "natural_fire")
         each = (self._map(functools.partial(maps.management, type=kind), f"The map of {kind}") for kind in kinds)
         if self.is_summarized and (found := [part for parts in each for part in parts]):
             yield Section("Where each activity was", found)
         yield from setting(self.runs)
+
+
+REPORT = Report(
+    lambda runs: Contents(runs).sections(),
+    lambda run: headlines(run, [run]),
+    displays={
+        "variable_map": maps.variable_map,
+        "vegetation_map": vegetation,
+        "biomass_map": maps.biomass,
+        "management_map": maps.management,
+        "fire_map": maps.fire,
+        "sediment_map": maps.sediment,
+        "flow_map": maps.flow,
+        "biomass": graphs.biomass,
+        "end_points": graphs.end_points,
+        "water_budget": graphs.water_budget,
+        "precipitation": graphs.precipitation,
+        "runoff": graphs.runoff,
+        "drainage": graphs.drainage,
+        "depth_to_water": graphs.depth_to_water,
+        "sediment": graphs.sediment,
+        "sediment_cells": graphs.sediment_cells,
+        "area_burned": graphs.area_burned,
+        "forage_available": graphs.forage_available,
+        "forage_eaten": graphs.forage_eaten,
+        "utilization": graphs.utilization,
+    },
+)

@@ -2,7 +2,9 @@
 
 import pandas as pd
 
-from edysgrid.outputs.displays.graphs import FEEDING, FIRES, INFLOWS, OUTFLOWS, area_burned, forage_eaten, yearly
+from edysgrid.edys.report.facts import has_activity, species_labels
+from edysgrid.edys.report.graphs import FEEDING, FIRES, area_burned, forage_eaten
+from edysgrid.outputs.displays.graphs import INFLOWS, OUTFLOWS, yearly
 from edysgrid.outputs.displays.places import Place
 from edysgrid.outputs.stored_run import StoredRun
 from edysgrid.outputs.tables import read_table
@@ -34,9 +36,11 @@ def headlines(run: StoredRun, others: list[StoredRun]) -> "pd.Series[float]":
         depth_mm = 1000 * runoff / volume.factor / place.level.area_m2[0]
         found[f"Runoff that left the landscape ({shown('mm').label} a year)"] = depth_mm * shown("mm").factor
         found[f"Sediment that left ({volume.label} a year)"] = sediment
-    if any(other.has_activity(*FIRES) for other in others) and (run.has_table("fire") or not run.has_activity(*FIRES)):
+    if any(has_activity(other, *FIRES) for other in others) and (
+        run.has_table("fire") or not has_activity(run, *FIRES)
+    ):
         found[f"Area burned ({shown('ha').label} a year)"] = area_burned(place).values.sum(axis=1).mean()
-    if any(other.has_activity(*FEEDING) for other in others):
+    if any(has_activity(other, *FEEDING) for other in others):
         found[f"Forage eaten ({shown('kg').label} a year)"] = forage_eaten(place).values.to_numpy().sum()
     return pd.Series(found, dtype=float)
 
@@ -49,7 +53,7 @@ def species_biomass(run: StoredRun) -> pd.DataFrame:
     columns = {"mean of all years": means.mean(axis=1)} | {
         f"mean of {year}": means[year] for year in (years[0], years[-1])
     }
-    return pd.DataFrame(columns).sort_values("mean of all years", ascending=False).rename(index=run.species_labels)
+    return pd.DataFrame(columns).sort_values("mean of all years", ascending=False).rename(index=species_labels(run))
 
 
 def yearly_water(run: StoredRun) -> pd.DataFrame:

@@ -16,11 +16,12 @@ from edysgrid.edys.components import (
     TRUNK,
 )
 from edysgrid.edys.constants import Constants
+from edysgrid.edys.inputs import EdysInputs
 from edysgrid.edys.management.schedule import Schedule
+from edysgrid.edys.month import MONTH
 from edysgrid.edys.parameters.species import root_curves
 from edysgrid.edys.plants.roots import deepest_rooting
 from edysgrid.edys.plants.tissue import adult_shoots
-from edysgrid.edys.processes import EdysProcesses
 from edysgrid.edys.site.plot_table import PlotTable
 from edysgrid.edys.site.potential import infer_potential
 from edysgrid.edys.site.survey import Site
@@ -35,7 +36,7 @@ from edysgrid.engine.state.records import Floats, Integers, Records, copy_record
 from edysgrid.engine.state.sharing import Sharing
 from edysgrid.engine.state.tiles import Tile
 from edysgrid.engine.stepping.budgets import Budgets
-from edysgrid.engine.stepping.tile_month import TileMonth
+from edysgrid.engine.stepping.order import StepOrder
 from edysgrid.store.earlier_state import EarlierState
 
 # For litter on a plot that has no plants to take it from.
@@ -59,7 +60,7 @@ class Placement:
 
 @dataclass(frozen=True, eq=False)
 class InitialState:
-    processes: EdysProcesses
+    inputs: EdysInputs
     plots: PlotTable
     inventory: Inventory
     root_curves: list[Floats]
@@ -68,7 +69,7 @@ class InitialState:
     @classmethod
     def of(cls, site: Site, routes_runoff: bool) -> "InitialState":
         curves = root_curves(site.parameters, site.species)
-        return cls(EdysProcesses.of(site, routes_runoff), site.plots, site.inventory, curves, site.spin_up_years)
+        return cls(EdysInputs.of(site, routes_runoff), site.plots, site.inventory, curves, site.spin_up_years)
 
     def tile(self, block: Block, placement: Placement, sharing: Sharing | None = None) -> Tile:
         kinds = np.column_stack([placement.plot_index, placement.gauge_index, placement.water_table_depth])
@@ -83,13 +84,11 @@ class InitialState:
         """The ground keeps the rise or fall that it has had. So does its slope, unless that was a plot type's."""
         tile = earlier.tile(REGISTRY, block, columns)
         tile.sharing = sharing
-        tile.populations["species"] = np.searchsorted(self.processes.codes, earlier.legend["species"])[
+        tile.populations["species"] = np.searchsorted(self.inputs.codes, earlier.legend["species"])[
             tile.populations["species"]
         ]
         elevation = placement.elevation + tile.columns["surface_shift"] / 1000
-        moved = ~np.isclose(tile.columns["elevation"], elevation, rtol=0, atol=1e-6) | (
-            not self.processes.routes_runoff
-        )
+        moved = ~np.isclose(tile.columns["elevation"], elevation, rtol=0, atol=1e-6) | (not self.inputs.routes_runoff)
         tile.columns["elevation"][moved], tile.columns["slope"][moved] = elevation[moved], placement.slope[moved]
         return _opened(tile, placement)
 
@@ -98,7 +97,7 @@ class InitialState:
         plants = self._plants(placement.plot_index[row], species)
         counts = np.bincount(row, minlength=len(placement.plot_index))
         tile = Tile(block, self._columns(placement), plants, first_of_runs(counts))
-        infer_potential(tile, self.processes.species, self.processes.constants[0])
+        infer_potential(tile, self.inputs.species, self.inputs.constants[0])
         self._add_litter(tile)
         self._add_water_and_roots(tile)
         self._spin_up(tile)
@@ -106,7 +105,7 @@ class InitialState:
 
     def _columns(self, placement: Placement) -> Records:
         plots = placement.plot_index
-        columns, soils, constants = Column.zeros(len(plots)), self.plots.soils[plots], self.processes.constants[0]
+        columns, soils, constants = Column.zeros(len(plots)), self.plots.soils[plots], self.inputs.constants[0]
         columns["plot_index"], columns["gauge_index"] = plots, placement.gauge_index
         columns["layer_thickness"] = soils["thickness_mm"]
         columns["water_table_depth"] = columns["mapped_water_table_depth"] = placement.water_table_depth
@@ -121,7 +120,7 @@ class InitialState:
         return columns
 
     def _plants(self, plots: Integers, species: Integers) -> Records:
-        plants, traits, inventory = Plant.zeros(len(species)), self.processes.species[species], self.inventory
+        plants, traits, inventory = Plant.zeros(len(species)), self.inputs.species[species], self.inventory
         allocation, measure = traits["mature_allocation"], inventory.measure[plots, species]
         clippable = allocation[:, STEMS:].sum(axis=1)
         measured = np.select(
@@ -131,7 +130,7 @@ class InitialState:
         plants["species"] = species
         plants["biomass"][:, :ADULT_COMPONENTS] = plants["old_biomass"] = allocation * whole[:, None]
         short_lived, given = traits["annual"] | traits["biennial"], inventory.seed_bank_g_m2[plots, species]
-        usual = whole * clippable * short_lived * self.processes.constants["initial_seed_bank_ratio"]
+        usual = whole * clippable * short_lived * self.inputs.constants["initial_seed_bank_ratio"]
         plants["biomass"][:, SEED_BANK] = np.where(np.isnan(given), usual, given)
         plants["tissue_nitrogen"] = plants["biomass"] * traits["nitrogen_g_g"]
         plants["cover_per_gram"] = 1 / traits["biomass_per_cover_g_m2"]
@@ -146,19 +145,19 @@ class InitialState:
             for name in ("biomass", "tissue_nitrogen")
         )
         given = self.plots.initial["litter_g_m2"][tile.columns["plot_index"]]
-        litter = np.where(np.isnan(given), mass * self.processes.constants["initial_litter_ratio"], given)
+        litter = np.where(np.isnan(given), mass * self.inputs.constants["initial_litter_ratio"], given)
         concentration = np.where(mass > 0, nitrogen / np.maximum(mass, 1e-300), BARE_LITTER_NITROGEN_G_G)
         tile.columns["litter"], tile.columns["litter_nitrogen"] = litter, litter * concentration
 
     def _add_water_and_roots(self, tile: Tile) -> None:
-        processes = self.processes
+        inputs = self.inputs
         _fill_profiles(
             tile.columns,
             tile.populations,
             tile.first_population,
-            processes.plots,
-            processes.species,
-            processes.constants[0],
+            inputs.plots,
+            inputs.species,
+            inputs.constants[0],
             Profile.zeros(1)[0],
             Fringe.zeros(1)[0],
             np.nan_to_num(self.plots.initial["soil_moisture_share"]),
@@ -178,10 +177,11 @@ class InitialState:
         """Each year the vegetation is put back, and so is free nitrogen, which would pile up and never settle."""
         inventory, nitrogen = tile.populations, tile.columns["mineral_nitrogen"].copy()
         for _ in range(self.spin_up_years):
-            unmanaged = TileMonth(replace(self.processes, schedule=Schedule(0, zone_count=1)), Budgets(REGISTRY))
+            alone = replace(self.inputs, schedule=Schedule(0, zone_count=1), routes_runoff=False)
+            unmanaged = StepOrder(MONTH, alone, REGISTRY)
             tile.populations = copy_records(inventory)
-            for month in months_of(self.processes.forcing.start_year, 1):
-                unmanaged.open(tile, month)
+            for month in months_of(self.inputs.forcing.start_year, 1):
+                unmanaged.run_alone(tile, month, {})
             tile.columns["mineral_nitrogen"] = nitrogen
         tile.populations = inventory
 

@@ -4,9 +4,10 @@ import functools
 from dataclasses import replace
 from pathlib import Path
 
-from edysgrid.edys.between_cells import CellLandscape, TypeLandscape
+from edysgrid.edys.edited_state import CHECKS
 from edysgrid.edys.fire.wildfire import FIRE_COLUMNS
 from edysgrid.edys.herbivory.accounts import GRAZING_COLUMNS, HERBIVORY_COLUMNS
+from edysgrid.edys.inputs import EdysLandscape
 from edysgrid.edys.management.activities import Grazing, Herbivory, NaturalFire
 from edysgrid.edys.parameters.loading import BUNDLED_SETS
 from edysgrid.edys.settings import EdysSettings
@@ -15,7 +16,7 @@ from edysgrid.edys.setup.placement import FirstColumns
 from edysgrid.edys.setup.summary import summarize
 from edysgrid.edys.site.groundwater import DepthMaps
 from edysgrid.edys.site.inheritance import legend_of
-from edysgrid.edys.site.survey import Survey
+from edysgrid.edys.site.survey import read_survey
 from edysgrid.edys.tables.choice import tabulation_of
 from edysgrid.edys.variables import DEFAULT_OUTPUTS, REGISTRY
 from edysgrid.engine.state.layout import Layout
@@ -31,29 +32,32 @@ _TABLES = [
 ]
 
 
-def prepare(settings: EdysSettings, survey: Survey, scenario: Path) -> Simulation:
+def prepare(given: EdysSettings, scenario: Path) -> tuple[EdysSettings, Simulation]:
+    """The settings that it returns have the parameter set's constants."""
+    survey = read_survey(given, scenario)
     site, grid = survey.site, survey.grid
+    settings = given.model_copy(update={"constants": site.parameters.constants})
     shared = settings.resolution == "plot" and grid.cells.raster is not None
     layout = Layout(grid.cells.domain(), settings.engine.tile, shared)
     first = FirstColumns.of(survey, layout)
-    processes = replace(first.initial.processes, keeps_daily_water=settings.output.is_daily)
+    inputs = replace(first.initial.inputs, has_plot_types=shared, keeps_daily_water=settings.output.is_daily)
     summary = summarize(settings, survey, first)
-    landscape = functools.partial(TypeLandscape if shared else CellLandscape, settings, processes, grid, layout)
     files = dict(files_in(settings.model_dump())) | {f"parameters.{k}": v for k, v in site.parameters.files.items()}
-    tabulation = tabulation_of(settings, survey, processes, summary, scenario)
-    return Simulation(
+    tabulation = tabulation_of(settings, survey, inputs, scenario)
+    return settings, Simulation(
         registry=REGISTRY,
         layout=layout,
         species=site.species,
         months=site.months,
-        processes=processes,
-        landscape=landscape if grid.terrain or settings.activity else None,
+        inputs=inputs,
+        landscape=EdysLandscape(given, site, grid, layout),
+        checks=CHECKS,
         initial_tile=first.tile,
         maps=functools.partial(_maps, survey.depth_maps) if survey.depth_maps else None,
         tables={name: columns for name, columns, kinds in _TABLES if site.schedule.has(*kinds)},
         tabulation=tabulation,
         legend=legend_of(grid.cells, site.species),
-        footprint=estimate_footprint(survey, first, layout, tabulation, processes.keeps_daily_water),
+        footprint=estimate_footprint(survey, first, layout, tabulation, inputs.keeps_daily_water),
         default_outputs=DEFAULT_OUTPUTS,
         files=files | ({"initial_state": survey.earlier.path} if survey.earlier else {}),
         bundled=tuple(key for key, path in files.items() if path.parent in BUNDLED_SETS.values()),

@@ -1,27 +1,33 @@
-"""Water passing through litter and soil, and what it leaches (section 4.17)."""
+"""Water passing through litter and soil, and what it leaches."""
 
 from edysgrid.edys.components import LAYERS
 from edysgrid.edys.constants import Constants
+from edysgrid.edys.mobile_pools import LEACHED_LITTER, LEACHED_SOIL, NONE, LeachedPool
 from edysgrid.edys.parameters.plots import Plot
 from edysgrid.edys.soil.precipitation import litter_room, shed_runoff
 from edysgrid.edys.soil.profile import Profile
 from edysgrid.edys.variables import Column
 from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.jit.rows import as_row
 
 
 @kernel
 def wet_ground(
     column: Column, plot: Plot, profile: Profile, constants: Constants, rain: float, irrigation: float, bare: float
 ) -> float:
-    """Take in the rain, melt and irrigation (mm) that reach the ground, and return the runoff."""
+    """Take in the rain, melt and irrigation (mm) that reach the ground, and return the runoff (mm).
+
+        nitrogen added to the litter (g/m2) = rain * rain_nitrogen_g_m2_mm
+        runoff = water shed * (1 - karst_share)
+
+    The karst's share drains, and what is not shed infiltrates. Coldren and others (2011), sections 4.16 and 4.17.
+    """
     water, nitrogen = rain + irrigation, rain * constants.rain_nitrogen_g_m2_mm
     column.irrigation += irrigation
     column.litter_mineral_nitrogen += nitrogen
     column.nitrogen_in_precipitation += nitrogen
     if profile.water_table == 0.0:
-        # Nothing can infiltrate, but the litter lies in the soil's own water.
-        column.mineral_nitrogen[profile.top_layer] += column.litter_mineral_nitrogen
-        column.litter_mineral_nitrogen = 0.0
+        _flood_litter(column, profile.top_layer)
     shed = shed_runoff(column, plot, profile, constants, water, bare)
     infiltrate(column, plot, profile, constants, water - shed)
     into_karst = shed * plot.karst_share
@@ -31,30 +37,54 @@ def wet_ground(
 
 
 @kernel
+def _flood_litter(column: Column, top: int) -> None:
+    """Nothing can infiltrate, but the litter lies in the soil's own water, which takes all that is in solution."""
+    values = as_row(column)
+    for pool in LEACHED_LITTER:
+        if pool.mobility == NONE:
+            values[pool.to + top] += values[pool.at]
+            values[pool.at] = 0.0
+
+
+@kernel
+def _mobility(pool: LeachedPool, constants: Constants) -> float:
+    return 1.0 if pool.mobility == NONE else as_row(constants)[pool.mobility]
+
+
+@kernel
 def infiltrate(column: Column, plot: Plot, profile: Profile, constants: Constants, water: float) -> None:
-    """Step 2: wet the litter, and wash through it with the rest (mm)."""
+    """Wet the litter, and wash through it into the top layer with the rest of the water (mm).
+
+        passing = water - the litter's room for it
+        leached (g/m2) = pool * passing / (passing + litter_water) * its mobility
+
+    Coldren and others (2011), section 4.17, step 2.
+    """
     held = min(water, litter_room(column, plot))
     column.litter_water += held
     passing = water - held
     if passing <= 0.0:
         return
-    share, top = passing / (passing + column.litter_water), profile.top_layer
-    nitrogen = column.litter_mineral_nitrogen * share
-    matter = column.litter_organic_matter * share * constants.organic_matter_mobility
-    organic_nitrogen = column.litter_organic_nitrogen * share * constants.organic_matter_mobility
-    column.litter_mineral_nitrogen -= nitrogen
-    column.litter_organic_matter -= matter
-    column.litter_organic_nitrogen -= organic_nitrogen
+    share, top, values = passing / (passing + column.litter_water), profile.top_layer, as_row(column)
+    for pool in LEACHED_LITTER:
+        leached = values[pool.at] * share * _mobility(pool, constants)
+        values[pool.at] -= leached
+        values[pool.to + top] += leached
     column.soil_water[top] += passing
-    column.mineral_nitrogen[top] += nitrogen
-    column.active_organic_matter[top] += matter
-    column.active_organic_nitrogen[top] += organic_nitrogen
     percolate(column, profile, constants, top)
 
 
 @kernel
 def percolate(column: Column, profile: Profile, constants: Constants, first: int) -> None:
-    """Steps 3 to 5: pass water above field capacity down, until it is held or leaves as drainage."""
+    """Pass water (mm) down from a layer, until it is held or drains to the water table or out of the profile.
+
+        excess = soil_water - field capacity
+        leached to the next layer (g/m2) = pool * excess / soil_water * its mobility
+        drained (g/m2) = pool * excess / soil_water, for a pool that drains
+
+    Coldren and others (2011), section 4.17, steps 3 to 5.
+    """
+    values = as_row(column)
     for layer in range(first, LAYERS):
         water = column.soil_water[layer]
         excess = water - profile.field_capacity[layer]
@@ -63,18 +93,21 @@ def percolate(column: Column, profile: Profile, constants: Constants, first: int
         share = excess / water
         column.soil_water[layer] = profile.field_capacity[layer]
         if layer >= profile.table_layer or layer == LAYERS - 1:
-            leached = column.mineral_nitrogen[layer] * share
-            column.mineral_nitrogen[layer] -= leached
-            column.nitrogen_leached += leached
-            column.drainage += excess
+            _drain(column, layer, excess, share)
             return
-        nitrogen = column.mineral_nitrogen[layer] * share * constants.nitrogen_mobility
-        matter = column.active_organic_matter[layer] * share * constants.organic_matter_mobility
-        organic_nitrogen = column.active_organic_nitrogen[layer] * share * constants.organic_matter_mobility
-        column.mineral_nitrogen[layer] -= nitrogen
-        column.active_organic_matter[layer] -= matter
-        column.active_organic_nitrogen[layer] -= organic_nitrogen
         column.soil_water[layer + 1] += excess
-        column.mineral_nitrogen[layer + 1] += nitrogen
-        column.active_organic_matter[layer + 1] += matter
-        column.active_organic_nitrogen[layer + 1] += organic_nitrogen
+        for pool in LEACHED_SOIL:
+            leached = values[pool.at + layer] * share * _mobility(pool, constants)
+            values[pool.at + layer] -= leached
+            values[pool.at + layer + 1] += leached
+
+
+@kernel
+def _drain(column: Column, layer: int, water: float, share: float) -> None:
+    column.drainage += water
+    values = as_row(column)
+    for pool in LEACHED_SOIL:
+        if pool.to != NONE:
+            drained = values[pool.at + layer] * share
+            values[pool.at + layer] -= drained
+            values[pool.to] += drained

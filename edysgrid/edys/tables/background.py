@@ -14,7 +14,7 @@ from edysgrid.engine.stepping.tabulation import Background, Rows
 from edysgrid.measures import HECTARE_M2
 
 
-def background(survey: Survey, summary: list[str]) -> Background:
+def background(survey: Survey) -> Background:
     site, diets = survey.site, Diets.of(survey.site.parameters, survey.site.species)
     due: dict[Any, list[str]] = {entry: [] for places in site.schedule.turns for entry in places}
     for month in site.months:
@@ -30,7 +30,6 @@ def background(survey: Survey, summary: list[str]) -> Background:
         for month in months
     )
     facts = {
-        "summary": summary,
         "routes_runoff": survey.grid.terrain is not None,
         "activities": activities,
         "components": COMPONENT_NAMES,

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from edysgrid.edys.inputs import EdysInputs
 from edysgrid.edys.management.activities import Grazing, Herbivory, NaturalFire, PrescribedFire
-from edysgrid.edys.processes import EdysProcesses
 from edysgrid.edys.settings import EdysSettings
 from edysgrid.edys.site.maps.grid import Grid
 from edysgrid.edys.site.maps.zones import units_by_plot
@@ -18,9 +18,7 @@ from edysgrid.edys.tables.monthly import monthly_tables
 from edysgrid.engine.stepping.tabulation import Strata, Tabulation
 
 
-def tabulation_of(
-    settings: EdysSettings, survey: Survey, processes: EdysProcesses, summary: list[str], scenario: Path
-) -> Tabulation:
+def tabulation_of(settings: EdysSettings, survey: Survey, inputs: EdysInputs, scenario: Path) -> Tabulation:
     schedule, is_routed = survey.site.schedule, survey.grid.terrain is not None
     applies = {
         "consumption": schedule.has(Herbivory, Grazing),
@@ -31,13 +29,11 @@ def tabulation_of(
         "daily_sediment": is_routed,
     }
     wanted = settings.output.table_names
-    tables = [table for table in monthly_tables(processes) if table.name in wanted and applies.get(table.name, True)]
+    tables = [table for table in monthly_tables(inputs) if table.name in wanted and applies.get(table.name, True)]
     if settings.output.end_point:
         tables.append(end_point_table(settings.output.end_point, survey.site, scenario))
     lists = ("parameters", *["activities"] * bool(settings.activity), *["outflow"] * is_routed)
-    return Tabulation(
-        tuple(tables), _strata(settings, survey.grid), lists, functools.partial(background, survey, summary)
-    )
+    return Tabulation(tuple(tables), _strata(settings, survey.grid), lists, functools.partial(background, survey))
 
 
 def _strata(settings: EdysSettings, grid: Grid) -> Strata:

@@ -21,7 +21,7 @@ from edysgrid.edys.components import (
     TRUNK,
 )
 from edysgrid.edys.daily_water import daily_water_of
-from edysgrid.edys.processes import EdysProcesses
+from edysgrid.edys.inputs import EdysInputs
 from edysgrid.edys.variables import MASS, REGISTRY
 from edysgrid.engine.state.months import DAY
 from edysgrid.engine.state.records import Floats
@@ -102,8 +102,8 @@ def _ungrazed(view: View) -> Floats:
     return _forage(view) / np.maximum(1.0 - view.populations["utilization"], 1e-9)
 
 
-def _at_limit(processes: EdysProcesses, view: View) -> Floats:
-    feeders = processes.feeders(view.month)
+def _at_limit(inputs: EdysInputs, view: View) -> Floats:
+    feeders = inputs.feeders(view.month)
     if feeders is None:
         return np.zeros(len(view.populations))
     seated, counts = feeders.seated
@@ -116,7 +116,7 @@ def _everywhere(view: View) -> Floats:
     return np.ones(len(view.columns))
 
 
-def monthly_tables(processes: EdysProcesses) -> list[MonthlyTable]:
+def monthly_tables(inputs: EdysInputs) -> list[MonthlyTable]:
     by_species = functools.partial(MonthlyTable, by_species=True)
     biomass = (
         _parts("total_living", "biomass", _LIVING),
@@ -141,7 +141,7 @@ def monthly_tables(processes: EdysProcesses) -> list[MonthlyTable]:
         Quantity("standing_forage", MASS, _forage),
         Quantity("grazed_off", MASS, lambda view: _ungrazed(view) * view.populations["utilization"]),
         Quantity("ungrazed_forage", MASS, _ungrazed),
-        Quantity("at_limit", "1", functools.partial(_at_limit, processes), "total"),
+        Quantity("at_limit", "1", functools.partial(_at_limit, inputs), "total"),
         Quantity("utilization", "%", None, "percent", ("grazed_off", "ungrazed_forage")),
     )
     depth = (

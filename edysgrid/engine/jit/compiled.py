@@ -5,7 +5,7 @@ import hashlib
 import inspect
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
@@ -22,13 +22,16 @@ _PACKAGE = Path(__file__).parents[2]
 _CONFIG_LOCK = threading.Lock()
 
 
-def kernel(function: Callable[P, R]) -> Callable[P, R]:
-    """Compile a function, with arithmetic done exactly as written."""
+def kernel(function: Callable[P, R], calls: Sequence[Callable[..., Any]] = ()) -> Callable[P, R]:
+    """Compile a function, with arithmetic done exactly as written.
+
+    It may call the kernels of its own model, of `engine` and of `spatial`, and any others that `calls` lists.
+    """
     options = {"error_model": "numpy", "forceinline": True}
 
     @functools.cache
     def dispatcher() -> Any:
-        folder = _cache_folder(Path(inspect.getfile(function)))
+        folder = _cache_folder(*(Path(inspect.getfile(inspect.unwrap(each))) for each in (function, *calls)))
         # numba reads the folder from its global settings, once, when caching is switched on.
         with _CONFIG_LOCK:
             users_folder = numba.config.CACHE_DIR
@@ -48,12 +51,13 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
     return call
 
 
-def _cache_folder(source: Path) -> str:
+def _cache_folder(*sources: Path) -> str:
     """A writable folder named for the sources that a kernel may call, or '' if there is none."""
-    if not source.is_relative_to(_PACKAGE):
+    if not all(source.is_relative_to(_PACKAGE) for source in sources):
         return ""
     root = numba.config.CACHE_DIR or platformdirs.user_cache_dir()
-    folder = Path(root, "edysgrid", _source_hash(source.relative_to(_PACKAGE).parts[0]))
+    subpackages = frozenset({"engine", "spatial", *(source.relative_to(_PACKAGE).parts[0] for source in sources)})
+    folder = Path(root, "edysgrid", _source_hash(subpackages))
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -63,10 +67,10 @@ def _cache_folder(source: Path) -> str:
 
 
 @functools.cache
-def _source_hash(subpackage: str) -> str:
+def _source_hash(subpackages: frozenset[str]) -> str:
     """numba itself only notices changes to the file that holds the outermost function."""
     digest = hashlib.sha256()
-    for name in sorted({"engine", "spatial", subpackage}):
+    for name in sorted(subpackages):
         for path in sorted((_PACKAGE / name).rglob("*.py")):
             digest.update(path.read_bytes())
     return digest.hexdigest()[:16]

@@ -30,9 +30,6 @@ class Block:
     def shape(self) -> tuple[int, ...]:
         return tuple(span.stop - span.start for span in self.region)
 
-    def with_halo(self, cells: int) -> tuple[slice, ...]:
-        return tuple(slice(max(span.start - cells, 0), span.stop + cells) for span in self.region)
-
     @property
     def name(self) -> str:
         return "-".join(map(str, self.chunk))

@@ -1,11 +1,18 @@
 """The one declaration of each variable, from which memory, files, budgets and docs are laid out."""
 
-from collections.abc import Callable, Iterator
+import fnmatch
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
 
+import numpy as np
+
+from edysgrid.engine.state.ragged import Ragged
 from edysgrid.engine.state.records import Floats, Record, Records
+from edysgrid.errors import suggest
+
+Default = float | Callable[[Records], Floats] | None
 
 
 @dataclass(frozen=True)
@@ -19,6 +26,27 @@ class Role(StrEnum):
     FLUX = "flux"
     WORK = "work"
     DERIVED = "derived"
+
+
+@dataclass(frozen=True)
+class Material:
+    """What some pools count as when they move between cells, and the fluxes that count it leaving and arriving."""
+
+    name: str
+    eroded: str
+    deposited: str
+
+
+@dataclass(frozen=True)
+class Leaching:
+    """How water that passes through a pool takes some of it along."""
+
+    mobility: str = ""
+    """The constant with the share of the pool that water can move. With none, all of it is in solution."""
+    into: str = ""
+    """For a pool on the surface, the layered pool that receives it."""
+    drained: str = ""
+    """For a layered pool, the flux that counts what leaves with drainage. With none, it stays in the last layer."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +65,10 @@ class Variable:
     """Its CF standard name, if one means just the same."""
     of_tile: Callable[[Any], Floats] | None = None
     """In place of a formula, for one that needs more of the tile than its columns or its populations."""
+    default: Default = 0.0
+    """Its value when a checkpoint lacks it: a number, or a function of the other fields. None if none may lack it."""
+    erodes_as: Material | None = None
+    leaches: Leaching | None = None
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -53,9 +85,23 @@ class Variable:
         return tuple(sorted(names, key=lambda name: (name != "layer", name != "species")))
 
 
-def state(unit: str, long_name: str, *dims: Dim, stock_of: str = "", cf: str = "") -> Any:
-    """A value carried from month to month; `stock_of` names the budget in which it is a pool."""
-    return Variable(Role.STATE, unit, long_name, dims, stock_of=stock_of, cf=cf)
+def state(
+    unit: str,
+    long_name: str,
+    *dims: Dim,
+    stock_of: str = "",
+    cf: str = "",
+    default: Default = None,
+    erodes_as: Material | None = None,
+    leaches: Leaching | None = None,
+) -> Any:
+    """A value carried from month to month; `stock_of` names the budget in which it is a pool.
+
+    One that is added after a release needs a `default`, which it takes from that release's checkpoints.
+    """
+    return Variable(
+        Role.STATE, unit, long_name, dims, stock_of, cf=cf, default=default, erodes_as=erodes_as, leaches=leaches
+    )
 
 
 def flux(unit: str, long_name: str, *dims: Dim, into: str = "", out_of: str = "", cf: str = "") -> Any:
@@ -63,9 +109,9 @@ def flux(unit: str, long_name: str, *dims: Dim, into: str = "", out_of: str = ""
     return Variable(Role.FLUX, unit, long_name, dims, into=into, out_of=out_of, cf=cf)
 
 
-def work(unit: str, long_name: str, *dims: Dim) -> Any:
+def work(unit: str, long_name: str, *dims: Dim, default: Default = 0.0) -> Any:
     """A value handed from one step of a month to a later one. It is internal and cannot be saved."""
-    return Variable(Role.WORK, unit, long_name, dims)
+    return Variable(Role.WORK, unit, long_name, dims, default=default)
 
 
 def derived(
@@ -77,9 +123,26 @@ def derived(
     )
 
 
+class NoPopulation(Record):
+    """For a model whose columns hold no species."""
+
+    species: int
+
+
+@dataclass(frozen=True)
+class RaggedLayout:
+    """Of a model's ragged array. Its fields are whole numbers, none negative."""
+
+    name: str
+    dtype: np.dtype[Any]
+    variable: str
+    """The dense variable through which users see it."""
+    from_dense: Callable[[Floats], Ragged]
+
+
 @dataclass(frozen=True)
 class Registry:
-    """A model's variables: one `column` record for each cell, one `population` for each species in it.
+    """A model's variables: one `column` record for each cell, and one `population` for each species in it.
 
     A population's `species` field indexes the run's species. For each budget, the column has the fields
     `<budget>_stock` and `<budget>_residual`. If cells can share it, it has the field `plot_type`.
@@ -88,13 +151,20 @@ class Registry:
     column: type[Record]
     population: type[Record]
     variables: dict[str, Variable]
+    ragged: RaggedLayout | None = None
 
     @classmethod
-    def of(cls, column: type[Record], population: type[Record], formulas: list[Variable]) -> "Registry":
+    def of(
+        cls,
+        column: type[Record],
+        population: type[Record] = NoPopulation,
+        formulas: Sequence[Variable] = (),
+        ragged: RaggedLayout | None = None,
+    ) -> "Registry":
         declared = [*_declared(column, by_species=False), *_declared(population, by_species=True), *formulas]
         variables = {variable.name: variable for variable in declared}
         assert len(variables) == len(declared), "a variable is declared twice"
-        return cls(column, population, variables)
+        return cls(column, population, variables, ragged)
 
     @property
     def budgets(self) -> list[str]:
@@ -107,6 +177,15 @@ class Registry:
     @property
     def savable(self) -> dict[str, Variable]:
         return {name: v for name, v in self.variables.items() if v.role is not Role.WORK}
+
+    def matching(self, patterns: Iterable[str]) -> tuple[str, ...]:
+        """The names of stored variables, in the registry's order. A `*` stands for any letters."""
+        names, found = [variable.name for variable in self.stored], set[str]()
+        for pattern in patterns:
+            if not (own := [name for name in names if fnmatch.fnmatchcase(name, pattern)]):
+                raise ValueError(f"There is no stored variable {pattern!r}. {suggest(pattern, names)}")
+            found.update(own)
+        return tuple(name for name in names if name in found)
 
 
 def _declared(layout: type[Record], by_species: bool) -> Iterator[Variable]:

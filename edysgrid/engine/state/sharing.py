@@ -1,4 +1,4 @@
-"""Which cells share a column at plot resolution. A column is then a plot type (section 2.3)."""
+"""Which cells share a column at plot resolution. A column is then a plot type."""
 
 import functools
 from dataclasses import dataclass

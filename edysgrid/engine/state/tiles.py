@@ -1,5 +1,6 @@
 """A tile's state, packed: only the cells of the domain, and only the species present in each."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -8,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edysgrid.engine.state.layout import Block, place
+from edysgrid.engine.state.ragged import Ragged
 from edysgrid.engine.state.records import (
     Floats,
     Integers,
-    Record,
     Records,
     as_matrix,
     copy_records,
@@ -19,15 +20,8 @@ from edysgrid.engine.state.records import (
     rows_of_runs,
     run_of_row,
 )
-from edysgrid.engine.state.registry import Registry, Variable
+from edysgrid.engine.state.registry import NoPopulation, Registry, Variable
 from edysgrid.engine.state.sharing import Sharing
-from edysgrid.forest.cohorts import BY_AGE, Cohorts
-
-
-class NoPopulation(Record):
-    """For a model whose columns hold no species."""
-
-    species: int
 
 
 @dataclass(eq=False)
@@ -42,7 +36,7 @@ class Tile:
     unsaved: dict[str, Floats] = field(default_factory=dict)
     """Results that wait for the end of their interval, for each column."""
     unsaved_by_population: dict[str, Floats] = field(default_factory=dict)
-    cohorts: Cohorts | None = None
+    ragged: Ragged | None = None
 
     @classmethod
     def without_species(cls, block: Block, columns: Records) -> "Tile":
@@ -55,14 +49,14 @@ class Tile:
             populations=copy_records(self.populations),
             unsaved=dict(self.unsaved),
             unsaved_by_population=dict(self.unsaved_by_population),
-            cohorts=self.cohorts and self.cohorts.copy(),
+            ragged=self.ragged and self.ragged.copy(),
         )
 
     @property
     def nbytes(self) -> int:
         unsaved = (*self.unsaved.values(), *self.unsaved_by_population.values())
         held = sum(array.nbytes for array in (self.columns, self.populations, self.first_population, *unsaved))
-        return held + (self.cohorts.nbytes if self.cohorts else 0)
+        return held + (self.ragged.nbytes if self.ragged else 0)
 
     def __sizeof__(self) -> int:
         """dask sends a task to its largest input."""
@@ -98,7 +92,7 @@ class Tile:
             sharing,
             {name: values[columns] for name, values in self.unsaved.items()},
             {name: values[populations] for name, values in self.unsaved_by_population.items()},
-            self.cohorts and self.cohorts.select(columns),
+            self.ragged and self.ragged.select(columns),
         )
 
     def split_columns(self, sharing: Sharing) -> None:
@@ -162,23 +156,31 @@ def unpack(tile: Tile, variable: Variable, values: Floats, species_count: int) -
     return place(tile.block, values[tile.sharing.column_of_cell] if tile.sharing else values)
 
 
-def pack(block: Block, registry: Registry, grids: dict[str, Floats]) -> Tile:
-    """The inverse of `unpack`, for every stored variable. A species is present where any value is not zero."""
+def pack(block: Block, registry: Registry, grids: dict[str, Floats], is_present: Floats | None = None) -> Tile:
+    """The inverse of `unpack`, for some stored variables. The others are zero.
+
+    A species is present where `is_present` says so, and wherever any of its values is not zero.
+    """
+
+    def in_domain(grid: Floats) -> Floats:
+        return grid.reshape(math.prod(block.shape), *grid.shape[len(block.shape) :])[block.places]
+
     rows = {}
-    for variable in registry.stored:
-        grid = grids[variable.name]
-        cells = grid.reshape(-1, *grid.shape[len(block.shape) :])[block.places]
-        order = (1 + variable.dim_names.index(name) for name in _stored_dims(variable))
-        rows[variable.name] = cells.transpose(0, *order)
-    by_species = [variable.name for variable in registry.stored if variable.by_species]
+    for name, grid in grids.items():
+        variable = registry.variables[name]
+        order = (1 + variable.dim_names.index(dim) for dim in _stored_dims(variable))
+        rows[name] = in_domain(grid).transpose(0, *order)
+    by_species = [name for name in rows if registry.variables[name].by_species]
     anywhere = [rows[name].any(axis=tuple(range(2, rows[name].ndim))) for name in by_species]
+    anywhere += [] if is_present is None else [in_domain(is_present) > 0]
     present = np.logical_or.reduce(anywhere) if anywhere else np.zeros((len(block.places), 0), bool)
     columns, populations = registry.column.zeros(len(block.places)), registry.population.zeros(present.sum())
     populations["species"] = np.nonzero(present)[1]
-    cohorts = Cohorts.from_ages(rows.pop(BY_AGE)) if BY_AGE in rows else None
+    layout = registry.ragged
+    ragged = layout.from_dense(rows.pop(layout.variable)) if layout and layout.variable in rows else None
     for name, values in rows.items():
         if name in by_species:
             populations[name] = values[present]
         else:
             columns[name] = values
-    return Tile(block, columns, populations, first_of_runs(present.sum(axis=1)), cohorts=cohorts)
+    return Tile(block, columns, populations, first_of_runs(present.sum(axis=1)), ragged=ragged)

@@ -3,111 +3,126 @@
 import functools
 import itertools
 import uuid
-from collections.abc import Iterable
-from typing import Any, cast
+from collections.abc import Iterable, Sequence
+from typing import Any, Protocol
 
 import dask.array as da
 import numpy as np
 import xarray as xr
 from dask.delayed import Delayed
-from dask.highlevelgraph import HighLevelGraph
 
-from edysgrid.engine.execution.scheduling import task
-from edysgrid.engine.state.layout import Block
+from edysgrid.engine.state.graphs import graph_with, tasks
+from edysgrid.engine.state.layout import Block, Layout
 from edysgrid.engine.state.lumping import lump, seen_through, unite
 from edysgrid.engine.state.records import Floats
-from edysgrid.engine.state.registry import Registry, Variable
+from edysgrid.engine.state.registry import Registry, Role, Variable
 from edysgrid.engine.state.tiles import Tile, pack, unpack
-from edysgrid.engine.stepping.simulation import Processes, Simulation
-from edysgrid.errors import InputError
+from edysgrid.errors import InputError, listing
 
 
-def labels(simulation: Simulation, variables: Iterable[Variable]) -> dict[str, Any]:
+def _ones(tile: Tile) -> Floats:
+    return np.ones(len(tile.populations))
+
+
+PRESENT = Variable(Role.WORK, "1", "1 if the cell holds the species", by_species=True, name="present", of_tile=_ones)
+"""In views alone. A few of a species' variables may all be zero where it is present."""
+
+
+class Domain(Protocol):
+    @property
+    def registry(self) -> Registry: ...
+
+    @property
+    def layout(self) -> Layout: ...
+
+    @property
+    def species(self) -> tuple[str, ...]: ...
+
+
+def labels(domain: Domain, variables: Iterable[Variable]) -> dict[str, Any]:
     """The coordinates of every dimension but time and space."""
     found: dict[str, tuple[Any, ...]] = {}
     for variable in variables:
         found |= {dim.name: dim.labels for dim in variable.dims}
         if variable.by_species:
-            found["species"] = simulation.species
+            found["species"] = domain.species
     return {
         name: np.array(values, np.int64 if values and isinstance(values[0], int) else object)
         for name, values in found.items()
     }
 
 
-def georeferenced(simulation: Simulation, arrays: dict[str, Any], coords: dict[str, Any]) -> xr.Dataset:
-    domain = simulation.layout.domain
-    dataset = xr.Dataset(arrays, {**domain.coords, **coords})
+def georeferenced(layout: Layout, arrays: dict[str, Any], coords: dict[str, Any]) -> xr.Dataset:
+    dataset = xr.Dataset(arrays, {**layout.domain.coords, **coords})
     for name, coordinate in dataset.coords.items():
         coordinate.attrs = {"long_name": str(name).replace("_", " ")} | coordinate.attrs
-    if "spatial_ref" in domain.coords:
+    if "spatial_ref" in layout.domain.coords:
         for array in dataset.data_vars.values():
             array.attrs["grid_mapping"] = "spatial_ref"
     return dataset
 
 
-def as_dataset(simulation: Simulation, tiles: list[Delayed]) -> xr.Dataset:
-    variables = simulation.registry.variables.values()
-    coords = labels(simulation, variables)
-    if simulation.layout.shared:
-        tiles = [task(functools.partial(seen_through, window), tiles[0]) for window in simulation.layout.windows]
-    arrays = {
-        variable.name: (
-            simulation.layout.dims + variable.dim_names,
-            _as_array(simulation, tiles, variable, tuple(len(coords[dim]) for dim in variable.dim_names)),
-            variable.attrs,
-        )
-        for variable in variables
-    }
-    return georeferenced(simulation, arrays, coords)
-
-
-def _as_array(simulation: Simulation, tiles: list[Delayed], variable: Variable, sizes: tuple[int, ...]) -> Any:
-    layout, name = simulation.layout, f"{variable.name}-{uuid.uuid4().hex}"
+def as_dataset(domain: Domain, tiles: Sequence[Delayed], variables: Sequence[Variable]) -> xr.Dataset:
+    layout, variables = domain.layout, [*variables, *[PRESENT] * any(each.by_species for each in variables)]
+    if layout.shared:
+        tiles = tasks([(functools.partial(seen_through, window), tiles[0]) for window in layout.windows])
+    coords, token = labels(domain, variables), uuid.uuid4().hex
+    sizes = {each.name: tuple(len(coords[dim]) for dim in each.dim_names) for each in variables}
     held = {block.chunk: tile.key for block, tile in zip(layout.windows, tiles, strict=True)}
-    read = functools.partial(_read, variable, len(simulation.species))
-    tasks: dict[Any, Any] = {}
-    for chunk in itertools.product(*(range(len(axis)) for axis in layout.chunks)):
-        shape = tuple(axis[index] for axis, index in zip(layout.chunks, chunk, strict=True)) + sizes
+    layers = {f"{v.name}-{token}": _chunks(domain, held, v, f"{v.name}-{token}", sizes[v.name]) for v in variables}
+    graph, arrays = graph_with(layers, tiles), {}
+    for variable, layer in zip(variables, layers, strict=True):
+        chunks = layout.chunks + tuple((size,) for size in sizes[variable.name])
+        array = da.Array(graph, layer, chunks, dtype=np.float64)
+        arrays[variable.name] = (layout.dims + variable.dim_names, array, variable.attrs)
+    return georeferenced(layout, arrays, coords)
+
+
+def _chunks(
+    domain: Domain, held: dict[Any, Any], variable: Variable, layer: str, sizes: tuple[int, ...]
+) -> dict[Any, Any]:
+    axes, read, found = domain.layout.chunks, functools.partial(_read, variable, len(domain.species)), {}
+    for chunk in itertools.product(*(range(len(axis)) for axis in axes)):
+        shape = tuple(axis[index] for axis, index in zip(axes, chunk, strict=True)) + sizes
         outside = (functools.partial(np.full, shape, np.nan),)
-        tasks[name, *chunk, *[0] * len(sizes)] = (read, held[chunk]) if chunk in held else outside
-    graph = HighLevelGraph.from_collections(name, tasks, dependencies=cast(Any, tiles))
-    return da.Array(graph, name, layout.chunks + tuple((size,) for size in sizes), dtype=np.float64)
+        found[layer, *chunk, *[0] * len(sizes)] = (read, held[chunk]) if chunk in held else outside
+    return found
 
 
 def _read(variable: Variable, species_count: int, tile: Tile) -> Floats:
     return unpack(tile, variable, tile.values(variable), species_count)
 
 
-def as_tiles(simulation: Simulation, dataset: xr.Dataset) -> list[Delayed]:
-    layout, stored = simulation.layout, simulation.registry.stored
-    missing = [variable.name for variable in stored if variable.name not in dataset]
-    if missing:
-        raise InputError(f"The dataset lacks {', '.join(missing)}. Start from `model.state`, whole.")
+def as_tiles(domain: Domain, dataset: xr.Dataset, variables: Sequence[Variable]) -> list[Delayed]:
+    """In which all other variables are zero."""
+    layout = domain.layout
+    if missing := [variable.name for variable in variables if variable.name not in dataset]:
+        raise InputError(f"The dataset lacks {listing(missing, 30)}. Start from `model.state`, whole.")
+    variables = [*variables, *[PRESENT] * (PRESENT.name in dataset and any(each.by_species for each in variables))]
     # Kernels index by position, so a reordered or cut dimension would be misread.
-    expected = labels(simulation, stored) | {dim: layout.domain[dim].to_numpy() for dim in layout.dims}
+    expected = labels(domain, variables) | {dim: layout.domain[dim].to_numpy() for dim in layout.dims}
     for dim, values in expected.items():
         if dim not in dataset.dims or not np.array_equal(dataset[dim], values):
             raise InputError(f"The dataset's {dim!r} differs from the model's. Start from `model.state`, whole.")
-    blocks = []
-    for variable in stored:
-        array = dataset[variable.name].transpose(*layout.dims, *variable.dim_names)
-        chunks = layout.chunks + (-1,) * len(variable.dim_names)
-        pieces = da.asarray(array.data).rechunk(chunks).to_delayed(optimize_graph=False)
-        blocks.append(pieces.reshape([len(axis) for axis in layout.chunks]))
-    tiles = [
-        task(
-            functools.partial(_pack, block, simulation.registry, simulation.processes),
-            *(pieces[block.chunk] for pieces in blocks),
-        )
-        for block in layout.windows
-    ]
+    arrays = [_chunked(layout, dataset.variables[variable.name], variable) for variable in variables]
+    names, calls = [variable.name for variable in variables], []
+    for block in layout.windows:
+        chunks = [(array.name, *block.chunk, *[0] * (array.ndim - len(block.chunk))) for array in arrays]
+        calls.append((functools.partial(_pack, block, domain.registry, names), *chunks))
+    tiles = tasks(calls, arrays)
     if layout.shared:
-        return [task(functools.partial(unite, layout.blocks[0]), *(task(lump, tile) for tile in tiles))]
+        return tasks([(functools.partial(unite, layout.blocks[0]), *tasks([(lump, tile) for tile in tiles]))])
     return tiles
 
 
-def _pack(block: Block, registry: Registry, processes: Processes, *grids: Floats) -> Tile:
-    tile = pack(block, registry, {v.name: grid for v, grid in zip(registry.stored, grids, strict=True)})
-    processes.check(tile)
-    return tile
+def _chunked(layout: Layout, given: xr.Variable, variable: Variable) -> Any:
+    dims = layout.dims + variable.dim_names
+    if set(given.dims) != set(dims):
+        raise InputError(f"The dataset's {variable.name} is over {given.dims}. Give it the dimensions {dims}.")
+    return da.asarray(given.transpose(*dims).data).rechunk(layout.chunks + (-1,) * len(variable.dim_names))
+
+
+def _pack(block: Block, registry: Registry, names: list[str], *grids: Floats) -> Tile:
+    by_name = dict(zip(names, grids, strict=True))
+    is_present = by_name.pop(PRESENT.name, None)
+    return pack(block, registry, by_name, is_present)

@@ -1,9 +1,9 @@
-"""What a model hands to the engine."""
+"""A scenario, as its model hands it to the engine."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 from edysgrid.engine.execution.memory import Footprint
 from edysgrid.engine.state.layout import Block, Layout
@@ -11,111 +11,44 @@ from edysgrid.engine.state.months import Month
 from edysgrid.engine.state.records import Floats
 from edysgrid.engine.state.registry import Registry
 from edysgrid.engine.state.tiles import Tile
+from edysgrid.engine.stepping.cell_logs import CellLogs
+from edysgrid.engine.stepping.steps import Check
 from edysgrid.engine.stepping.tabulation import Tabulation
-from edysgrid.store.cell_logs import CellLogs
-
-Step = Callable[[Tile, Month], None]
-Tables = dict[str, list[dict[str, Any]]]
-"""Rows to add to the run's tables, by the name of the table."""
 
 
-class Processes(Protocol):
-    """All that happens inside a tile. It travels to the workers, so it holds nothing as large as the grid."""
-
-    def steps(self) -> dict[str, Step]:
-        """The steps of a month, in order, up to the exchange between cells. Each changes the tile in place."""
-
-    def all_steps(self, tile: Tile, month: Month) -> None:
-        """The same as those steps in turn, and faster."""
-
-    def departures(self, tile: Tile, month: Month) -> Any:
-        """The few fields that the landscape needs once those steps are done."""
-
-    def receive(self, tile: Tile, month: Month, arrivals: Any) -> Any:
-        """Apply the landscape's answer, or None if there is no landscape. Returns a receipt for its tables."""
-
-    def closing_steps(self) -> dict[str, Step]:
-        """The steps that follow."""
-
-    def check(self, tile: Tile) -> None:
-        """Raise `InputError` if a tile made from a user's dataset cannot be run."""
-
-
-class LoneColumns:
-    """The rest of `Processes`, where nothing passes between columns."""
-
-    def departures(self, tile: Tile, month: Month) -> None:
-        return None
-
-    def receive(self, tile: Tile, month: Month, arrivals: None) -> None:
-        return None
-
-    def closing_steps(self) -> dict[str, Step]:
-        return {}
-
-
-@dataclass(frozen=True)
-class Transport:
-    """A month's movement of one material between cells, with each side counted on its own."""
-
-    material: str
-    unit: str
-    left_cells: float
-    reached_cells: float
-    crossed_edge: float
-
-    @property
-    def residual(self) -> float:
-        return self.left_cells - self.reached_cells - self.crossed_edge
-
-
-@dataclass(frozen=True, eq=False)
-class Exchange:
-    arrivals: list[Any]
-    """One for each tile."""
-    transport: list[Transport] = field(default_factory=list)
-    tables: Tables = field(default_factory=dict)
-
-
-class Landscape(Protocol):
-    """All that happens between cells. Whatever it changes is kept in the tiles."""
-
-    def exchange(self, month: Month, departures: Sequence[Any]) -> Exchange:
-        """Answer each tile's departures."""
-
-    def tabulate(self, month: Month, receipts: Sequence[Any]) -> Tables:
-        """Add up what each tile made of the answer."""
-
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Simulation:
     registry: Registry
     layout: Layout
-    species: tuple[str, ...]
+    species: tuple[str, ...] = ()
     months: list[Month]
-    processes: Processes
-    landscape: Callable[[], Landscape] | None
-    """Builds the landscape, which can wait until a run starts."""
+    inputs: Any
+    """The steps' parameters and forcing. They travel to the workers, so they hold nothing as large as the grid."""
+    landscape: Any = None
+    """What the exchanges' solvers need besides. It stays in the calling process."""
     initial_tile: Callable[[Block], Callable[[], Tile]]
     """Gives the task that makes a block's first state."""
-    maps: Callable[[Month], dict[str, Floats]] | None
+    maps: Callable[[Month], dict[str, Floats]] | None = None
     """Forcing that differs from cell to cell: for each field of the column, its values as the month opens."""
-    tables: dict[str, list[str]]
-    """The columns of each table that the landscape fills."""
+    checks: Sequence[Check] = ()
+    why_not_edited: str = ""
+    """If users cannot set its state, the message that says so."""
+    tables: dict[str, list[str]] = field(default_factory=dict)
+    """The columns of each table that the exchanges fill."""
     tabulation: Tabulation
     legend: dict[str, Any]
-    """What another scenario must know to start from this one's checkpoints, as JSON holds it."""
+    """What another scenario must know to start from its checkpoints, as JSON holds it: its `species` and `grid`."""
     footprint: Footprint
     default_outputs: tuple[str, ...]
-    files: dict[str, Path]
+    files: dict[str, Path] = field(default_factory=dict)
     """Every file that was read, by the key that named it."""
-    bundled: tuple[str, ...]
+    bundled: tuple[str, ...] = ()
     """The keys of those files that come with edysgrid."""
-    digests: dict[str, str]
+    digests: dict[str, str] = field(default_factory=dict)
     """In place of the hashes of files too large to read whole. A key `<key>@<year>` is for one year's values."""
-    summary: list[str]
+    summary: list[str] = field(default_factory=list)
     """What was understood, in lines for the user."""
-    notes: list[str]
+    notes: list[str] = field(default_factory=list)
     """What was assumed, converted, filled or left out."""
     months_a_step: int = 1
     """Or 12. `months` then has the Decembers alone, and what is said here of a month holds for the year."""
@@ -133,3 +66,8 @@ class Simulation:
         """For each tile."""
         maps = self.maps(month) if self.maps and month else {}
         return [{name: values[block.cells] for name, values in maps.items()} for block in self.layout.blocks]
+
+
+def lay_maps(tile: Tile, maps: dict[str, Floats]) -> None:
+    for name, values in maps.items():
+        tile.columns[name] = tile.sharing.mean(values) if tile.sharing else values

@@ -1,18 +1,18 @@
-"""Advancing every tile through time, with one task for each tile and month."""
+"""Advancing every tile through time, with one task for each tile and each round of exchanges."""
 
 import functools
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
 from edysgrid.engine.execution.executors import Executor
 from edysgrid.engine.state.months import Month
 from edysgrid.engine.state.records import Floats
 from edysgrid.engine.state.tiles import Tile
-from edysgrid.engine.stepping.budgets import Balance, Budgets, combine
-from edysgrid.engine.stepping.simulation import Exchange, Landscape, Simulation, Tables, Transport
+from edysgrid.engine.stepping.budgets import Balance, combine
+from edysgrid.engine.stepping.order import ByExchange, StepOrder
+from edysgrid.engine.stepping.simulation import Simulation, lay_maps
+from edysgrid.engine.stepping.steps import Solver, Tables, Transport
 from edysgrid.engine.stepping.summaries import Summarizer, Summary, TileSummary
-from edysgrid.engine.stepping.tile_month import TileMonth, lay_maps
 from edysgrid.errors import BudgetError
 
 TRANSPORT_TOLERANCE = 1e-9
@@ -21,14 +21,14 @@ Recorder = Callable[[Tile, Month], None]
 Saver = Callable[[Tile], None]
 
 
-@dataclass(frozen=True)
+@dataclass
 class MonthReport:
     month: Month
-    balances: dict[str, Balance]
-    transport: list[Transport]
-    tables: Tables
-    columns: int
-    summary: Summary
+    balances: dict[str, Balance] = field(default_factory=dict)
+    transport: list[Transport] = field(default_factory=list)
+    tables: Tables = field(default_factory=dict)
+    columns: int = 0
+    summary: Summary = field(default_factory=dict)
 
 
 def worst_residuals(reports: Sequence[MonthReport]) -> dict[str, float]:
@@ -36,104 +36,124 @@ def worst_residuals(reports: Sequence[MonthReport]) -> dict[str, float]:
 
 
 @dataclass(frozen=True, eq=False)
-class _News:
-    balances: dict[str, Balance]
-    receipt: Any
-    departures: Any
-    columns: int
-    summary: TileSummary | None = None
-
-
-@dataclass(frozen=True, eq=False)
 class TileWork:
     """What all tiles' tasks have in common."""
 
-    month: TileMonth
-    record: Recorder | None
-    summarize: Summarizer | None
-
-    @classmethod
-    def of(
-        cls, simulation: Simulation, record: Recorder | None = None, summarize: Summarizer | None = None
-    ) -> "TileWork":
-        return cls(TileMonth(simulation.processes, Budgets(simulation.registry)), record, summarize)
+    order: StepOrder
+    record: Recorder | None = None
+    summarize: Summarizer | None = None
 
     def take_stock(self, tile: Tile) -> None:
-        self.month.budgets.take_stock(tile)
+        self.order.budgets.take_stock(tile)
+
+
+@dataclass(eq=False)
+class _TileResult:
+    receipts: ByExchange = field(default_factory=dict)
+    offers: ByExchange = field(default_factory=dict)
+    balances: dict[str, Balance] = field(default_factory=dict)
+    summary: TileSummary | None = None
+    columns: int = 0
+
+
+def _between_rounds(number: int, month: Month, answers: ByExchange, work: TileWork, tile: Tile) -> _TileResult:
+    return _TileResult(*work.order.receive(number, tile, month, answers))
 
 
 @dataclass(frozen=True, eq=False)
-class _Turn:
-    """Finish one month, now that the landscape has answered, and take the next as far as it can go."""
+class _BetweenMonths:
+    """Finish one month, now that its last round is answered, and take the next as far as its first round."""
 
     closing: Month | None
     opening: Month | None
-    arrivals: Any
+    answers: ByExchange
     maps: dict[str, Floats]
     save: Saver | None
 
-    def __call__(self, work: TileWork, tile: Tile) -> _News:
-        balances: dict[str, Balance] = {}
-        receipt = departures = summary = None
+    def __call__(self, work: TileWork, tile: Tile) -> _TileResult:
+        order, result = work.order, _TileResult()
         if self.closing:
-            balances, receipt = work.month.close(tile, self.closing, self.arrivals)
-            if any(balance.broken_cell is not None for balance in balances.values()):
-                return _News(balances, None, None, 0)
+            result.receipts = order.receive(len(order.rounds) - 1, tile, self.closing, self.answers)[0]
+            result.balances, result.columns = order.budgets.close(tile), len(tile.columns)
+            if any(balance.broken_cell is not None for balance in result.balances.values()):
+                return result
             if work.record:
                 work.record(tile, self.closing)
             if work.summarize:
-                summary = work.summarize(tile, self.closing)
+                result.summary = work.summarize(tile, self.closing)
         if self.opening:
             lay_maps(tile, self.maps)
-            work.month.open(tile, self.opening)
-            departures = work.month.processes.departures(tile, self.opening)
+            result.offers = order.begin(tile, self.opening)
         elif self.save:
             self.save(tile)
-        return _News(balances, receipt, departures, len(tile.columns), summary)
+        return result
 
 
 class Stepper:
-    def __init__(
-        self, simulation: Simulation, executor: Executor, months_done: int = 0, summarizer: Summarizer | None = None
-    ) -> None:
-        """The executor has its tiles, and a `TileWork` as what they have in common."""
-        self.simulation, self.executor, self.months_done = simulation, executor, months_done
-        self.summarizer = summarizer
+    def __init__(self, simulation: Simulation, work: TileWork, executor: Executor, months_done: int = 0) -> None:
+        """The executor has its tiles, and `work` as what they have in common."""
+        self.simulation, self.order, self.summarizer = simulation, work.order, work.summarize
+        self.executor, self.months_done = executor, months_done
 
     @functools.cached_property
-    def landscape(self) -> Landscape | None:
-        return self.simulation.landscape() if self.simulation.landscape else None
+    def solvers(self) -> dict[str, Solver]:
+        return self.order.solvers(self.simulation.landscape)
 
     def advance(self, count: int, savers: Sequence[Saver] | None = None) -> Iterator[MonthReport]:
         """Run `count` months, reporting each as it closes. After the last, each tile is given to its saver."""
-        length = self.simulation.months_a_step
+        length, tiles = self.simulation.months_a_step, len(self.simulation.layout.blocks)
         months = self.simulation.months[self.months_done // length : (self.months_done + count) // length]
-        nothing: list[Any] = [None] * len(self.simulation.layout.blocks)
-        exchange = Exchange(nothing)
+        report: MonthReport | None = None
+        answers: list[ByExchange] = [{}] * tiles
+        saving: Sequence[Saver | None] = savers or [None for _ in range(tiles)]
         for closing, opening in zip([None, *months], [*months, None], strict=True):
-            by_tile = zip(exchange.arrivals, self.simulation.maps_in(opening), savers or nothing, strict=True)
-            news = self.executor.change([_Turn(closing, opening, *own) for own in by_tile])
-            report = self._report(closing, exchange, news) if closing else None
+            by_tile = zip(answers, self.simulation.maps_in(opening), saving, strict=True)
+            results = self.executor.change([_BetweenMonths(closing, opening, *own) for own in by_tile])
             # A month's fields are let go before the next month's are made.
-            exchange, by_tile = Exchange(nothing), zip()
-            if not opening:
-                self.months_done += len(months) * length
+            answers, by_tile = [], zip()
             if report:
+                self._close(report, results)
+                if not opening:
+                    self.months_done += len(months) * length
                 yield report
-            if opening and self.landscape:
-                exchange = self.landscape.exchange(opening, [part.departures for part in news])
-            del news
+            if opening:
+                report = MonthReport(opening)
+                answers = self._exchange(report, results)
+            del results
 
-    def _report(self, month: Month, exchange: Exchange, news: list[_News]) -> MonthReport:
-        balances = {name: combine([part.balances[name] for part in news]) for name in news[0].balances}
-        columns = sum(part.columns for part in news)
-        report = MonthReport(month, balances, exchange.transport, dict(exchange.tables), columns, {})
+    def _exchange(self, report: MonthReport, results: list[_TileResult]) -> list[ByExchange]:
+        """Go through the month's rounds. Returns each tile's answers in the last."""
+        answers = self._solve(report, results)
+        for number in range(len(self.order.rounds) - 1):
+            jobs = [functools.partial(_between_rounds, number, report.month, own) for own in answers]
+            results = self.executor.change(jobs)
+            self._tabulate(number, report, results)
+            answers = self._solve(report, results)
+        return answers
+
+    def _solve(self, report: MonthReport, results: list[_TileResult]) -> list[ByExchange]:
+        answers: list[ByExchange] = [{} for _ in results]
+        for name in list(results[0].offers):
+            solved = self.solvers[name](report.month, [result.offers.pop(name) for result in results])
+            report.transport += solved.transport
+            report.tables |= solved.tables
+            for own, answer in zip(answers, solved.by_tile, strict=True):
+                own[name] = answer
+        return answers
+
+    def _tabulate(self, number: int, report: MonthReport, results: list[_TileResult]) -> None:
+        for exchange in self.order.rounds[number]:
+            if exchange.tabulate:
+                receipts = [result.receipts[exchange.name] for result in results]
+                report.tables |= exchange.tabulate(self.order.inputs, report.month, receipts)
+
+    def _close(self, report: MonthReport, results: list[_TileResult]) -> None:
+        report.balances = {name: combine([part.balances[name] for part in results]) for name in results[0].balances}
+        report.columns = sum(part.columns for part in results)
         self._check(report)
         if self.summarizer:
-            report.summary.update(self.summarizer.join([part.summary for part in news if part.summary]))
-        if self.landscape:
-            report.tables.update(self.landscape.tabulate(month, [part.receipt for part in news]))
-        return report
+            report.summary = self.summarizer.join([part.summary for part in results if part.summary])
+        self._tabulate(-1, report, results)
 
     def _check(self, report: MonthReport) -> None:
         fault = "This is a fault in edysgrid; please report it with the scenario."

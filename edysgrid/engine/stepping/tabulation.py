@@ -104,7 +104,7 @@ class Strata:
 class Background:
     """What the tables and displays need to know of a run, besides its results."""
 
-    facts: dict[str, Any]
+    facts: dict[str, Any] = field(default_factory=dict)
     """As JSON holds them."""
     maps: dict[str, NDArray[Any]] = field(default_factory=dict)
     """A value for each cell."""
@@ -116,6 +116,6 @@ class Background:
 class Tabulation:
     tables: tuple[MonthlyTable, ...]
     strata: Strata
-    lists: tuple[str, ...]
-    """The names of its other tables: those of the background, and `outflow` if anything is routed."""
-    background: Callable[[], Background]
+    lists: tuple[str, ...] = ()
+    """The names of its other tables: those of the background, and those that its model makes from a run folder."""
+    background: Callable[[], Background] = Background

@@ -1,70 +1,159 @@
 """The steps of a month as lazy `Dataset -> Dataset` functions, applied block by block."""
 
 import functools
-from collections.abc import Callable
-from operator import attrgetter, getitem
+import inspect
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+import numpy as np
 import xarray as xr
+from dask.delayed import Delayed
 
-from edysgrid.engine.execution.scheduling import task
+from edysgrid.engine.state.graphs import tasks
 from edysgrid.engine.state.months import Month
 from edysgrid.engine.state.records import Floats
+from edysgrid.engine.state.registry import Registry, Role, Variable
 from edysgrid.engine.state.tiles import Tile
 from edysgrid.engine.state.views import as_dataset, as_tiles
 from edysgrid.engine.stepping.budgets import Budgets
-from edysgrid.engine.stepping.simulation import Landscape, Simulation, Step
-from edysgrid.engine.stepping.tile_month import lay_maps
+from edysgrid.engine.stepping.order import Change, StepOrder
+from edysgrid.engine.stepping.simulation import Simulation, lay_maps
+from edysgrid.engine.stepping.steps import Check, Exchange, Solver
+from edysgrid.errors import InputError
 
-Ufunc = Callable[[xr.Dataset], xr.Dataset]
-
-
-def month_ufuncs(simulation: Simulation, landscape: Landscape | None, month: Month) -> dict[str, Ufunc]:
-    budgets, processes = Budgets(simulation.registry), simulation.processes
-
-    def blockwise(steps: dict[str, Step]) -> dict[str, Ufunc]:
-        return {name: functools.partial(_blockwise, simulation, step, (month,)) for name, step in steps.items()}
-
-    return {
-        "open_budgets": functools.partial(_open_all, simulation, budgets, month),
-        **blockwise(processes.steps()),
-        **({"landscape": functools.partial(_exchange, simulation, landscape, month)} if landscape else {}),
-        **blockwise(processes.closing_steps()),
-        "close_budgets": functools.partial(_blockwise, simulation, budgets.close, ()),
-    }
+Calls = Callable[[list[Delayed]], Sequence[tuple[Any, ...]]]
+"""Given the tiles, it gives each a function that changes it in place, and any delayed arguments that follow it."""
 
 
-def _changed(change: Callable[..., object], bound: tuple[Any, ...], tile: Tile, *more: Any) -> Tile:
+class Ufunc:
+    """One step of one month. `reads` names every variable that it takes, and `writes` those that it gives anew."""
+
+    def __init__(
+        self, simulation: Simulation, named: Any, reads: Iterable[str], writes: Iterable[str], calls: Calls
+    ) -> None:
+        registry, self._simulation, self._calls = simulation.registry, simulation, calls
+        self.name = self.__name__ = named.__name__
+        self.__doc__ = inspect.getdoc(named)
+        # An edit may have made the cells of a plot type unlike, and then it splits.
+        writes = [*writes, *["plot_type"] * simulation.layout.shared]
+        self.reads = registry.matching([*reads, *writes])
+        self._checks = [check for check in simulation.checks if set(registry.matching(check.uses)) <= set(self.reads)]
+        self.writes = registry.matching([*writes, *(name for check in self._checks for name in check.writes.split())])
+
+    def __repr__(self) -> str:
+        summary = (self.__doc__ or "").partition("\n")[0]
+        return f"<ufunc {self.name}: {summary}>"
+
+    def __call__(self, dataset: xr.Dataset) -> xr.Dataset:
+        """Derived variables follow, if the dataset has all that they come from. If not, they are dropped."""
+        if not isinstance(dataset, xr.Dataset):
+            raise InputError(f"{self.name} takes a Dataset, such as `model.state`, and not a {type(dataset).__name__}.")
+        simulation, registry = self._simulation, self._simulation.registry
+        tiles = checked_tiles(simulation, dataset, _variables(registry, self.reads), self._checks)
+        kept = [variable for variable in registry.stored if variable.name not in self.writes]
+        calls = (
+            (functools.partial(_changed, self.name, kept, change), tile, *more)
+            for tile, (change, *more) in zip(tiles, self._calls(tiles), strict=True)
+        )
+        dataset = _updated(dataset, as_dataset(simulation, tasks(list(calls)), _variables(registry, self.writes)))
+        derived = [v for v in registry.variables.values() if v.role is Role.DERIVED and v.name in dataset]
+        if not derived or any(variable.name not in dataset for variable in registry.stored):
+            return dataset.drop_vars([variable.name for variable in derived])
+        found = as_dataset(simulation, as_tiles(simulation, dataset, registry.stored), derived)
+        return _updated(dataset, found[[variable.name for variable in derived]])
+
+
+def _variables(registry: Registry, names: Iterable[str]) -> list[Variable]:
+    return [registry.variables[name] for name in names]
+
+
+def _updated(dataset: xr.Dataset, new: xr.Dataset) -> xr.Dataset:
+    return dataset.assign({name: new.variables[name] for name in new.data_vars})
+
+
+def checked_tiles(
+    simulation: Simulation, dataset: xr.Dataset, variables: Sequence[Variable], checks: Sequence[Check]
+) -> list[Delayed]:
+    check = functools.partial(_checked, checks, simulation.inputs)
+    return tasks([(check, tile) for tile in as_tiles(simulation, dataset, variables)])
+
+
+def _checked(checks: Sequence[Check], inputs: Any, tile: Tile) -> Tile:
     tile = tile.copy()
-    change(tile, *bound, *more)
+    for check in checks:
+        check.function(inputs, tile)
     return tile
 
 
-def _blockwise(
-    simulation: Simulation, change: Callable[..., object], bound: tuple[Any, ...], dataset: xr.Dataset
-) -> xr.Dataset:
-    step = functools.partial(_changed, change, bound)
-    return as_dataset(simulation, [task(step, tile) for tile in as_tiles(simulation, dataset)])
+def _changed(name: str, kept: Sequence[Variable], change: Callable[..., object], before: Tile, *more: Any) -> Tile:
+    change(after := before.copy(), *more)
+    if len(after.columns) == len(before.columns) and len(after.populations) == len(before.populations):
+        for variable in kept:
+            if not (variable.of_tile or np.array_equal(before.values(variable), after.values(variable), True)):
+                raise ValueError(f"The step {name} changed {variable.name}. Declare it among those that it writes.")
+    return after
 
 
-def _open(tile: Tile, budgets: Budgets, maps: dict[str, Floats]) -> None:
+def open_budgets(budgets: Budgets, maps: dict[str, Floats], tile: Tile) -> None:
+    """Take in the month's maps, take stock of the pools as they stand, and set every flux to zero."""
     lay_maps(tile, maps)
-    # Stock is taken afresh because the user may have edited the pools.
     budgets.take_stock(tile)
     budgets.open(tile)
 
 
-def _open_all(simulation: Simulation, budgets: Budgets, month: Month, dataset: xr.Dataset) -> xr.Dataset:
-    tiles = zip(as_tiles(simulation, dataset), simulation.maps_in(month), strict=True)
-    opened = [task(functools.partial(_changed, _open, (budgets, maps)), tile) for tile, maps in tiles]
-    return as_dataset(simulation, opened)
+def close_budgets(budgets: Budgets, tile: Tile) -> None:
+    """Find each budget's residual: the change in its stock, less its inflows, plus its outflows."""
+    budgets.close(tile)
 
 
-def _exchange(simulation: Simulation, landscape: Landscape, month: Month, dataset: xr.Dataset) -> xr.Dataset:
-    tiles = as_tiles(simulation, dataset)
-    departures = [task(functools.partial(simulation.processes.departures, month=month), tile) for tile in tiles]
-    arrivals = task(attrgetter("arrivals"), task(functools.partial(landscape.exchange, month), departures))
-    receive = functools.partial(_changed, simulation.processes.receive, (month,))
-    return as_dataset(
-        simulation, [task(receive, tile, task(getitem, arrivals, index)) for index, tile in enumerate(tiles)]
-    )
+def month_ufuncs(
+    simulation: Simulation, order: StepOrder, solvers: dict[str, Solver], month: Month
+) -> dict[str, Ufunc]:
+    stored, budgets, maps = simulation.registry.stored, order.budgets, simulation.maps_in(month)
+    stocks, residuals = ([f"{name}_{part}" for name in budgets.names] for part in ("stock", "residual"))
+    fluxes = [variable.name for variable in stored if variable.role is Role.FLUX and budgets.names]
+    counted = [variable.name for variable in stored if variable.stock_of or variable.into or variable.out_of]
+    opening = [(functools.partial(open_budgets, budgets, own),) for own in maps]
+    ufuncs = [Ufunc(simulation, open_budgets, ["*"], [*maps[0], *stocks, *fluxes], lambda tiles: opening)]
+    for step in order.steps:
+        if isinstance(step, Exchange):
+            calls: Calls = functools.partial(_exchange, step, order.inputs, solvers[step.name], month)
+        else:
+            (change,) = order.changes([step])
+            calls = functools.partial(_on_each, functools.partial(_apply, change, order.inputs, month))
+        ufuncs.append(Ufunc(simulation, step.function, step.reads.split(), step.writes.split(), calls))
+    if budgets.names:
+        closing = functools.partial(_on_each, functools.partial(close_budgets, budgets))
+        ufuncs.append(Ufunc(simulation, close_budgets, counted, [*stocks, *residuals], closing))
+    return {ufunc.name: ufunc for ufunc in ufuncs}
+
+
+def _on_each(change: Callable[[Tile], None], tiles: list[Delayed]) -> list[tuple[Any, ...]]:
+    return [(change,)] * len(tiles)
+
+
+def _apply(change: Change, inputs: Any, month: Month, tile: Tile) -> None:
+    change(inputs, tile, month)
+
+
+def _exchange(step: Exchange, inputs: Any, solver: Solver, month: Month, tiles: list[Delayed]) -> list[tuple[Any, ...]]:
+    offers = tasks([(functools.partial(_offer, step, inputs, month), tile) for tile in tiles])
+    (answers,) = tasks([(functools.partial(_solve, solver, month), *offers)])
+    own = tasks([(functools.partial(_pick, index), answers) for index in range(len(tiles))])
+    return [(functools.partial(_receive, step, inputs, month), answer) for answer in own]
+
+
+def _offer(step: Exchange, inputs: Any, month: Month, tile: Tile) -> Any:
+    return step.offer and step.offer(inputs, tile, month)
+
+
+def _solve(solver: Solver, month: Month, *offers: Any) -> Sequence[Any]:
+    return solver(month, offers).by_tile
+
+
+def _pick(index: int, answers: Sequence[Any]) -> Any:
+    return answers[index]
+
+
+def _receive(step: Exchange, inputs: Any, month: Month, tile: Tile, answer: Any) -> None:
+    step.function(inputs, tile, month, answer)

@@ -17,12 +17,15 @@ _OPENING = re.compile(r"\s*(>>|LandisData\b)", re.IGNORECASE)
 _WITHOUT_OPENING = re.compile(r"^\s*(Duration|EcoregionsMap)[ \t]+[^=\s]", re.MULTILINE)
 
 
-def is_landis(path: Path) -> bool:
+def _is_landis(path: Path) -> bool:
     text = read_text(path, SCENARIO_BYTES)
     return bool(_OPENING.match(text) or (path.suffix.lower() != ".toml" and _WITHOUT_OPENING.search(text)))
 
 
-def landis_keys(path: Path) -> dict[str, Any]:
+def landis_keys(path: Path) -> dict[str, Any] | None:
+    """None if it is not a scenario of LANDIS-II."""
+    if not _is_landis(path):
+        return None
     lines, folders = read_lines(path, "Scenario"), [path.parent]
     keywords = [name.casefold() for name in ("LandisData", *_KEYWORDS, *_OPTIONS)]
     extensions = [line for line in lines if not difflib.get_close_matches(line.words[0].casefold(), keywords, 1, 0.75)]

@@ -8,6 +8,7 @@ from edysgrid.forest.report import displays
 from edysgrid.measures import HECTARE_M2
 from edysgrid.outputs.displays import maps
 from edysgrid.outputs.report.common import by_group, landscape_graphs, titled_sections, variable_maps
+from edysgrid.outputs.report.contents import Report
 from edysgrid.outputs.report.parts import Note, Part, Section, pictures
 from edysgrid.outputs.stored_run import StoredRun
 from edysgrid.outputs.tables import read_table
@@ -78,3 +79,16 @@ def _means(run: StoredRun) -> pd.DataFrame:
     for name, label in displays.FLUXES.items():
         found[f"{label} ({amount.label} a year)"] = years[amount.column(name)].mean()
     return pd.DataFrame(found)
+
+
+REPORT = Report(
+    sections,
+    headlines,
+    displays={
+        "variable_map": displays.variable_map,
+        "carbon_stocks": displays.stocks,
+        "carbon_fluxes": displays.fluxes,
+        "carbon_pools": displays.pools,
+        "carbon_by_species": displays.species,
+    },
+)

@@ -3,7 +3,6 @@
 import functools
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -33,16 +32,16 @@ from edysgrid.forest.setup.site import Site, read_site
 from edysgrid.forest.setup.spin_up import FIRE_SEVERITY, spin_up
 from edysgrid.forest.tables import TABLES, strata_of
 from edysgrid.forest.variables import DEFAULT_OUTPUTS, registry_for
-from edysgrid.forest.year import ForestProcesses, arrays_of
-from edysgrid.inputs.scenario_file import checked, files_in
+from edysgrid.forest.year import ForestInputs, arrays_of, stands_are_possible
+from edysgrid.inputs.scenario_file import files_in
 from edysgrid.measures import HECTARE_M2
 
 LARGE_LOGS_BYTES = 10**9
 
 
-def prepare(keys: dict[str, Any], scenario: Path) -> tuple[ForestSettings, Simulation]:
+def prepare(given: ForestSettings, scenario: Path) -> tuple[ForestSettings, Simulation]:
     notes: list[str] = []
-    site = read_site(checked(keys, ForestSettings, scenario), scenario, notes)
+    site = read_site(given, scenario, notes)
     settings, grid, parameters, names = site.settings, site.grid, site.parameters, site.names
     layout, years = (
         Layout(grid.raster.labelled(grid.inside), settings.engine.tile),
@@ -64,7 +63,7 @@ def prepare(keys: dict[str, Any], scenario: Path) -> tuple[ForestSettings, Simul
     if log_bytes > LARGE_LOGS_BYTES:
         notes.append(f"The logs of ForCS will take about {in_units(log_bytes)}; to thin them, set output.logs")
     summary = [*_summary(site, len(stands.pairs)), *scheduled, *map(str, mapped)]
-    facts = {"summary": summary, "routes_runoff": False, "pools": POOL_NAMES}
+    facts = {"pools": POOL_NAMES}
     rules = (seeding, near, bool(settings.fire), settings.start, grid.inside.shape[1], logs)
     known = (names.species, names.ecoregions, parameters.habitats, site.transfers.records, site.spin_up.biomass)
     return settings, Simulation(
@@ -72,7 +71,7 @@ def prepare(keys: dict[str, Any], scenario: Path) -> tuple[ForestSettings, Simul
         layout=layout,
         species=tuple(names.species),
         months=[Month(year, 12) for year in years],
-        processes=ForestProcesses(
+        inputs=ForestInputs(
             parameters, site.transfers.records, events.table, events.sets, events.most_in_a_year, *rules
         ),
         landscape=functools.partial(_between_cells, site, layout, near.reach, read_elevation(site, scenario, notes)),
@@ -88,7 +87,7 @@ def prepare(keys: dict[str, Any], scenario: Path) -> tuple[ForestSettings, Simul
         footprint=footprint,
         default_outputs=DEFAULT_OUTPUTS,
         files=dict(files_in(settings.model_dump())),
-        bundled=(),
+        checks=(stands_are_possible,),
         digests={key: digest for event in mapped for key, digest in event.digests.items()},
         summary=summary,
         notes=list(dict.fromkeys(notes)),

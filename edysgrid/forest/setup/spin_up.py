@@ -6,9 +6,10 @@ import numpy as np
 
 from edysgrid.engine.jit.compiled import kernel
 from edysgrid.engine.state.layout import Block
+from edysgrid.engine.state.ragged import Ragged
 from edysgrid.engine.state.records import Integers, Records, first_of_runs, rows_of_runs
 from edysgrid.engine.state.tiles import Tile
-from edysgrid.forest.cohorts import COHORT, Cohorts
+from edysgrid.forest.cohorts import COHORT
 from edysgrid.forest.landis.communities import ALIVE, Communities
 from edysgrid.forest.landis.succession import SpinUp
 from edysgrid.forest.parameters import CARBON_SHARE, FOLIAGE, POOLS, SLOW_ABOVE, SLOW_BELOW, Parameters
@@ -69,8 +70,8 @@ def spin_up(
         stands = np.flatnonzero(pairs[:, 0] == ecoregion)
         _spin_up(stands, (listed, cohorts, first, plants, first_plant), tables, limits, scratch, cycles)
     is_alive = cohorts["age"] > 0
-    living = Cohorts(cohorts[is_alive], first_of_runs(np.bincount(stand[is_alive], minlength=len(pairs))))
-    return Tile(block, columns, plants, first_plant, cohorts=living), cycles
+    living = Ragged(cohorts[is_alive], first_of_runs(np.bincount(stand[is_alive], minlength=len(pairs))))
+    return Tile(block, columns, plants, first_plant, ragged=living), cycles
 
 
 @kernel

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from edysgrid.irrigation.report import displays
+from edysgrid.irrigation.report import displays, property_report
 from edysgrid.irrigation.report.meters import Metered, by_month
 from edysgrid.measures import HECTARE_M2
 from edysgrid.outputs.report.common import MOST_ROWS, titled_sections
+from edysgrid.outputs.report.contents import Report
 from edysgrid.outputs.report.parts import LETTERS, Note, Part, Section, figures, numbers, pictures
 from edysgrid.outputs.stored_run import StoredRun
 from edysgrid.outputs.tables import read_table
@@ -102,3 +103,16 @@ def _meters(runs: Sequence[StoredRun]) -> Iterator[Part]:
             yield Section(title, [numbers("", table.sort_values("over or under (%)", ascending=False))])
     if metered:
         yield Note("Calculated use is the demand for irrigation and any indoor use. It is not fitted to the meters.")
+
+
+REPORT = Report(
+    sections,
+    headlines,
+    displays={
+        "irrigation_demand": displays.yearly_demand,
+        "irrigation_weeks": displays.weekly_demand,
+        "irrigation_map": displays.demand_map,
+        "metered_use": displays.metered,
+        "property_report": property_report.sections,
+    },
+)

@@ -1,6 +1,7 @@
 """Metered use beside the calculated demand."""
 
 import functools
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from edysgrid.engine.state.records import Floats
 from edysgrid.errors import InputError
 from edysgrid.measures import HECTARE_M2
 from edysgrid.outputs.monthly_tables import batches
+from edysgrid.outputs.other_tables import in_units
 from edysgrid.outputs.stored_run import StoredRun
 from edysgrid.store.csv_writer import Frame
 
@@ -119,3 +121,7 @@ def meter_table(run: StoredRun) -> Frame:
     return frame | {
         f"{side}_mm": 1000 * values / np.where(area_m2 > 0, area_m2, np.inf) for side, values in volumes.items()
     }
+
+
+def made_tables(run: StoredRun) -> dict[str, Callable[[StoredRun], Frame]]:
+    return {"meters": lambda run: in_units(meter_table(run), run)} if run.legend["facts"].get("readings") else {}

@@ -30,7 +30,7 @@ def property_named(metered: Metered, wanted: str) -> str:
 
 def sections(run: StoredRun, wanted: str, time: str | None) -> list[Section]:
     """For the last reading that ends within `time`, or else the last of all."""
-    metered = Metered(run.of_model("irrigation"))
+    metered = Metered(run)
     name = property_named(metered, wanted)
     times, readings = SavedTimes(months_of(run.years), "--time"), metered.readings[metered.readings["property"] == name]
     months = [times.months[step] for step in times.steps(time or "all")]

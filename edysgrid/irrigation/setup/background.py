@@ -16,10 +16,8 @@ LISTS = ("fields", "parameters")
 _PARTICULARS = ("owner", "address", "legal_description")
 
 
-def background(
-    fields: Fields, factors: Factors, owners: list[str], readings: Readings | None, summary: list[str]
-) -> Background:
-    land, facts = fields.land, {"summary": summary, "routes_runoff": False}
+def background(fields: Fields, factors: Factors, owners: list[str], readings: Readings | None) -> Background:
+    land, facts = fields.land, dict[str, Any]()
     area_ha = np.bincount(land.row_of_column, land.area_m2) / HECTARE_M2
     texts = {name: land.table.cells[name] for name in ("field", "crop", "system", "soil", "management")}
     figures = {"area_ha": area_ha, "irrigated_ha": area_ha * fields.irrigated_share} | fields.factors

@@ -4,7 +4,6 @@ import functools
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -16,11 +15,11 @@ from edysgrid.engine.state.tiles import Tile
 from edysgrid.engine.stepping.simulation import Simulation
 from edysgrid.engine.stepping.tabulation import Strata, Tabulation
 from edysgrid.errors import listing
-from edysgrid.inputs.scenario_file import checked, files_in
+from edysgrid.inputs.scenario_file import files_in
 from edysgrid.irrigation.coefficients import Coefficients
 from edysgrid.irrigation.demand import DailyTerms
 from edysgrid.irrigation.factors import BUNDLED, Factors
-from edysgrid.irrigation.month import IrrigationProcesses
+from edysgrid.irrigation.month import IrrigationInputs, seasons_are_on_their_curves
 from edysgrid.irrigation.seasons import Seasons
 from edysgrid.irrigation.settings import IrrigationSettings
 from edysgrid.irrigation.setup.background import LISTS, background
@@ -29,7 +28,7 @@ from edysgrid.irrigation.setup.field_table import spelt_alike
 from edysgrid.irrigation.setup.fields import Fields, settle_fields
 from edysgrid.irrigation.setup.land_use import read_land_use
 from edysgrid.irrigation.setup.meters import read_meters
-from edysgrid.irrigation.setup.years import TABLE_COLUMNS, ClimateLog, Years
+from edysgrid.irrigation.setup.years import TABLE_COLUMNS, Years
 from edysgrid.irrigation.tables import monthly_tables, strata_of, zone_labels
 from edysgrid.irrigation.variables import DEFAULT_OUTPUTS, REGISTRY, Column
 from edysgrid.measures import HECTARE_M2
@@ -39,8 +38,7 @@ MOST_CLIMATE_CELLS_LISTED = 500
 CLIMATE_CELL, COLUMN, FIELD = 6 * 8 * 366, 2500, 4000
 
 
-def prepare(keys: dict[str, Any], scenario: Path) -> tuple[IrrigationSettings, Simulation]:
-    settings = checked(keys, IrrigationSettings, scenario)
+def prepare(settings: IrrigationSettings, scenario: Path) -> tuple[IrrigationSettings, Simulation]:
     notes: list[str] = []
     factors = Factors(settings.parameters, scenario)
     seasons, coefficients = Seasons(factors, settings.irrigation.season_overrides), Coefficients(factors)
@@ -62,7 +60,7 @@ def prepare(keys: dict[str, Any], scenario: Path) -> tuple[IrrigationSettings, S
         _wanted(settings, climate.count, bool(metered)),
     )
     summary = _summary(settings, fields, climate, irrigated_m2, list(labels), len(metered))
-    described = functools.partial(background, fields, factors, owners, readings, summary)
+    described = functools.partial(background, fields, factors, owners, readings)
     tabulation = Tabulation(monthly_tables(wanted), strata, (*LISTS, *["meters"] * bool(metered)), described)
     layout, years = Layout(land.domain(), settings.engine.tile), Years(climate, fields, seasons, coefficients)
     if climate.is_held:
@@ -72,10 +70,10 @@ def prepare(keys: dict[str, Any], scenario: Path) -> tuple[IrrigationSettings, S
     return settings, Simulation(
         registry=REGISTRY,
         layout=layout,
-        species=(),
         months=months_of(settings.start, settings.years),
-        processes=IrrigationProcesses(coefficients.table, settings.irrigation, "daily_terms" in wanted),
-        landscape=functools.partial(ClimateLog, years) if "climate" in wanted else None,
+        inputs=IrrigationInputs(coefficients.table, settings.irrigation, "daily_terms" in wanted, "climate" in wanted),
+        landscape=years,
+        checks=(seasons_are_on_their_curves,),
         initial_tile=functools.partial(_tile_maker, _first_values(fields, factors, climate, strata, irrigated_m2)),
         maps=years.maps,
         tables=TABLE_COLUMNS if "climate" in wanted else {},

@@ -1,7 +1,6 @@
 """What the tiles are given as each month opens: the weather and, in January, the year's indices and seasons."""
 
 import threading
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 
 from edysgrid.engine.state.months import MAX_DAYS, Month
 from edysgrid.engine.state.records import Floats
-from edysgrid.engine.stepping.simulation import Exchange, Tables
+from edysgrid.engine.stepping.steps import Tables
 from edysgrid.errors import listing
 from edysgrid.irrigation.coefficients import Coefficients
 from edysgrid.irrigation.indices import Temperatures
@@ -103,16 +102,3 @@ class Years:
         curve, curve_start = self._coefficients.curves_for(crops, start, end, number)
         seasons = {"season_start": start, "season_end": end, "curve": curve, "curve_start": curve_start}
         return _Year(number, weather.precipitation_mm, weather.reference_mm, indices, seasons)
-
-
-@dataclass(frozen=True, eq=False)
-class ClimateLog:
-    """Nothing passes between fields, so this landscape only adds each year's indices and seasons to the tables."""
-
-    years: Years
-
-    def exchange(self, month: Month, departures: Sequence[None]) -> Exchange:
-        return Exchange(list(departures), tables=self.years.tables(month.year) if month.number == 12 else {})
-
-    def tabulate(self, month: Month, receipts: Sequence[None]) -> Tables:
-        return {}

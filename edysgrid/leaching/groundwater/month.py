@@ -1,7 +1,7 @@
 """The aquifer on the engine. MODFLOW solves the whole run first, and each month's state is then dealt to the tiles."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,9 +12,9 @@ from edysgrid.engine.state.layout import Block, Layout
 from edysgrid.engine.state.months import Month
 from edysgrid.engine.state.records import Floats, Record
 from edysgrid.engine.state.registry import Dim, Registry, flux, state
-from edysgrid.engine.state.tiles import NoPopulation, Tile
-from edysgrid.engine.stepping.simulation import Exchange, Step, Tables
-from edysgrid.errors import BudgetError, InputError
+from edysgrid.engine.state.tiles import Tile
+from edysgrid.engine.stepping.steps import Answers, Solver, exchange
+from edysgrid.errors import BudgetError
 from edysgrid.leaching.groundwater.solution import FIELDS, solve
 from edysgrid.leaching.groundwater.tables import monitoring_rows, monthly_tables
 from edysgrid.leaching.groundwater.writing import Study
@@ -31,7 +31,7 @@ def registry_for(layers: int) -> Registry:
         drainage: float = flux("mm", "water from the other run")
         nitrogen_leached: float = flux("g m-2", "nitrogen from the other run")
 
-    return Registry.of(Column, NoPopulation, [])
+    return Registry.of(Column)
 
 
 def first_tile(layers: int, block: Block) -> Tile:
@@ -40,29 +40,6 @@ def first_tile(layers: int, block: Block) -> Tile:
     for name in FIELDS:
         columns[name] = np.nan
     return Tile.without_species(block, columns)
-
-
-class AquiferProcesses:
-    def steps(self) -> dict[str, Step]:
-        return {}
-
-    def all_steps(self, tile: Tile, month: Month) -> None:
-        return None
-
-    def departures(self, tile: Tile, month: Month) -> None:
-        return None
-
-    def receive(self, tile: Tile, month: Month, arrivals: dict[str, Floats]) -> None:
-        for name, values in arrivals.items():
-            tile.columns[name] = values
-
-    def closing_steps(self) -> dict[str, Step]:
-        return {}
-
-    def check(self, tile: Tile) -> None:
-        raise InputError(
-            "MODFLOW solves an aquifer's whole run at once, so its state cannot be set. Change its scenario."
-        )
 
 
 class SolvedAquifer:
@@ -78,14 +55,25 @@ class SolvedAquifer:
             self.solution = solve(replace(study, is_strict=True), program, scenario)
             self.tables = monthly_tables(study, self.solution)
 
-    def exchange(self, month: Month, departures: Sequence[Any]) -> Exchange:
+    def __call__(self, month: Month, offers: Sequence[None]) -> Answers:
         index, received = self.study.months.index(month), functools.partial(self.study.received, month=month)
         fields = np.array(self.solution.fields[index])
-        arrivals = dict(zip(FIELDS, fields, strict=True))
-        arrivals |= {"drainage": received("water"), "nitrogen_leached": received("ammonium") + received("nitrate")}
+        whole = dict(zip(FIELDS, fields, strict=True))
+        whole |= {"drainage": received("water"), "nitrogen_leached": received("ammonium") + received("nitrate")}
         rows: dict[str, Any] = {name: [table.iloc[index].to_dict()] for name, table in self.tables.items()}
-        by_tile = [{name: values[block.cells] for name, values in arrivals.items()} for block in self.layout.blocks]
-        return Exchange(by_tile, tables=rows | {"monitoring": monitoring_rows(fields, self.points)})
+        by_tile = [{name: values[block.cells] for name, values in whole.items()} for block in self.layout.blocks]
+        return Answers(by_tile, tables=rows | {"monitoring": monitoring_rows(fields, self.points)})
 
-    def tabulate(self, month: Month, receipts: Sequence[Any]) -> Tables:
-        return {}
+
+def _solved(inputs: None, solve_aquifer: Callable[[], SolvedAquifer]) -> Solver:
+    return solve_aquifer()
+
+
+@exchange(solver=_solved, writes="*")
+def flow_and_transport(inputs: None, tile: Tile, month: Month, answer: dict[str, Floats]) -> None:
+    """Take the heads and concentrations that MODFLOW found for the month's end."""
+    for name, values in answer.items():
+        tile.columns[name] = values
+
+
+MONTH = (flow_and_transport,)

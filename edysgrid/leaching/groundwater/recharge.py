@@ -16,17 +16,12 @@ from edysgrid.engine.state.months import Month, months_of
 from edysgrid.engine.state.records import Floats
 from edysgrid.errors import InputError, suggest
 from edysgrid.leaching.groundwater.aquifer import Grid
-from edysgrid.models import stage_of
+from edysgrid.models import description_for, is_model, name_in
 from edysgrid.store.ensemble_folder import EnsembleFolder
 from edysgrid.store.run_folder import RunFolder
 from edysgrid.store.shared_results import expanded
 from edysgrid.store.stored_results import open_stored
 
-# EDYS has one pool of mineral nitrogen, and what drains from it is taken for nitrate.
-_VARIABLES = {
-    "soil": {"water": "drainage", "nitrate": "nitrate_leached", "ammonium": "ammonium_leached"},
-    "edys": {"water": "drainage", "nitrate": "nitrogen_leached"},
-}
 _DECIMALS = 12
 
 
@@ -60,13 +55,14 @@ def read_recharge(
 ) -> Recharge:
     folder = _run_in(path, member, scenario)
     keys = folder.read_manifest()["scenario"]
-    model = stage_of(keys)
-    if model not in _VARIABLES:
+    source = description_for(keys) if is_model(name_in(keys)) else None
+    if not (source and source.drainage):
+        model = source.stage or source.name if source else name_in(keys)
         raise InputError(
             f"{folder.path}: this is a run of {model}. Give groundwater.recharge one of the soil, or of EDYS."
         )
     results, is_yearly = expanded(open_stored(folder)), keys["output"]["every"] == "year"
-    if lacking := [name for name in _VARIABLES[model].values() if name not in results]:
+    if lacking := [name for name in source.drainage.values() if name not in results]:
         raise InputError(
             f"{folder.path}: it did not save {' or '.join(lacking)}. Add to its output.variables, and run it again."
         )
@@ -88,8 +84,8 @@ def read_recharge(
         weights = area_m2[None] / area_m2.sum()
         notes += [f"The recharge is the mean of that run's {len(area_m2):,} columns"] * (len(area_m2) > 1)
     months = months_of(done[0], len(done))
-    amounts = {name: np.zeros((len(months), weights.shape[0])) for name in _VARIABLES["soil"]}
-    for name, variable in _VARIABLES[model].items():
+    amounts = {name: np.zeros((len(months), weights.shape[0])) for name in ("water", "nitrate", "ammonium")}
+    for name, variable in source.drainage.items():
         found = _weighted(results[variable], is_inside, weights)
         if not np.isfinite(found).all():
             raise InputError(f"{folder.results}: some of its {variable} is missing. Run it again with --overwrite.")

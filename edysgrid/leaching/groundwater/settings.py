@@ -1,7 +1,7 @@
 """The keys of a scenario for the aquifer. The defaults are those of the memo's hypothetical site."""
 
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
@@ -156,3 +156,13 @@ class AquiferSettings(Settings):
     resolution: Literal["cell"] = Field(default="cell", description="Every cell is simulated.")
     output: LandscapeOutput = LandscapeOutput()
     groundwater: Groundwater
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_no_soil(cls, keys: Any) -> Any:
+        if isinstance(keys, dict) and "layer" in keys:
+            raise ValueError(
+                "the soil and the groundwater are run in turn. Move [groundwater] to a scenario of its own, and give "
+                "it the soil's run as groundwater.recharge"
+            )
+        return keys

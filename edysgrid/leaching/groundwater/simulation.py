@@ -10,10 +10,10 @@ from edysgrid.engine.execution.memory import Footprint
 from edysgrid.engine.state.layout import Layout
 from edysgrid.engine.state.months import months_of
 from edysgrid.engine.stepping.simulation import Simulation
-from edysgrid.engine.stepping.tabulation import Background, Strata, Tabulation
+from edysgrid.engine.stepping.tabulation import Strata, Tabulation
 from edysgrid.errors import InputError, listing
 from edysgrid.leaching.groundwater.aquifer import Aquifer
-from edysgrid.leaching.groundwater.month import AquiferProcesses, SolvedAquifer, first_tile, registry_for
+from edysgrid.leaching.groundwater.month import SolvedAquifer, first_tile, registry_for
 from edysgrid.leaching.groundwater.own_model import own_model
 from edysgrid.leaching.groundwater.program import find_mf6
 from edysgrid.leaching.groundwater.recharge import read_recharge
@@ -27,7 +27,7 @@ from edysgrid.measures import HECTARE_M2
 MODFLOW_BYTES_A_CELL = 3000
 
 
-def prepare_aquifer(settings: AquiferSettings, scenario: Path) -> Simulation:
+def prepare_aquifer(settings: AquiferSettings, scenario: Path) -> tuple[AquiferSettings, Simulation]:
     keys, notes, months = settings.groundwater, list[str](), months_of(settings.start, settings.years)
     program = find_mf6(keys.mf6, scenario)
     aquifer = own_model(keys.flow_model, keys, settings.start, scenario, notes) if keys.flow_model else site(keys)
@@ -54,24 +54,20 @@ def prepare_aquifer(settings: AquiferSettings, scenario: Path) -> Simulation:
     inputs = {"groundwater.recharge": (recharge.folder.results, recharge.digest)} if recharge else {}
     inputs |= {"groundwater.flow_model": (keys.flow_model, aquifer.digest)} if keys.flow_model else {}
     left_out = ["spring"] * (not aquifer.spring) + ["monitoring"] * (not points)
-    return Simulation(
+    return settings, Simulation(
         registry=registry,
         layout=layout,
-        species=(),
         months=months,
-        processes=AquiferProcesses(),
+        inputs=None,
         landscape=functools.partial(SolvedAquifer, study, points, layout, program, scenario),
         initial_tile=lambda block: functools.partial(first_tile, grid.shape[0], block),
-        maps=None,
+        why_not_edited="MODFLOW solves an aquifer's whole run at once, so its state cannot be set. Change its keys.",
         tables={name: columns for name, columns in COLUMNS.items() if name not in left_out},
-        tabulation=Tabulation(
-            (), strata, (), functools.partial(Background, {"summary": summary, "routes_runoff": False})
-        ),
+        tabulation=Tabulation((), strata),
         legend={"model": settings.model, "species": [], "grid": [*grid.shape, float(grid.area_m2.sum())]},
         footprint=Footprint(sizes, 0, MODFLOW_BYTES_A_CELL * grid.is_active.size, max(sizes)),
         default_outputs=tuple(registry.savable),
         files={key: path for key, (path, _) in inputs.items()},
-        bundled=(),
         digests={key: digest for key, (_, digest) in inputs.items()},
         summary=summary,
         notes=notes,

@@ -10,6 +10,7 @@ from edysgrid.leaching.report import aquifer, soil
 from edysgrid.measures import HECTARE_M2, POUND_PER_1000_FT2_G_M2
 from edysgrid.outputs.displays.places import group_names
 from edysgrid.outputs.report.common import by_group, landscape_graphs, titled_sections, variable_maps
+from edysgrid.outputs.report.contents import Report
 from edysgrid.outputs.report.parts import Note, Part, Section, picture, pictures
 from edysgrid.outputs.stored_ensemble import StoredEnsemble
 from edysgrid.outputs.stored_run import StoredRun
@@ -30,30 +31,26 @@ _AS_NITROGEN = Note(
 )
 
 
-def sections(runs: Sequence[StoredRun]) -> list[Section]:
-    if runs[0].stage == "groundwater":
-        parts = {"Nitrogen": list(_aquifer_graphs(runs)), "Maps": list(_aquifer_maps(runs))}
-    else:
-        parts = {
-            "Nitrogen": [
-                *landscape_graphs(runs, soil.fate, soil.leachate),
-                *variable_maps(runs, soil.variable_map, "nitrate_leached"),
-            ],
-            "Water": [*landscape_graphs(runs, soil.water_budget), *variable_maps(runs, soil.variable_map, "drainage")],
-            "Plots": by_group(runs, "plot", _of_plots, "A mean year"),
-        }
-    return titled_sections(runs, headlines, parts, _AS_NITROGEN)
+def _soil_sections(runs: Sequence[StoredRun]) -> list[Section]:
+    parts = {
+        "Nitrogen": [
+            *landscape_graphs(runs, soil.fate, soil.leachate),
+            *variable_maps(runs, soil.variable_map, "nitrate_leached"),
+        ],
+        "Water": [*landscape_graphs(runs, soil.water_budget), *variable_maps(runs, soil.variable_map, "drainage")],
+        "Plots": by_group(runs, "plot", _of_plots, "A mean year"),
+    }
+    return titled_sections(runs, OF_SOIL.headlines, parts, _AS_NITROGEN)
 
 
-def of_ensemble(ensemble: StoredEnsemble) -> list[Part]:
-    if ensemble.runs[0].stage == "soil":
-        return [picture([soil.fates(ensemble)]), _AS_NITROGEN]
+def _aquifer_sections(runs: Sequence[StoredRun]) -> list[Section]:
+    parts = {"Nitrogen": list(_aquifer_graphs(runs)), "Maps": list(_aquifer_maps(runs))}
+    return titled_sections(runs, OF_AQUIFER.headlines, parts, _AS_NITROGEN)
+
+
+def _springs(ensemble: StoredEnsemble) -> list[Part]:
     has_springs = all("spring" in run.manifest["tables"] for run in ensemble.runs)
     return [picture([aquifer.springs(ensemble)]), _AS_NITROGEN] if has_springs else [_AS_NITROGEN]
-
-
-def headlines(run: StoredRun) -> "pd.Series[float]":
-    return pd.Series(_of_aquifer(run) if run.stage == "groundwater" else _of_soil(run), dtype=float)
 
 
 def _of_soil(run: StoredRun) -> dict[str, float]:
@@ -116,3 +113,27 @@ def _aquifer_maps(runs: Sequence[StoredRun]) -> Iterator[Part]:
     for layer in np.unique(np.linspace(1, layers, MOST_LAYERS).round().astype(int)).tolist():
         yield from variable_maps(runs, functools.partial(aquifer.variable_map, layer=layer), "nitrate")
     yield from variable_maps(runs, aquifer.variable_map, "head", "nitrogen_leached")
+
+
+OF_SOIL = Report(
+    _soil_sections,
+    lambda run: pd.Series(_of_soil(run), dtype=float),
+    lambda ensemble: [picture([soil.fates(ensemble)]), _AS_NITROGEN],
+    {
+        "variable_map": soil.variable_map,
+        "water_budget": soil.water_budget,
+        "nitrogen_fate": soil.fate,
+        "leachate_nitrate": soil.leachate,
+    },
+)
+OF_AQUIFER = Report(
+    _aquifer_sections,
+    lambda run: pd.Series(_of_aquifer(run), dtype=float),
+    _springs,
+    {
+        "variable_map": aquifer.variable_map,
+        "layer_map": aquifer.variable_map,
+        "spring_nitrate": aquifer.spring,
+        "monitoring_nitrate": aquifer.monitoring,
+    },
+)

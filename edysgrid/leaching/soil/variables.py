@@ -2,8 +2,7 @@
 
 from edysgrid.engine.state.months import DAY
 from edysgrid.engine.state.records import Floats, Record, Records
-from edysgrid.engine.state.registry import Dim, Registry, derived, flux, state, work
-from edysgrid.engine.state.tiles import NoPopulation
+from edysgrid.engine.state.registry import Dim, NoPopulation, Registry, derived, flux, state, work
 
 NODES = 120
 NODE = Dim("node", tuple(range(1, NODES + 1)))

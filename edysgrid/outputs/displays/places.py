@@ -16,7 +16,7 @@ Where = dict[str, Any]
 
 
 def group_names(level: Level, by: str) -> list[str]:
-    if by in ("community", "ecoregion"):
+    if level.labels[by].dtype == object:
         return [name or f"no {by}" for name in level.labels[by]]
     names = level.labels.get(f"{by}_name", [""] * len(level.area_m2))
     return [f"{by} {n}" + f" ({name})" * bool(name) for n, name in zip(level.labels[by], names, strict=True)]

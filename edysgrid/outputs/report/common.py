@@ -90,7 +90,7 @@ def setting(runs: Sequence[StoredRun]) -> Iterator[Part]:
         prefix = f"{letter}: " * (len(runs) > 1)
         facts = run.legend["facts"] if run.summarized_years else {"summary": [], "notes": []}
         lines = [line.partition(": ")[::2] for line in facts["summary"]] + [("Note", note) for note in facts["notes"]]
-        worst = (f"Largest residual in any cell and {run.kind.step}", _residuals(run))
+        worst = (f"Largest residual in any cell and {run.description.step}", _residuals(run))
         yield Table(prefix + run.title, [], [*lines, *[worst] * bool(worst[1])], False)
         yield Section(f"{prefix}Every option", [Table("", [], list(option_values(run).items()), is_numeric=False)])
 

@@ -1,42 +1,19 @@
 """The report as one file that needs no other, and no network."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from pathlib import Path
 
 import jinja2
 
-from edysgrid.edys.report.contents import Contents
-from edysgrid.edys.report.headlines import headlines
 from edysgrid.errors import InputError
-from edysgrid.forest.report import contents as forest
-from edysgrid.irrigation.report import contents as irrigation
-from edysgrid.irrigation.report import property_report
-from edysgrid.leaching.report import contents as leaching
+from edysgrid.outputs.report.contents import display_of
 from edysgrid.outputs.report.ensembles import ensemble_sections
-from edysgrid.outputs.report.parts import LETTERS, Part, Section
-from edysgrid.outputs.stored_ensemble import Measure, StoredEnsemble
-from edysgrid.outputs.stored_run import StoredRun, model_name
-from edysgrid.savanna.report import contents as savanna
+from edysgrid.outputs.report.parts import LETTERS, Section
+from edysgrid.outputs.stored_ensemble import StoredEnsemble
+from edysgrid.outputs.stored_run import StoredRun, require_one_model
 from edysgrid.store.ensemble_folder import EnsembleFolder
 from edysgrid.store.files import Location, locate, replace_file
 from edysgrid.store.run_folder import REPORT_OPENING, is_report
-
-
-@dataclass(frozen=True)
-class _Reporter:
-    sections: Callable[[Sequence[StoredRun]], list[Section]]
-    headlines: Measure
-    of_ensemble: Callable[[StoredEnsemble], list[Part]] = lambda ensemble: []
-
-
-_REPORTERS = {
-    "edys": _Reporter(lambda runs: Contents(runs).sections(), lambda run: headlines(run, [run])),
-    "irrigation": _Reporter(irrigation.sections, irrigation.headlines),
-    "forest-carbon": _Reporter(forest.sections, forest.headlines),
-    "leaching": _Reporter(leaching.sections, leaching.headlines, leaching.of_ensemble),
-    "savanna": _Reporter(savanna.sections, savanna.headlines, savanna.of_ensemble),
-}
 
 
 def write_report(folders: Sequence[str | Path], out: str | Path | None, units: str | None, overwrite: bool) -> Location:
@@ -44,21 +21,18 @@ def write_report(folders: Sequence[str | Path], out: str | Path | None, units: s
         return _write_ensemble_report(StoredEnsemble(folders[0], units), out, overwrite)
     first = StoredRun(folders[0], units)
     runs = [first, *(StoredRun(folder, first.units) for folder in folders[1:])]
-    if runs[-1].stage != first.stage:
-        raise InputError(
-            f"A run of {model_name(first.stage)} cannot be compared with one of {model_name(runs[-1].stage)}."
-        )
+    require_one_model(runs)
     path = locate(out) if out else (runs[-1].folder.comparison if runs[1:] else first.folder.report)
     _check_free(path, overwrite)
-    sections = _REPORTERS[first.model].sections(runs)
+    sections = first.description.load_report().sections(runs)
     return _write(path, "Two runs compared" if runs[1:] else first.title, runs, sections)
 
 
 def _write_ensemble_report(ensemble: StoredEnsemble, out: str | Path | None, overwrite: bool) -> Location:
     path, first = locate(out) if out else ensemble.folder.report, ensemble.runs[0]
     _check_free(path, overwrite)
-    reporter = _REPORTERS[first.model]
-    sections = ensemble_sections(ensemble, reporter.headlines, reporter.of_ensemble(ensemble))
+    report = first.description.load_report()
+    sections = ensemble_sections(ensemble, report.headlines, report.of_ensemble(ensemble))
     heading = f"{first.scenario.get('title') or ensemble.folder.path.name}: an ensemble of {len(ensemble.runs)}"
     return _write(path, heading, [first], sections, ensemble.folder.path)
 
@@ -69,7 +43,7 @@ def write_property_report(
     run = StoredRun(folder, units)
     path = locate(out) if out else run.folder.property_report(name)
     _check_free(path, overwrite)
-    return _write(path, f"Water use report: {run.title}", [run], property_report.sections(run, name, time))
+    return _write(path, f"Water use report: {run.title}", [run], display_of(run, "property_report")(run, name, time))
 
 
 def _check_free(path: Location, overwrite: bool) -> None:

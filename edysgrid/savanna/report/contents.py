@@ -10,6 +10,7 @@ from edysgrid.errors import InputError
 from edysgrid.outputs.displays.bars import Bars
 from edysgrid.outputs.displays.places import Place
 from edysgrid.outputs.report.common import landscape_graphs, titled_sections
+from edysgrid.outputs.report.contents import Report
 from edysgrid.outputs.report.parts import LETTERS, Note, Part, Section, left_out, numbers, picture, pictures
 from edysgrid.outputs.stored_ensemble import StoredEnsemble
 from edysgrid.outputs.stored_run import StoredRun
@@ -64,3 +65,17 @@ def of_ensemble(ensemble: StoredEnsemble) -> list[Part]:
         ]
     slopes = {"slope": response.slopes().iloc[0], "standard error over the seeds": response.slopes(True).sem()}
     return [picture([response]), numbers("", pd.DataFrame(slopes)), _SLOPES, _PEAK]
+
+
+REPORT = Report(
+    sections,
+    headlines,
+    of_ensemble,
+    displays={
+        "variable_map": displays.variable_map,
+        "biomass": displays.biomass,
+        "water_budget": displays.water_budget,
+        "canopy": displays.profile,
+        "drought_response": DroughtResponse.of,
+    },
+)

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from edysgrid.errors import InputError
 from edysgrid.outputs.displays.bars import Bars
 from edysgrid.outputs.displays.graph import Graph
 from edysgrid.outputs.displays.graphs import INFLOWS, middles, water_bars, yearly
@@ -34,7 +35,9 @@ def peak_biomass(run: StoredRun) -> "pd.Series[float]":
     return peak(run)[1]
 
 
-def biomass(place: Place) -> Graph:
+def biomass(place: Place, measure: str = "aboveground") -> Graph:
+    if measure != "aboveground":
+        raise InputError(f"{place.run.folder.path}: the savanna model has no measure {measure!r}. Give 'aboveground'.")
     run, shown = place.run, place.run.shown("g m-2")
     table = place.table("species").pivot(index="month", columns="species", values=shown.column("aboveground_biomass"))
     values, fires = table.rename(columns=labels(run)).set_axis(middles(table.index)), run.legend["facts"]["fires"]

@@ -22,11 +22,10 @@ from edysgrid.errors import InputError, listing
 from edysgrid.inputs.places import Places
 from edysgrid.inputs.rasters import Raster
 from edysgrid.inputs.reference_systems import WGS84
-from edysgrid.inputs.scenario_file import checked, files_in
+from edysgrid.inputs.scenario_file import files_in
 from edysgrid.inputs.weather.daily import DailyRecords, read_daily
 from edysgrid.inputs.weather.elements import PRECIPITATION
-from edysgrid.savanna.halos import Halos
-from edysgrid.savanna.month import SavannaProcesses
+from edysgrid.savanna.month import CHECKS, SavannaInputs
 from edysgrid.savanna.processes.canopy import Kernels
 from edysgrid.savanna.processes.water import Bucket
 from edysgrid.savanna.settings import SavannaSettings, Soil
@@ -36,8 +35,8 @@ from edysgrid.savanna.tables import tables_of
 from edysgrid.savanna.variables import DEFAULT_OUTPUTS, QUADRAT_CM, registry_for
 
 
-def prepare(keys: dict[str, Any], scenario: Path) -> tuple[SavannaSettings, Simulation]:
-    settings, notes = checked(keys, SavannaSettings, scenario), list[str]()
+def prepare(settings: SavannaSettings, scenario: Path) -> tuple[SavannaSettings, Simulation]:
+    notes: list[str] = []
     species, grid = read_species(settings.species, settings.transitions, notes), _grid(settings, scenario)
     plants, weather = read_plants(settings.landscape, species, notes), _read_weather(settings, grid, scenario)
     rain_mm = weather.values[PRECIPITATION][:, weather.gauge_index[0]] * settings.weather.precipitation_factor
@@ -46,26 +45,25 @@ def prepare(keys: dict[str, Any], scenario: Path) -> tuple[SavannaSettings, Simu
     fires = _fires(settings, [month for month in months if month >= first_month], notes)
     registry, kernels = registry_for(plants.slots, species.levels), Kernels.of(species)
     summary = _summary(settings, species, plants, rain_mm, len(fires))
-    facts = {"summary": summary, "routes_runoff": False, "names": species.names, "fires": list(map(str, fires))}
+    facts = {"names": species.names, "fires": list(map(str, fires))}
     strata = Strata(np.zeros(layout.size, np.int32), np.ones(1), {"landscape": {}})
     return settings, Simulation(
         registry=registry,
         layout=layout,
         species=tuple(species.codes),
         months=months,
-        processes=SavannaProcesses(
+        inputs=SavannaInputs(
             species, kernels, settings.soil, (grid.values.shape[0], grid.values.shape[1]), first_month, fires
         ),
-        landscape=functools.partial(Halos, layout, kernels.halo),
+        landscape=layout,
+        checks=CHECKS,
         initial_tile=functools.partial(_tile_maker, plants, species, settings.soil),
         maps=functools.partial(_rain_in, rain_mm, settings.start, layout.size),
-        tables={},
         tabulation=Tabulation(tables_of(registry), strata, (), functools.partial(Background, facts)),
         legend={"model": settings.model, "species": species.codes, "grid": [*grid.values.shape, *grid.transform[:6]]},
         footprint=_footprint(registry, layout, len(species.codes)),
         default_outputs=DEFAULT_OUTPUTS,
         files=dict(files_in(settings.model_dump())),
-        bundled=(),
         digests=weather.digests,
         summary=summary,
         notes=[*notes, *weather.notes, *_unused_weather(settings)],

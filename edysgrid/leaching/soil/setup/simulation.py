@@ -14,10 +14,10 @@ from edysgrid.engine.state.records import Floats, Integers, Records
 from edysgrid.engine.state.tiles import Tile
 from edysgrid.engine.stepping.budgets import Budgets
 from edysgrid.engine.stepping.simulation import Simulation
-from edysgrid.engine.stepping.tabulation import Background, Tabulation
+from edysgrid.engine.stepping.tabulation import Tabulation
 from edysgrid.errors import listing
 from edysgrid.inputs.scenario_file import files_in
-from edysgrid.leaching.soil.month import SoilProcesses
+from edysgrid.leaching.soil.month import SoilInputs, columns_can_be_solved
 from edysgrid.leaching.soil.settings import Profile, Roots, SoilSettings
 from edysgrid.leaching.soil.setup.forcing import Forcing, read_forcing
 from edysgrid.leaching.soil.setup.plots import Plots, read_plots
@@ -27,7 +27,7 @@ from edysgrid.leaching.soil.variables import DEFAULT_OUTPUTS, REGISTRY, Column
 from edysgrid.measures import HECTARE_M2, POUND_PER_1000_FT2_G_M2
 
 
-def prepare_soil(settings: SoilSettings, scenario: Path) -> Simulation:
+def prepare_soil(settings: SoilSettings, scenario: Path) -> tuple[SoilSettings, Simulation]:
     notes: list[str] = []
     soils, materials = soils_of(settings.layer, scenario), materials_of(settings.layer, settings.nitrogen)
     plots = read_plots(settings, soils, scenario, notes)
@@ -35,23 +35,19 @@ def prepare_soil(settings: SoilSettings, scenario: Path) -> Simulation:
     rules = rules_of(settings.profile, settings.surface, settings.roots, settings.nitrogen, settings.solver)
     first = FirstColumns(soils, materials, settings.profile, settings.roots)
     summary, grid = _summary(settings, soils, plots, forcing), plots.grid
-    facts = {"summary": summary, "routes_runoff": False}
-    return Simulation(
+    return settings, Simulation(
         registry=REGISTRY,
         layout=layout,
-        species=(),
         months=months_of(settings.start, settings.years),
-        processes=SoilProcesses(materials, rules, plots.numbers, scenario),
-        landscape=None,
+        inputs=SoilInputs(materials, rules, plots.numbers, scenario),
+        checks=(columns_can_be_solved,),
         initial_tile=functools.partial(_tile_maker, first, plots),
         maps=forcing.maps,
-        tables={},
-        tabulation=Tabulation(TABLES, strata_of(plots), (), functools.partial(Background, facts)),
+        tabulation=Tabulation(TABLES, strata_of(plots)),
         legend={"model": settings.model, "species": [], "grid": grid and [*grid.values.shape, *grid.transform[:6]]},
         footprint=_footprint(layout, forcing, len(plots.numbers)),
         default_outputs=DEFAULT_OUTPUTS,
         files=dict(files_in(settings.model_dump())),
-        bundled=(),
         digests=forcing.digests,
         summary=summary,
         notes=list(dict.fromkeys([*notes, *_coarse_nodes(first, plots)])),

@@ -1,0 +1,64 @@
+"""A scenario's parameters, forcing and activities, as the steps of a month take them."""
+
+import functools
+from dataclasses import dataclass
+
+from edysgrid.edys.forcing import Forcing
+from edysgrid.edys.herbivory.diets import Diets
+from edysgrid.edys.herbivory.feeders import Feeders
+from edysgrid.edys.management.activities import Grazing, Herbivory
+from edysgrid.edys.management.schedule import Schedule
+from edysgrid.edys.parameters.species import shading_matrix, species_records
+from edysgrid.edys.settings import EdysSettings
+from edysgrid.edys.site.maps.grid import Grid
+from edysgrid.edys.site.survey import Site
+from edysgrid.engine.state.layout import Layout
+from edysgrid.engine.state.months import Month
+from edysgrid.engine.state.records import Floats, Records
+
+# Every tile asks the same question, twice a month.
+_feeders = functools.lru_cache(maxsize=8)(Feeders.due)
+
+
+@dataclass(frozen=True, eq=False)
+class EdysInputs:
+    codes: tuple[str, ...]
+    plots: Records
+    species: Records
+    shading: Floats
+    diets: Diets
+    constants: Records
+    forcing: Forcing
+    schedule: Schedule
+    routes_runoff: bool = False
+    has_plot_types: bool = False
+    keeps_daily_water: bool = False
+
+    @classmethod
+    def of(cls, site: Site, routes_runoff: bool) -> "EdysInputs":
+        parameters, codes = site.parameters, site.species
+        return cls(
+            codes,
+            site.plots.parameters,
+            species_records(parameters, codes),
+            shading_matrix(parameters, codes),
+            Diets.of(parameters, codes if site.schedule.has(Herbivory, Grazing) else ()),
+            parameters.constants.as_record(),
+            site.forcing,
+            site.schedule,
+            routes_runoff,
+        )
+
+    def feeders(self, month: Month) -> Feeders | None:
+        return _feeders(self.schedule, self.diets.animals, month)
+
+
+@dataclass(frozen=True, eq=False)
+class EdysLandscape:
+    """All that stays in the calling process."""
+
+    settings: EdysSettings
+    """As the scenario gives them, with its own constants alone."""
+    site: Site
+    grid: Grid
+    layout: Layout

@@ -1,0 +1,1 @@
+"""The steps of a month: what each reads and writes, and the processes that it calls."""

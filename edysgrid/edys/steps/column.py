@@ -1,0 +1,79 @@
+"""What happens in each column once a month, before its days and after them."""
+
+from edysgrid.edys.components import ADULTS, SEEDLINGS
+from edysgrid.edys.fire.fuel import burnability, dryness, fuel_load
+from edysgrid.edys.herbivory.utilization import outgrow_utilization
+from edysgrid.edys.plants.crowding import crowd, remember_precipitation
+from edysgrid.edys.plants.growth import clear_remnants, grow_adults, grow_seedlings
+from edysgrid.edys.plants.nitrogen import shed_excess_nitrogen
+from edysgrid.edys.plants.phenology import follow_calendar, turn_season
+from edysgrid.edys.plants.potential import estimate_production, estimate_water_demand, shade_cast
+from edysgrid.edys.plants.roots import drown_roots, extend_roots
+from edysgrid.edys.soil.water_table import move_water_table
+from edysgrid.edys.steps.environment import Environment, column_step
+from edysgrid.edys.variables import DEAD_TISSUE, TISSUE, Column
+from edysgrid.engine.state.records import Records
+
+
+@column_step(reads="mapped_water_table_depth", writes="water_table_depth soil_water water_table_rise water_table_fall")
+def water_table(column: Column, plants: Records, env: Environment) -> None:
+    """Move the water table to the month's depth, filling or draining the pores that it passes."""
+    move_water_table(column, env.plot, env.profile, env.water_table_m)
+
+
+@column_step(
+    reads="recent_precipitation",
+    writes=f"{TISSUE} {DEAD_TISSUE} root_profile root_depth litter_mineral_nitrogen wet_season cover_per_gram "
+    "breaking_dormancy has_set_seed ready_seed",
+)
+def phenology(column: Column, plants: Records, env: Environment) -> None:
+    """Roots under water die, seed falls, and plants green out, mature or die back by their calendars."""
+    season_turn = turn_season(column, env.constants)
+    for index in range(len(plants)):
+        plant, species = plants[index], env.species[plants[index].species]
+        plant.cover_per_gram = 1.0 / species.biomass_per_cover_g_m2
+        drown_roots(column, plant, species, env.profile, env.constants)
+        follow_calendar(column, plant, species, env.constants, env.weather.month, season_turn)
+
+
+@column_step(
+    reads="biomass old_biomass breaking_dormancy potential_cover wet_season past_precipitation",
+    writes="potential_production potential_shoots water_demand water_cost upkeep old_upkeep new_upkeep",
+)
+def potential_growth(column: Column, plants: Records, env: Environment) -> None:
+    """Find what each plant could grow this month, under shade and crowding, and the water that it would need."""
+    constants, month = env.constants, env.weather.month
+    for index in range(len(plants)):
+        plant, species = plants[index], env.species[plants[index].species]
+        estimate_production(column, plant, species, constants, month, shade_cast(plants, index, env.shading))
+        estimate_water_demand(plant, species, constants, month)
+        crowd(column, plant, species, constants)
+
+
+@column_step(
+    reads="precipitation irrigation water_uptake saturated_uptake nitrogen_uptake potential_production water_cost "
+    "upkeep old_upkeep new_upkeep breaking_dormancy",
+    writes=f"{TISSUE} {DEAD_TISSUE} root_profile root_depth litter_mineral_nitrogen production lost_trunk "
+    "has_set_seed utilization rehydration desiccation nitrogen_fixed recent_precipitation past_precipitation",
+)
+def growth(column: Column, plants: Records, env: Environment) -> None:
+    """Spend the month's water and nitrogen on upkeep, and then on new shoots, roots and seed."""
+    constants, weather = env.constants, env.weather
+    remember_precipitation(column, constants)
+    for index in range(len(plants)):
+        plant, species = plants[index], env.species[plants[index].species]
+        grown = grow_adults(column, plant, species, constants, weather.month)
+        extend_roots(plant, species, env.profile, constants, weather.days, ADULTS, grown)
+        grown = grow_seedlings(column, plant, species, weather.month)
+        extend_roots(plant, species, env.profile, constants, weather.days, SEEDLINGS, grown)
+        shed_excess_nitrogen(column, plant, species, constants)
+        clear_remnants(column, plant, constants)
+        outgrow_utilization(plant)
+
+
+@column_step(reads="biomass old_biomass litter soil_water", writes="fuel_load burnability")
+def fuel(column: Column, plants: Records, env: Environment) -> None:
+    """Find the column's fuel, and how readily it would catch fire."""
+    soil_factor = dryness(column, env.profile, env.plot, env.constants)
+    column.fuel_load = fuel_load(column, plants, env.species)
+    column.burnability = burnability(column, plants, env.species, env.constants, soil_factor)

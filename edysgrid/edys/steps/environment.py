@@ -1,0 +1,93 @@
+"""What a column step is given besides its column and its plants, and the loop that gives it."""
+
+from typing import Any, NamedTuple
+
+from edysgrid.edys.constants import Constants
+from edysgrid.edys.daily_water import daily_water_of, start_daily_water
+from edysgrid.edys.forcing import MonthWeather
+from edysgrid.edys.inputs import EdysInputs
+from edysgrid.edys.management.additions import irrigation_mm
+from edysgrid.edys.parameters.plots import Plot
+from edysgrid.edys.plants.cover import Canopy
+from edysgrid.edys.plants.uptake import RootZone, Stand
+from edysgrid.edys.soil.decomposition import Decay
+from edysgrid.edys.soil.evaporation import Wicking
+from edysgrid.edys.soil.profile import Profile, measure_profile
+from edysgrid.edys.soil.water_table import Fringe
+from edysgrid.engine.jit.compiled import kernel
+from edysgrid.engine.jit.prefetch import prefetch
+from edysgrid.engine.state.months import Month
+from edysgrid.engine.state.records import Floats, Integers, Records, Scratch
+from edysgrid.engine.state.tiles import Tile
+from edysgrid.engine.stepping.steps import ColumnLoop
+
+FEWEST_DAYS = 28
+
+
+class Ground(Scratch):
+    interception_mm: float
+    between_trunks: float
+    ready_seed: float
+
+
+class Workspace(NamedTuple):
+    """What holds from day to day. The step `days` fills it for each column."""
+
+    fringe: Fringe
+    wicking: Wicking
+    decay: Decay
+    canopy: Canopy
+    ground: Ground
+    zone: RootZone
+    stands: Records
+
+
+class Environment(NamedTuple):
+    plot: Plot
+    species: Records
+    shading: Floats
+    constants: Constants
+    weather: MonthWeather
+    water_table_m: float
+    irrigation_mm: Floats
+    """By day."""
+    profile: Profile
+    """A step that moves the water table or changes the layers must measure it again."""
+    work: Workspace
+    daily_water: Records
+    """The column's one record, or none if no daily table is kept."""
+    next_column: tuple[Records, Records]
+
+
+def _arguments(inputs: EdysInputs, tile: Tile, month: Month) -> tuple[Any, ...]:
+    parameters = (inputs.plots, inputs.species, inputs.shading, inputs.constants[0])
+    depth_m = inputs.forcing.depth_to_water_in(month, tile.columns)
+    forcing = (inputs.forcing.weather_in(month), depth_m, irrigation_mm(inputs.schedule, month))
+    profile, *others = (kind.zeros(1)[0] for kind in (Profile, Fringe, Wicking, Decay, Canopy, Ground, RootZone))
+    work = Workspace._make([*others, Stand.zeros(2 * len(inputs.species))])
+    daily_water = start_daily_water(tile) if inputs.keeps_daily_water else daily_water_of(tile)
+    return (*parameters, *forcing, profile, work, daily_water)
+
+
+def _environment(columns: Records, plants: Records, first_plant: Integers, cell: int, arguments: Any) -> Environment:
+    plots, species, shading, constants, gauges, depth_m, irrigation, profile, work, daily_water = arguments
+    column, end = columns[cell], min(cell + 2, len(columns))
+    plot, weather, applied = plots[column.plot_index], gauges[column.gauge_index], irrigation[column.zone_index]
+    measure_profile(profile, column, plot)
+    daily = daily_water[cell : cell + 1]
+    following = (columns[cell + 1 : end], plants[first_plant[cell + 1] : first_plant[end]])
+    return Environment(
+        plot, species, shading, constants, weather, depth_m[cell], applied, profile, work, daily, following
+    )
+
+
+@kernel
+def prefetch_next_column(environment: Environment, day: int) -> None:
+    """A part of it each day, so that the wait for memory is spread over the month."""
+    prefetch(environment.next_column[0], day, FEWEST_DAYS)
+    prefetch(environment.next_column[1], day, FEWEST_DAYS)
+
+
+column_step = ColumnLoop(
+    _arguments, _environment, reads="plot_index gauge_index zone_index layer_thickness water_table_depth"
+).step

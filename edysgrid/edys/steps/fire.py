@@ -1,0 +1,115 @@
+"""Wildfire's spread between cells, and what any fire then burns."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edysgrid.edys.fire.burning import burn_columns
+from edysgrid.edys.fire.wildfire import Wildfire
+from edysgrid.edys.inputs import EdysInputs, EdysLandscape
+from edysgrid.edys.landscape.plot_types import TypeSplit
+from edysgrid.edys.management.activities import Activity, NaturalFire, PrescribedFire
+from edysgrid.edys.variables import TISSUE
+from edysgrid.engine.state.months import Month
+from edysgrid.engine.state.records import Floats
+from edysgrid.engine.state.sharing import Sharing
+from edysgrid.engine.state.tiles import Tile
+from edysgrid.engine.stepping.steps import Answers, Tables, exchange, tile_step
+from edysgrid.spatial.terrain import Terrain
+
+Burning = NDArray[np.bool_] | None
+
+
+class _Spread:
+    def __init__(self, inputs: EdysInputs, landscape: EdysLandscape) -> None:
+        self.schedule, self.grid, self.layout = inputs.schedule, landscape.grid, landscape.layout
+        grid, cells, graph = self.grid, self.grid.cells, self.grid.terrain
+        if graph is None and cells.raster and self.schedule.has(NaturalFire):
+            graph = Terrain.of(cells.inside, np.zeros(cells.inside.shape), *cells.raster.cell_size_m())
+        placed = (self.layout.positions, grid.zone_index, cells.area_m2[grid.plot_index], grid.elevation_m, graph)
+        self._wildfire = Wildfire(landscape.settings.seed, inputs.constants["fire_probability"][0], *placed)
+
+    def burn(self, month: Month, burnability: Floats | None) -> tuple[Burning, Tables]:
+        if burnability is None:
+            return None, {}
+        burning, rows = self._wildfire.burn(month, self.schedule.due(month, NaturalFire), burnability)
+        return burning if rows else None, {"wildfires": rows}
+
+
+class _OverCells(_Spread):
+    def __call__(self, month: Month, offers: Sequence[Floats | None]) -> Answers:
+        fuel = [offer for offer in offers if offer is not None]
+        burning, tables = self.burn(month, self.layout.gather(fuel) if fuel else None)
+        return Answers([None] * len(offers) if burning is None else self.layout.scatter(burning), tables=tables)
+
+
+def _burnability(inputs: EdysInputs, tile: Tile, month: Month) -> Floats | None:
+    """None in a month without wildfire. Too little fuel carries no fire."""
+    if not inputs.schedule.due(month, NaturalFire):
+        return None
+    return tile.columns["burnability"] * (tile.columns["fuel_load"] >= inputs.constants["cool_fire_fuel_g_m2"])
+
+
+@exchange(
+    offer=_burnability,
+    solver=_OverCells,
+    reads="burnability fuel_load",
+    writes="wildfire",
+    when=lambda inputs: inputs.schedule.has(NaturalFire) and not inputs.has_plot_types,
+)
+def wildfire(inputs: EdysInputs, tile: Tile, month: Month, reached: Burning) -> None:
+    """Start wildfires, and spread them from cell to cell. The step `burning` then burns the cells that they reach."""
+    if reached is not None:
+        tile.columns["wildfire"] = reached
+
+
+class _OverTypes(_Spread):
+    def __call__(self, month: Month, offers: Sequence[tuple[Floats | None, Sharing]]) -> Answers:
+        ((burnability, sharing),) = offers
+        burning, tables = self.burn(month, None if burnability is None else burnability[sharing.column_of_cell])
+        treatments = self.schedule.treatments(month.next())
+        if burning is None and not treatments.any():
+            return Answers([(None, None)], tables=tables)
+        labels = 2 * treatments[self.grid.zone_index] + (0 if burning is None else burning)
+        split = TypeSplit.to(sharing.split(labels), sharing, self.grid)
+        return Answers([(split, None if burning is None else burning[split.sharing.first_cells])], tables=tables)
+
+
+def _burnability_and_types(inputs: EdysInputs, tile: Tile, month: Month) -> tuple[Floats | None, Sharing | None]:
+    return _burnability(inputs, tile, month), tile.sharing
+
+
+@exchange(
+    offer=_burnability_and_types,
+    solver=_OverTypes,
+    reads="burnability fuel_load surface_shift",
+    writes="wildfire plot_type zone_index elevation slope",
+    when=lambda inputs: inputs.schedule.has(Activity) and inputs.has_plot_types,
+)
+def plot_type_splitting(inputs: EdysInputs, tile: Tile, month: Month, answer: tuple[TypeSplit | None, Burning]) -> None:
+    """Spread any wildfire over the cells, and split the plot types by it and by next month's activities.
+
+    Some of those begin on that month's first day.
+    """
+    split, reached = answer
+    if split:
+        split.apply(tile)
+    wildfire.function(inputs, tile, month, reached)
+
+
+@tile_step(
+    reads="zone_index layer_thickness",
+    writes=f"{TISSUE} lost_trunk litter litter_organic_matter litter_*nitrogen litter_water mineral_nitrogen wildfire "
+    "burned crown_fires biomass_burned water_burned_off nitrogen_volatilized",
+    when=lambda inputs: inputs.schedule.has(PrescribedFire, NaturalFire),
+)
+def burning(inputs: EdysInputs, tile: Tile, month: Month) -> None:
+    """Burn the plants and litter wherever a wildfire has reached or a prescribed fire is due."""
+    is_burning = tile.columns["wildfire"] > 0
+    for entry in inputs.schedule.due(month, PrescribedFire):
+        is_burning[entry.columns_in(tile)] = True
+    if is_burning.any():
+        state = (tile.columns, tile.populations, tile.first_population)
+        burn_columns(*state, np.flatnonzero(is_burning), inputs.species, inputs.constants[0])
+        tile.columns["wildfire"] = 0.0

@@ -1,1 +1,0 @@
-"""The example, and the choice between the two stages."""
