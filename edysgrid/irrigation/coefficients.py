@@ -17,7 +17,13 @@ _CUTTINGS = ("First", "Intermediate", "Last")
 
 
 def curve(powers: Floats) -> Floats:
-    """By days since the start. Beyond the days that it was fitted to, a polynomial may fall below 0 or climb again."""
+    """A crop's coefficient, which is its evapotranspiration over the reference, by days since the season's start.
+
+        coefficient = kc4 * day ^ 4 + kc3 * day ^ 3 + kc2 * day ^ 2 + kc1 * day + kc0
+
+    Beyond the days that it was fitted to, a polynomial may fall below 0 or climb again. So, by our own rule, it is held
+    to 0 or more, and never rises after its first peak. Fretwell (2009), "Crop Coefficient".
+    """
     values = np.polyval(powers, np.arange(DAYS))
     rises = np.diff(values) > 0
     peaks = np.flatnonzero(rises[:-1] & ~rises[1:]) + 1
@@ -61,13 +67,22 @@ class Coefficients:
 
 
 def _cut(days: Integers, first: Floats, intermediate: Floats, last: Floats) -> Floats:
-    """Each cutting's curve starts afresh, and the last runs on to the end of the season."""
+    """Alfalfa's crop coefficient by day of the season, given the days that each cutting takes.
+
+        coefficient = the first, intermediate or last curve, at the days since that cutting began
+
+    In our reading, each cutting's curve starts afresh, and the last runs on to the end of the season.
+    Fretwell (2009), "Crop Coefficient".
+    """
     curves = [first, *[intermediate] * (len(days) - 2), last][: len(days)]
     return np.concatenate([values[:length] for values, length in zip(curves, [*days[:-1], DAYS], strict=True)])[:DAYS]
 
 
 def _under_glass(table: Table) -> list[Floats]:
-    """For a common year and a leap year, by the calendar."""
+    """A greenhouse's crop coefficient by the calendar, for a common year and a leap year.
+
+    Every day has the `crop_coefficient` of its month. Fretwell (2009), step 2.
+    """
     months = table.integers("month", 1, 12)
     if sorted(months) != list(range(1, 13)):
         raise InputError(f"{table.path}: give one row for each of the twelve months.")

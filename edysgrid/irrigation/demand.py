@@ -26,6 +26,12 @@ class DailyTerms(Record):
 
 @kernel
 def effective_precipitation(precipitation: float) -> float:
+    """The part of a day's precipitation (mm) that a crop can use.
+
+        effective = 0.75 * max(precipitation - 5, 0)
+
+    Fretwell (2009), step 3.
+    """
     return max(precipitation - EVAPORATED_RAIN_MM, 0.0) * EFFECTIVE_SHARE
 
 
@@ -37,7 +43,13 @@ def fill_store(column: Column, depth: float) -> None:
 
 @kernel
 def draw_on_store(column: Column, deficit: float, capacity: float) -> float:
-    """Returns the part of the deficit that the store cannot meet. A negative deficit adds to the store."""
+    """Meet a day's deficit (mm) from the stored moisture, and return the part that the store cannot meet.
+
+        unmet           = max(deficit - stored_moisture, 0)
+        stored_moisture = stored_moisture - deficit, held from 0 to capacity
+
+    A negative deficit adds to the store. Fretwell (2009), steps 1 and 3.
+    """
     left = column.stored_moisture - deficit
     column.excess_precipitation += max(left - capacity, 0.0)
     column.stored_moisture = min(max(left, 0.0), capacity)
@@ -46,12 +58,28 @@ def draw_on_store(column: Column, deficit: float, capacity: float) -> float:
 
 @kernel
 def day_before_season(column: Column, reference: float, wetting: float) -> None:
+    """Dry or wet the stored moisture (mm) for one day before the crop's season.
+
+        stored_moisture += wetting - reference, held from 0 to max_evaporation
+
+    `wetting` is the share of the day's precipitation that counts so early in the year. Fretwell (2009), step 1.
+    """
     column.early_precipitation += wetting
     column.early_evaporation += reference - draw_on_store(column, reference - wetting, column.max_evaporation)
 
 
 @kernel
 def day_in_season(column: Column, day: int, coefficient: float, is_first: bool, refills: bool, terms: Records) -> None:
+    """One day's irrigation water demand (mm) in the crop's season.
+
+        deficit = coefficient * reference evapotranspiration - rain_share * effective_precipitation
+        needed  = the deficit that the store cannot meet * soil_water_factor * stress_factor
+        applied = needed * drip_factor / efficiency
+        demand  = applied * (1 + percolation_factor)
+
+    The store starts the season full, at half of `max_deficit`. What it lacked of `max_evaporation` until then is the
+    soil moisture deficit, which is added to `needed` only if `refills`. Fretwell (2009), steps 1 to 6.
+    """
     capacity, spring_deficit = STORED_SHARE_OF_DEFICIT * column.max_deficit, 0.0
     if is_first:
         spring_deficit = column.max_evaporation - column.stored_moisture

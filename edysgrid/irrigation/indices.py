@@ -24,6 +24,14 @@ class Temperatures:
         self.day = np.arange(1, len(minimum_c) + 1)[:, None]
 
     def frosts(self) -> dict[str, Integers]:
+        """The days of the year's frosts, and the number of days between spring's last and fall's first.
+
+            last_frost      the last day up to day 180 with a minimum <= 0 C
+            first_frost     the first day from day 240 with a minimum <= 0 C
+            killing_frost   the first day from day 240 with a minimum <= -2 C
+
+        Fretwell (2009), "Frost Indices".
+        """
         frost = self.minimum <= FROST_C
         last, first = _last(frost[:LAST_SPRING_DAY]), _first(frost & (self.day >= FIRST_FALL_DAY))
         return {
@@ -34,12 +42,29 @@ class Temperatures:
         }
 
     def degree_days(self, base_c: float) -> tuple[Integers, Integers, Floats]:
-        """The start and end of the season, and its sum."""
+        """The start and end of the growing season over a base temperature, and its sum of degree days (C days).
+
+            start   the fifth day in a row with a mean >= base_c, after any frost that sets the search back
+            end     the fifth day in a row with a mean < base_c, or a minimum <= -2 C, from 50 days after the start
+            sum     of max(mean - base_c, 0), from start to end
+
+        A minimum below -2 C, or two in a row at or below 0 C, sets the search back. No season starts after day 210.
+        Fretwell (2009), "Growing Degree Days".
+        """
         start = self._start(self.mean >= base_c, DEGREE_DAY_RUN, self.minimum < KILLING_FROST_C)
         end = self._end(start, self.mean < base_c, DEGREE_DAY_RUN)
         return start, end, self._sum(np.maximum(self.mean - base_c, 0.0), start, end)
 
     def corn(self) -> dict[str, Integers | Floats]:
+        """The start and end of the silage corn season, and its sum of corn heat units. Temperatures are in C.
+
+            start   the third day in a row with a mean >= 11.2, after any frost that sets the search back
+            end     the first day with a mean < 10.1, or a minimum <= -2, from 50 days after the start
+            units   (max(3.33 * (maximum - 10) - 0.084 * (maximum - 10) ^ 2, 0) + max(1.8 * (minimum - 4.44), 0)) / 2
+
+        Summing them over that season is our own reading.
+        Fretwell (2009), "Corn Heat Units" and "Corn Season Start and End".
+        """
         start = self._start(self.mean >= CORN_START_C, CORN_RUN, self.minimum <= KILLING_FROST_C)
         end, warmth = self._end(start, self.mean < CORN_END_C, 1), self.maximum - 10
         by_day, by_night = 3.33 * warmth - 0.084 * warmth**2, 1.8 * (self.minimum - 4.44)
@@ -47,6 +72,12 @@ class Temperatures:
         return {"corn_start": start, "silage_corn_end": end, "corn_heat_units": self._sum(units, start, end)}
 
     def tsum_days(self, totals: tuple[float, ...]) -> list[Integers]:
+        """The day on which the year's summed warmth reaches each total (C days).
+
+            day = the first on which the sum since 1 January of max(mean, 0) >= total
+
+        Fretwell (2009), "Tsum Indices".
+        """
         summed = np.cumsum(np.maximum(self.mean, 0.0), axis=0)
         return [_first(summed >= total - 1e-7) for total in totals]
 

@@ -15,7 +15,12 @@ from edysgrid.irrigation.variables import DAY_INDICES
 
 
 def landmarks(indices: Mapping[str, NDArray[Any]], year: int) -> dict[str, Any]:
-    """The days at which a season may start or end: for each climate cell, or one for all."""
+    """The days at which a season may start or end: for each climate cell, or one for all.
+
+        standard_end = the earlier of first_frost and gdd5_end
+
+    The others are the climate indices and the calendar's dates. Fretwell (2009), "Growing Season Boundaries".
+    """
     first_frost, gdd5_end = indices["first_frost"], indices["gdd5_end"]
     standard = np.where(first_frost, np.minimum(first_frost, gdd5_end), gdd5_end)
     dates = [
@@ -66,7 +71,14 @@ class Seasons:
     def of_fields(
         self, indices: Mapping[str, NDArray[Any]], year: int, crops: Integers, cells: Integers, supply: Integers
     ) -> tuple[Integers, Integers]:
-        """The first and last days, or 0 and 0. `supply` has each field's first and last day of water."""
+        """The first and last days of each field's season, or 0 and 0. Each rule overrides those before it.
+
+            1. Temperature sets the start and end.
+            2. The crop's overrides hold the start, then the length, then the end within their limits.
+            3. `supply`, which has each field's first and last day of water, cuts the season short.
+
+        In our reading, the supply cannot lengthen a season. Fretwell (2009), "Growing Season Boundaries".
+        """
         start, end = self._by_temperature(indices, year)[:, self.rule_of_crop[crops], cells]
         has_season = (start > 0) & (end > 0)
         min_start, max_start, min_length, max_length, min_end, max_end = self._limits[crops].T
@@ -81,7 +93,13 @@ class Seasons:
         return start * has_season, end * has_season
 
     def _by_temperature(self, indices: Mapping[str, NDArray[Any]], year: int) -> Integers:
-        """Starts and ends, by rule and climate cell."""
+        """The days of the year on which seasons start and end, by rule and climate cell.
+
+            start = max(start_slope * the rule's landmark + start_offset_days, rounded; not_before)
+            end   = the rule's landmark for the end, or else start + length_days
+
+        The start is 0 if a landmark that it needs never came. Fretwell (2009), "Growing Season Boundaries".
+        """
         days = landmarks(indices, year) | {"": 1}
         bounds = np.zeros((2, len(self._length) + 1, len(indices["first_frost"])), np.int64)
         for row, (basis, earliest, end) in enumerate(zip(*self._days.values(), strict=True)):

@@ -31,7 +31,14 @@ class Behaviour(Record):
 def strike(
     stream: np.uint64, positions: Integers, area_m2: Floats, burnability: Floats, zones: Integers, behaviours: Records
 ) -> NDArray[np.bool_]:
-    """The cells in which any of a Poisson number of trials succeeds."""
+    """The cells in which fire starts, because any of a Poisson number of trials succeeds.
+
+        expected    = trials_per_m2 * area_m2 * min(ignition_probability * burnability, 1)
+        probability = 1 - exp(-expected)
+
+    The number of trials is our own: the guide makes one, in a random cell.
+    Coldren and others (2011), section 4.20, steps 2A1 to 2A3.
+    """
     lit = np.zeros(len(positions), np.bool_)
     for cell in range(len(positions)):
         behaviour = behaviours[zones[cell]]
@@ -54,7 +61,13 @@ def spread(
     behaviours: Records,
     burning: NDArray[np.bool_],
 ) -> None:
-    """Step 4. `burning` has the ignitions on entry, and the whole burn on return."""
+    """Spread fire from cell to cell. `burning` has the ignitions on entry, and the whole burn on return.
+
+        probability = spread_probability * burnability * wind_factor * exp(slope_effect * rise / distance)
+
+    Each burning cell tries each of its eight neighbours once, with that neighbour's burnability and zone. Wind and
+    slope are our own. Coldren and others (2011), section 4.20, step 2A4.
+    """
     front = [cell for cell in range(len(burning)) if burning[cell]]
     while front:
         cell = front.pop()

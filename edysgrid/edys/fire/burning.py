@@ -12,7 +12,14 @@ from edysgrid.engine.state.records import Integers, Records
 
 @kernel
 def intensity(component: int, loss_share: float, fuel: float, constants: Constants) -> float:
-    """Step 3D: the share of a component that burns, given the share that a moderate fire takes."""
+    """The share of a component that burns, given the share that a moderate fire takes and the fuel (g/m2).
+
+        heat  = min(fuel, crown_fire_fuel_g_m2) / cool_fire_fuel_g_m2
+        share = min(loss_share * heat, 1) * burned_share, and 0 if heat < 1
+
+    With the fuel for a crown fire, it is `burned_share` for every part but roots and those with no `loss_share`. The
+    guide spares neither, and has no ceiling of 1. Coldren and others (2011), section 4.20, step 3D.
+    """
     if fuel < constants.cool_fire_fuel_g_m2 or loss_share == 0.0:
         return 0.0
     if fuel >= constants.crown_fire_fuel_g_m2 and component not in ROOTS:
@@ -23,7 +30,12 @@ def intensity(component: int, loss_share: float, fuel: float, constants: Constan
 
 @kernel
 def burn_litter(column: Column, share: float) -> float:
-    """Step 3E. Returns the nitrogen that was in it."""
+    """Burn a share of the litter, and return the nitrogen (g/m2) that was in it.
+
+        pool *= 1 - share, for the litter, its organic matter, its water and its four pools of nitrogen
+
+    The guide leaves the free nitrogen, and takes all the water. Coldren and others (2011), section 4.20, step 3E.
+    """
     organic = column.litter_nitrogen + column.litter_organic_nitrogen + column.litter_microbial_nitrogen
     nitrogen = (organic + column.litter_mineral_nitrogen) * share
     column.biomass_burned += (column.litter + column.litter_organic_matter) * share
@@ -40,6 +52,14 @@ def burn_litter(column: Column, share: float) -> float:
 
 @kernel
 def burn(column: Column, plants: Records, species: Records, constants: Constants) -> None:
+    """Burn one column's litter and plants (g/m2), and leave their nitrogen as ash.
+
+        burned = litter_burned_share * litter + sum over components of intensity * biomass
+        ash    = the nitrogen in all that burned * (1 - fire_nitrogen_loss)
+
+    The ash joins the top layer's free nitrogen. The loss in smoke is our own.
+    Coldren and others (2011), section 4.20, step 3.
+    """
     fuel = fuel_load(column, plants, species)
     freed = burn_litter(column, constants.litter_burned_share)
     for index in range(len(plants)):

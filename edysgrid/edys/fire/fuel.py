@@ -12,7 +12,12 @@ from edysgrid.engine.state.records import Records
 
 @kernel
 def fuel_load(column: Column, plants: Records, species: Records) -> float:
-    """Step 3B."""
+    """The fuel (g/m2) that sets how hot a fire in the column is.
+
+        fuel = litter + sum over plants and components of biomass * fuel_load_factor
+
+    Coldren and others (2011), section 4.20, step 3B.
+    """
     fuel = broadcast(0.0)
     for index in range(len(plants)):
         plant = plants[index]
@@ -23,7 +28,13 @@ def fuel_load(column: Column, plants: Records, species: Records) -> float:
 
 @kernel
 def dryness(column: Column, profile: Profile, plot: Plot, constants: Constants) -> float:
-    """Step 1C: from 0.5 in soil at field capacity to 1.5 in soil with no water."""
+    """The factor by which soil moisture scales burnability: from 0.5 at field capacity to 1.5 with no water.
+
+        factor = max(1.5 - soil water / water at field capacity, 0.5)
+
+    Both are in mm, down to `fire_moisture_depth_mm`, where the guide always takes the whole profile.
+    Coldren and others (2011), section 4.20, step 1C.
+    """
     held = holdable = broadcast(0.0)
     for band in bands(LAYERS):
         thickness = overlaps(profile, band, 0.0, constants.fire_moisture_depth_mm)
@@ -35,7 +46,14 @@ def dryness(column: Column, profile: Profile, plot: Plot, constants: Constants) 
 
 @kernel
 def burnability(column: Column, plants: Records, species: Records, constants: Constants, soil_factor: float) -> float:
-    """Step 1. This year's tissue is green, and counts for nothing."""
+    """How readily the column catches fire, as a factor on the probability that it does.
+
+        plants      = sum of min(biomass, old_biomass) * burnability_by_component * burnability_by_form
+        burnability = (plants + litter * litter_burnability) * soil_factor / unit_burnability_g_m2
+
+    Masses are in g/m2. This year's tissue is green, and counts for nothing. Standing dead, seedlings and the seed bank
+    are weighed by their whole biomass. Coldren and others (2011), section 4.20, step 1.
+    """
     weighted, of_component = column.litter * constants.litter_burnability, constants.burnability_by_component
     for index in range(len(plants)):
         plant, of_plant = plants[index], 0.0

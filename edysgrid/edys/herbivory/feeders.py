@@ -38,7 +38,12 @@ class _Found(NamedTuple):
 
 
 def _natives(schedule: Schedule, animals: tuple[str, ...], month: Month) -> Iterator[_Found]:
-    """Each gives way to later entries for the same animal."""
+    """The native animals that feed this month, with their demand (g/m2).
+
+        demand = consumption_g_m2_day * seasonality[month] * days
+
+    Each gives way to later entries for the same animal. Coldren and others (2011), section 4.21, step 1A.
+    """
     entries = schedule.due(month, Herbivory)
     for index, entry in enumerate(entries):
         later = [other.covers for other in entries[index + 1 :] if other.amounts.animal == entry.amounts.animal]
@@ -48,6 +53,13 @@ def _natives(schedule: Schedule, animals: tuple[str, ...], month: Month) -> Iter
 
 
 def _herds(schedule: Schedule, animals: tuple[str, ...], month: Month) -> Iterator[_Found]:
+    """The herds that graze this month, with their demand (g/m2) as a mean over the pasture.
+
+        demand = head * intake_kg_day * 1000 * days / area_m2
+
+    The guide leaves this to the grazing regime, and gives no equation.
+    Coldren and others (2011), section 4.21, step 1C.
+    """
     for entry in schedule.due(month, Grazing):
         demand = herd_size(entry.keys, entry.range_m2) * entry.amounts.intake_kg_day * 1000 * month.days / entry.area_m2
         limit = np.inf if entry.keys.max_utilization is None else entry.keys.max_utilization

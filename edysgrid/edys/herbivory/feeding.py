@@ -59,7 +59,14 @@ def _count(tile: Tile, grounds: Integers, plots: Records, species_count: int, by
 
 @kernel
 def _offer(plant: Plant, feeder: Feeder, turn: Integers, reach: Floats, offered: Floats) -> None:
-    """What is within reach, as far down the order of preference as the allowance goes."""
+    """The mass (g/m2) of each component that a feeder may eat.
+
+        offered = biomass * reach * share
+        share   = (allowance - mass within reach in earlier classes) / that in its own class, held from 0 to 1
+
+    That is what is within reach, as far down the order of preference as the allowance goes. The allowance is our own.
+    Coldren and others (2011), section 4.21, step 2A.
+    """
     animal, species, allowed = feeder.animal, plant.species, allowance(plant, feeder.max_utilization)
     for component in range(COMPONENTS):
         before = same_rank = 0.0
@@ -93,6 +100,14 @@ def _feed_columns(
     appetite: Floats,
     meals: Floats,
 ) -> None:
+    """Feed the animals in each column, and take what they eat (g/m2) from its plants.
+
+        hunger of natives = demand_g_m2
+        hunger of a herd  = sum over plants and components of offered * appetite
+
+    `share_out` then decides who eats what. The rule for herds is our own.
+    Coldren and others (2011), section 4.21, steps 2 and 3.
+    """
     offered = np.empty(COMPONENTS)
     for cell in range(len(columns)):
         ground, plants = grounds[cell], all_plants[first_plant[cell] : first_plant[cell + 1]]
@@ -122,7 +137,13 @@ def _feed_columns(
 
 @kernel
 def _eat(column: Column, plant: Plant, feeders: Records, eaten: Floats, meal: Floats) -> None:
-    """Step 3. `eaten` is by seat and component."""
+    """Take what was eaten (g/m2) from a plant, with its nitrogen. `eaten` is by seat and component.
+
+        share removed = min(eaten by all feeders / biomass, 1)
+        utilization   = (missing + clippable mass that herds ate now) / (forage before the meal + missing)
+
+    The utilisation is our own. Coldren and others (2011), section 4.21, step 3.
+    """
     standing = forage(plant)
     gone = missing(plant.utilization, standing)
     meal[MISSING], meal[UNGRAZED] = gone, standing + gone

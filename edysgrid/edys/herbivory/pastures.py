@@ -38,7 +38,13 @@ def add_counts(counts: Sequence[ForageTally], grounds: int, species: int) -> tup
 
 
 def plan_grazing(feeders: Feeders, diets: Diets, offers: Sequence[ForageTally]) -> Floats:
-    """Each herd's demand for every gram that it is offered, by ground, seat, species and component."""
+    """Each herd's demand for every gram that it is offered, by ground, seat, species and component.
+
+        wanted   = what the herd would eat if its whole pasture were one column, or all it is offered if that is short
+        appetite = demand * (wanted / sum of wanted) / offered
+
+    Our own: the guide sets demand for each plot type, so a herd would eat shrubs in one cell with grass in the next.
+    """
     area, masses = add_counts(offers, len(feeders.seats), diets.turn.shape[1])
     masses = masses.reshape(*masses.shape[:2], -1, COMPONENTS).swapaxes(1, 2)
     stock = _Stock(area, masses[:, 0], masses[:, 1:])

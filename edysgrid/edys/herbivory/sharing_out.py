@@ -25,10 +25,16 @@ def share_out(
     allowance: Floats,
     eaten: Floats,
 ) -> None:
-    """Fill `eaten`, by feeder, row and component, and leave in `hunger` what each feeder could not find.
+    """Fill `eaten` (g/m2), by feeder, row and component, and leave in `hunger` what each feeder could not find.
 
-    A feeder takes nothing from a row of which herds have eaten its `allowance`, given by feeder and row.
-    Those in one class eat at the same time, each as fast as it is hungry, so none has a first-come advantage.
+        repeat, in the first class that has food for any hungry feeder:
+            pace     = hunger * food left within reach / all such food in the class
+            progress = the share of that pace, up to 1, at which some food or allowance runs out
+            eaten   += pace * progress, and hunger falls by as much
+
+    A feeder takes nothing from a row of which herds have eaten its `allowance`, given by feeder and row. Those in one
+    class eat at the same time, each as fast as it is hungry, so none has a first-come advantage. Both rules are our
+    own. Coldren and others (2011), section 4.21, step 2.
     """
     eaten[:] = 0.0
     pace, taken, by_herds = np.empty_like(eaten), np.zeros_like(mass), np.zeros(len(mass))
@@ -64,7 +70,12 @@ def _offer(
     by_herds: Floats,
     offered: Floats,
 ) -> int:
-    """Step 2A: fill `offered` with what each hungry feeder could still eat, and return the first class with any."""
+    """Fill `offered` with what each hungry feeder could still eat (g/m2), and return the first class with any.
+
+        offered = max(mass * reach - what all feeders have taken, 0), or 0 once herds have eaten the allowance
+
+    The guide does not subtract what others took. Coldren and others (2011), section 4.21, step 2A.
+    """
     now = NO_TURN
     for feeder in range(len(feeders)):
         animal = feeders[feeder].animal
@@ -81,7 +92,12 @@ def _offer(
 
 @kernel
 def _set_pace(species: Integers, feeders: Records, turn: Integers, hunger: Floats, now: int, pace: Floats) -> None:
-    """Step 2B: spread each feeder's hunger over this class, in proportion to the offer that `pace` holds."""
+    """Spread each feeder's hunger (g/m2) over this class, in proportion to the offer that `pace` holds.
+
+        pace = hunger * offered / sum over the class of offered, and 0 in other classes
+
+    Coldren and others (2011), section 4.21, step 2B.
+    """
     for feeder in range(len(feeders)):
         offered = 0.0
         for row in range(len(species)):

@@ -20,12 +20,23 @@ def forage(plant: Plant) -> float:
 
 @kernel
 def missing(utilization: float, standing: float) -> float:
+    """The forage (g/m2) that would still be standing if herds had not eaten it.
+
+        missing = standing * utilization / (1 - utilization)
+
+    Our own: the guide names a limit on utilisation, but does not say how to measure it.
+    """
     return standing * utilization / max(1.0 - utilization, 1e-9)
 
 
 @kernel
 def allowance(plant: Plant, max_utilization: float) -> float:
-    """What herds may still eat."""
+    """What herds may still eat (g/m2) of a plant.
+
+        allowance = max(max_utilization * (forage + missing) - missing, 0)
+
+    Our own: the guide names this limit, but gives it no rule.
+    """
     if max_utilization == math.inf:
         return math.inf
     standing = forage(plant)
@@ -35,7 +46,13 @@ def allowance(plant: Plant, max_utilization: float) -> float:
 
 @kernel
 def outgrow_utilization(plant: Plant) -> None:
-    """After the month's growth."""
+    """After the month's growth (g/m2), lower the share of a plant's forage that is missing.
+
+        missing     = (forage - the month's clippable production) * utilization / (1 - utilization)
+        utilization = missing / (forage + missing)
+
+    Our own: the guide names a limit on utilisation, but does not say how to measure it.
+    """
     if plant.utilization == 0.0:
         return
     standing = before = forage(plant)

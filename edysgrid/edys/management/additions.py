@@ -25,7 +25,13 @@ from edysgrid.engine.state.tiles import Tile
 
 
 def irrigation_mm(schedule: Schedule, month: Month) -> Floats:
-    """By zone and day."""
+    """The month's irrigation (mm), by zone and day. Water comes on day 1, and then once in `every_days`.
+
+        applied = water_mm / number of applications
+        applied = the daily demand_mm summed up to the next application, if there is no water_mm
+
+    Our own: the guide adds irrigation to the rain, but gives no schedule for it.
+    """
     water = np.zeros((schedule.zone_count, MAX_DAYS))
     for entry in schedule.due(month, Irrigation):
         days = range(0, month.days, entry.keys.every_days)
@@ -38,7 +44,12 @@ def irrigation_mm(schedule: Schedule, month: Month) -> Floats:
 
 
 def fertilize(tile: Tile, entry: Entry[Fertilization]) -> None:
-    """Into the free nitrogen of the top layer."""
+    """Add fertiliser (g/m2 of nitrogen) to the free nitrogen of the top layer.
+
+        mineral_nitrogen += applied_g_m2, in the first layer that has not been eroded away
+
+    The guide names the activity, but gives no rule. Coldren and others (2011), section 5.2.4.2.
+    """
     nitrogen = entry.keys.applied_g_m2
     columns = entry.columns_in(tile)
     top = np.argmax(tile.columns["layer_thickness"][columns] > 0, axis=1)
@@ -55,6 +66,13 @@ def introduce(
     species: Records,
     constants: Constants,
 ) -> None:
+    """Add seed to the seed bank, or plant seedlings (g/m2), in the columns of a seeding or planting.
+
+        biomass         += added_g_m2
+        tissue_nitrogen += added_g_m2 * nitrogen_g_g
+
+    The guide names both activities, but gives no rule. Coldren and others (2011), section 5.2.4.2.
+    """
     columns, mass = entry.columns_in(tile), np.array([entry.amounts.added_g_m2.get(code, 0.0) for code in codes])
     wanted = np.zeros((len(tile.columns), len(codes)), bool)
     wanted[columns] = mass > 0
@@ -105,6 +123,13 @@ def _bring(column: Column, plant: Plant, species: Species, component: int, mass:
 def _plant(
     column: Column, plant: Plant, species: Species, profile: Profile, month: int, mass: float, depth_mm: float
 ) -> None:
+    """Plant a mass of seedlings (g/m2), with their roots spread evenly down to a depth (mm).
+
+        roots  = mass * seedling_root_share
+        shoots = mass - roots
+
+    Our own: the guide has no rule for planting.
+    """
     roots, had = mass * seedling_root_share(species, month), plant.biomass[SEEDLING_ROOTS]
     _bring(column, plant, species, SEEDLING_ROOTS, roots)
     _bring(column, plant, species, SEEDLING_SHOOTS, mass - roots)

@@ -14,6 +14,13 @@ _PARTS = {"clippable": CLIPPABLE, "aboveground": (TRUNK, *CLIPPABLE), "whole": (
 
 
 def clear(tile: Tile, entry: Entry[Removal | Trampling], codes: tuple[str, ...], species: Records) -> None:
+    """Take a share of some parts (g/m2) of the target species, by removal or trampling.
+
+        removal     share * biomass of the chosen parts, carried off if it is a harvest, and else killed in place
+        trampling   share * biomass of the clippable parts, into the litter; trees lose only seedling shoots
+
+    Our own: the guide has no rule for either.
+    """
     keys, shares = entry.keys, np.zeros((len(codes), COMPONENTS))
     if isinstance(keys, Removal):
         shares[:, _PARTS[keys.parts]] = keys.share

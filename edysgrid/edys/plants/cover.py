@@ -23,7 +23,13 @@ class Canopy(Scratch):
 
 @kernel
 def interception_capacity(plants: Records, species: Records) -> float:
-    """4.16 step 3: the rain (mm) that the leaves hold, 1 mm at full cover."""
+    """The rain (mm) that the leaves can hold in a day, which is 1 mm at full cover.
+
+        crowns   = min(378.81 * trunk / half_cover_trunk_g_m2 * 0.25 / 1000, 1) if woody, and else 1
+        capacity = min(sum over plants of crowns * leaves * canopy_factor_m2_g, 1)
+
+    Masses are in g/m2. The two ceilings are our own. Coldren and others (2011), section 4.16, step 3.
+    """
     cover = 0.0
     for index in range(len(plants)):
         plant, traits = plants[index], species[plants[index].species]
@@ -37,7 +43,12 @@ def interception_capacity(plants: Records, species: Records) -> float:
 
 @kernel
 def ground_between_trunks(plants: Records, species: Records, constants: Constants) -> float:
-    """4.16 step 5A, as a share."""
+    """The share of the ground that no trunk covers, from each plant's trunk mass (g/m2).
+
+        free = product over plants of (1 - trunk_max_cover * trunk / (trunk + half_cover_trunk_g_m2))
+
+    Coldren and others (2011), section 4.16, step 5A.
+    """
     free = 1.0
     for index in range(len(plants)):
         trunk, half = plants[index].biomass[TRUNK], species[plants[index].species].half_cover_trunk_g_m2
@@ -60,5 +71,10 @@ def measure_canopy(canopy: Canopy, plants: Records, species: Records) -> None:
 
 @kernel
 def canopy_cover(canopy: Canopy, constants: Constants) -> float:
-    """4.19 step 3: the share of the ground that is shaded from evaporation."""
+    """The share of the ground that is shaded from evaporation.
+
+        cover = min(sum over plants of (living shoots and seeds + standing dead) * canopy_factor_m2_g, canopy_max_cover)
+
+    Masses are in g/m2. The ceiling is our own. Coldren and others (2011), section 4.19, step 3.
+    """
     return min(canopy.living_shade + canopy.dead_shade * canopy.dead_left, constants.canopy_max_cover)

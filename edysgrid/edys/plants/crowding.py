@@ -13,7 +13,12 @@ LEAST_RAIN_SHARE = 0.01
 
 @kernel
 def remember_precipitation(column: Column, constants: Constants) -> None:
-    """Once a month. Irrigation counts as rain."""
+    """Once a month, update the running mean of precipitation (mm a year). Irrigation counts as rain.
+
+        past_precipitation += (12 * the month's precipitation - past_precipitation) / rain_memory_months
+
+    Our own: the guide has no such memory.
+    """
     column.recent_precipitation = column.precipitation + column.irrigation
     yearly_rate = 12.0 * column.recent_precipitation
     column.past_precipitation += (yearly_rate - column.past_precipitation) / constants.rain_memory_months
@@ -21,7 +26,14 @@ def remember_precipitation(column: Column, constants: Constants) -> None:
 
 @kernel
 def crowding_factor(column: Column, plant: Plant, species: Species, constants: Constants) -> float:
-    """A species that was not in the inventory has room for the usual cover."""
+    """How many times more water a gram of growth costs because the stand is crowded.
+
+        room   = potential_cover * max(past_precipitation / usual_precipitation_mm, 0.01) ^ rain_weight
+        factor = 1 + crowding * (cover / room) ^ crowding_power
+
+    Cover (%) is the live clippable mass over `biomass_per_cover_g_m2`. A species that was not in the inventory has room
+    for the usual cover. Our own: the guide has no such limit.
+    """
     if species.crowding == 0.0:
         return 1.0
     potential = plant.potential_cover if plant.potential_cover > 0.0 else constants.usual_cover_pct
@@ -32,7 +44,14 @@ def crowding_factor(column: Column, plant: Plant, species: Species, constants: C
 
 @kernel
 def crowd(column: Column, plant: Plant, species: Species, constants: Constants) -> None:
-    """The demand for water stays that of the stand's leaves, or a sparse stand would transpire like a dense one."""
+    """Raise the cost of growth (mm for each g/m2), and lower the potential production (g/m2) to match.
+
+        water_cost           *= crowding_factor
+        potential_production /= crowding_factor
+
+    The demand for water stays that of the stand's leaves, or a sparse stand would transpire like a dense one. Our own:
+    the guide has no such limit.
+    """
     factor = crowding_factor(column, plant, species, constants)
     plant.potential_shoots /= factor
     for stage in (ADULTS, SEEDLINGS):

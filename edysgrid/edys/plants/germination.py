@@ -36,9 +36,16 @@ def ready_seed(plants: Records) -> float:
 def soak_seed(
     column: Column, ready: float, profile: Profile, constants: Constants, limit: float
 ) -> tuple[float, float]:
-    """Steps 1 to 5: the share of the ready seed that gets its water today, and that water (mm).
+    """The share of the ready seed (g/m2) that gets its water today, and that water (mm).
 
-    Species share the water in proportion to their seed, so one share serves for all.
+        needed = ready * germination_water_g_g / 1000
+        spare  = soil_water - wilting_point - germination_moisture_share * (field_capacity - wilting_point)
+        water  = min(needed, limit, sum over the top two layers of max(spare, 0))
+        share  = water / needed
+
+    Groundwater in those layers makes up what the soil lacks. Species share the water in proportion to their seed, so
+    one share serves for all. The guide lets seed take all the water in the profile.
+    Coldren and others (2011), section 4.5, steps 1 to 5.
     """
     needed = ready * constants.germination_water_g_g * (1.0 / GRAMS_PER_MM)
     if needed == 0.0:
@@ -69,7 +76,16 @@ def sprout(
     day: int,
     share: float,
 ) -> None:
-    """Steps 6 to 11. `day` counts from 0."""
+    """Turn a share of the ready seed into seedlings (g/m2), and add their potential growth and its water (mm).
+
+        mass          = ready_seed * share, of which roots get the fine roots' normal_allocation, and shoots the rest
+        growth        = mass * seedling_growth_factor * days left in the month / days in the month
+        water_demand += growth * water_to_production_mm_g * green_out_water
+
+    Growth is scaled down if the shoots would outgrow `room_to_grow`, and crowding divides the potential that it adds.
+    `day` counts from 0. Only the sprouted seed's nitrogen moves, where the guide moves the whole bank's.
+    Coldren and others (2011), section 4.5, steps 6 to 11.
+    """
     sprouting = min(plant.ready_seed * share, plant.biomass[SEED_BANK])
     if sprouting <= 0.0:
         return
@@ -95,6 +111,11 @@ def sprout(
 
 @kernel
 def _root_in_seedbed(plant: Plant, species: Species, profile: Profile, constants: Constants) -> None:
+    """Put half of the first seedlings' roots in each of the top two layers, and root them to the foot of those (mm).
+
+    If `deepest_rooting` is less, they stop there, and the top layer has all if they cannot reach the second.
+    Coldren and others (2011), section 4.5, step 6.
+    """
     top = profile.top_layer
     depth = min(profile.depth[top + SEEDBED_LAYERS], deepest_rooting(species, profile, constants))
     second = 0.5 if overlap(profile, top + 1, 0.0, depth) > 0.0 else 0.0

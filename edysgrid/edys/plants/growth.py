@@ -25,7 +25,13 @@ from edysgrid.engine.state.records import Floats
 
 @kernel
 def groundwater_efficiency(species: Species, depth_m: float) -> float:
-    """4.11 step 4B: the share of groundwater drawn from this depth that can buy growth."""
+    """The share of groundwater drawn from this depth (m) that can buy growth.
+
+        efficiency = (efficiency_pct - decline_pct_m * (depth_m - from_depth_m)) / 100, held from 0 to 1
+
+    The three numbers are those of the piece of the species' curve that the depth falls in.
+    Coldren and others (2011), section 4.11, step 4B.
+    """
     piece = 0
     while piece + 1 < CURVE_PIECES and species.from_depth_m[piece + 1] <= depth_m:
         piece += 1
@@ -35,12 +41,24 @@ def groundwater_efficiency(species: Species, depth_m: float) -> float:
 
 @kernel
 def is_defoliated(plant: Plant, species: Species) -> bool:
+    """Whether the adults have so few shoots (g/m2) for their roots that they grow as they do at green-out.
+
+        trunk + stems + leaves <= green_out_shoot_root_ratio * (coarse roots + fine roots)
+
+    Coldren and others (2011), section 4.11, step 6B.
+    """
     return adult_shoots(plant) <= species.green_out_shoot_root_ratio * adult_roots(plant)
 
 
 @kernel
 def vegetative_allocation(plant: Plant, species: Species, month: int) -> Floats:
-    """4.11 steps 6A and 6B."""
+    """The share of growth that goes to each component, in a month when the plant sets no seed.
+
+        green_out_allocation        in the green-out month, or if the plant is defoliated
+        normal_allocation[month]    otherwise
+
+    Coldren and others (2011), section 4.11, steps 6A and 6B.
+    """
     if plant.breaking_dormancy > 0.0 or is_defoliated(plant, species):
         return species.green_out_allocation[:]
     return species.normal_allocation[month - 1, :]
@@ -48,7 +66,12 @@ def vegetative_allocation(plant: Plant, species: Species, month: int) -> Floats:
 
 @kernel
 def rebuild_trunk(plant: Plant, species: Species) -> None:
-    """A plant short of shoots puts the growth meant for its fine roots into the trunk that it has lost."""
+    """A plant short of shoots puts the growth (g/m2) meant for its fine roots into the trunk that it has lost.
+
+        diverted = min(production of fine roots, max(lost_trunk - production of trunk, 0))
+
+    Our own: in the guide, a defoliated plant puts nothing into its trunk.
+    """
     if is_defoliated(plant, species):
         diverted = min(plant.production[FINE_ROOTS], max(plant.lost_trunk - plant.production[TRUNK], 0.0))
         plant.production[FINE_ROOTS] -= diverted
@@ -62,7 +85,13 @@ def may_set_seed(plant: Plant, species: Species, month: int) -> bool:
 
 @kernel
 def sets_seed(plant: Plant, species: Species, constants: Constants, month: int, growth: float) -> bool:
-    """4.11 step 6C."""
+    """Whether the adults set seed this month, given the growth (g/m2) that their water can buy.
+
+        growth > 0 and growth >= threshold * potential_production
+
+    The threshold is `annual_seed_threshold` or `perennial_seed_threshold`. The month must be in the species' window,
+    and the plant must not have set seed since that opened. Coldren and others (2011), section 4.11, step 6C.
+    """
     threshold = constants.annual_seed_threshold if species.annual else constants.perennial_seed_threshold
     thriving = growth > 0.0 and growth >= threshold * plant.potential_production[ADULTS]
     return thriving and may_set_seed(plant, species, month)
@@ -70,7 +99,16 @@ def sets_seed(plant: Plant, species: Species, constants: Constants, month: int, 
 
 @kernel
 def grow_adults(column: Column, plant: Plant, species: Species, constants: Constants, month: int) -> float:
-    """Section 4.11. Returns the growth."""
+    """Grow the adults on the month's water (mm) and nitrogen, and return the growth (g/m2).
+
+        water        = uptake - rehydration - upkeep of old tissue - upkeep of new tissue
+        water       *= 1 - share taken from groundwater * (1 - groundwater_efficiency)
+        production   = min(water / water_cost, potential_production) * allocation, cut to what nitrogen allows
+        old_biomass += production * (1 - dieback_share)
+
+    The cap at the potential is our own, and the efficiency goes by the depth to water, not by each saturated layer's.
+    Coldren and others (2011), section 4.11.
+    """
     water = rehydrate(column, plant, plant.water_uptake[ADULTS])
     water = maintain_old_tissue(column, plant, species, water)
     water = maintain_new_tissue(column, plant, constants, water)
@@ -97,14 +135,27 @@ def grow_adults(column: Column, plant: Plant, species: Species, constants: Const
 
 @kernel
 def seedling_root_share(species: Species, month: int) -> float:
-    """4.12 step 1B."""
+    """The share of seedlings' growth that goes to their roots.
+
+        share = min(the month's normal_allocation to coarse roots + that to fine roots, 1)
+
+    Coldren and others (2011), section 4.12, step 1B.
+    """
     allocation = species.normal_allocation[month - 1]
     return min(allocation[COARSE_ROOTS] + allocation[FINE_ROOTS], 1.0)
 
 
 @kernel
 def grow_seedlings(column: Column, plant: Plant, species: Species, month: int) -> float:
-    """Section 4.12. Returns the growth."""
+    """Grow the seedlings on the month's water (mm) and nitrogen, or thin them in drought. Returns the growth (g/m2).
+
+        growth = max(water - upkeep, 0) / water_cost, cut to what nitrogen allows
+        loss   = seedling mass * (1 - water / upkeep), if water < upkeep
+
+    Growth is split by `seedling_root_share`. The loss comes from the shoots, and if it would take them all, the
+    seedlings die. Their nitrogen goes with them, where the guide leaves it behind.
+    Coldren and others (2011), section 4.12.
+    """
     if seedlings(plant) == 0.0:
         return 0.0
     water, upkeep = plant.water_uptake[SEEDLINGS], plant.upkeep[SEEDLINGS]
@@ -132,7 +183,12 @@ def _kill_seedlings(column: Column, plant: Plant) -> None:
 
 @kernel
 def clear_remnants(column: Column, plant: Plant, constants: Constants) -> None:
-    """A population that has dwindled to nothing dies, so that it cannot come back from a trace."""
+    """A population that has dwindled to nothing dies, so that it cannot come back from a trace.
+
+        adults, seedlings and the seed bank each die if their mass (g/m2) < extinction_g_m2
+
+    Our own: the guide has no such threshold.
+    """
     if adult_roots(plant) + adult_shoots(plant) + plant.biomass[SEEDS] < constants.extinction_g_m2:
         for component in range(ADULT_COMPONENTS):
             if plant.biomass[component] > 0.0:

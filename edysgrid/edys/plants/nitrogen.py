@@ -17,7 +17,12 @@ from edysgrid.engine.state.records import Floats
 
 @kernel
 def nitrogen_shortfall(plant: Plant, species: Species, first: int, end: int) -> float:
-    """What would bring a run of components to PlantNConc; negative for a surplus."""
+    """The nitrogen (g/m2) that would bring a run of components to PlantNConc; negative for a surplus.
+
+        shortfall = sum over components of (nitrogen_g_g * biomass - tissue_nitrogen)
+
+    Our own, as a limit on uptake: the guide has none.
+    """
     shortfall = 0.0
     for component in range(first, end):
         shortfall += species.nitrogen_g_g[component] * plant.biomass[component] - plant.tissue_nitrogen[component]
@@ -26,10 +31,14 @@ def nitrogen_shortfall(plant: Plant, species: Species, first: int, end: int) -> 
 
 @kernel
 def grow_with_nitrogen(column: Column, plant: Plant, species: Species, first: int, end: int, taken_up: float) -> float:
-    """Cut a run of components' `production` to what their nitrogen allows, and add it to their biomass.
+    """Cut a run of components' `production` (g/m2) to what their nitrogen allows, and add it to their biomass.
 
-    The month's uptake, with any surplus over PlantNConc, first meets PlantNReq and then tops tissue up to
-    PlantNConc. Returns the nitrogen left over.
+        production = min(production, max(tissue_nitrogen / nitrogen_required_g_g - biomass, 0))
+
+    Before that, the month's uptake, with any surplus over PlantNConc, first meets PlantNReq and then tops tissue up to
+    PlantNConc. A legume fixes what a growing component lacks, and so is never cut. Returns the nitrogen left over
+    (g/m2). The guide shares nitrogen as it does growth, and not by need.
+    Coldren and others (2011), section 4.11, steps 8 to 10, and section 4.12, steps 1C and 1D.
     """
     pool = taken_up
     for component in range(first, end):
@@ -54,7 +63,13 @@ def grow_with_nitrogen(column: Column, plant: Plant, species: Species, first: in
 
 @kernel
 def _share_by_need(plant: Plant, concentration: Floats, first: int, end: int, pool: float) -> float:
-    """Bring components, with their `production`, towards a concentration. Returns what is left of the pool."""
+    """Bring components, with their `production`, towards a concentration (g/g). Returns what is left of the pool.
+
+        need             = max(concentration * (biomass + production) - tissue_nitrogen, 0)
+        tissue_nitrogen += need * min(pool / sum of the needs, 1)
+
+    All are in g/m2. Our own: in the guide, nitrogen follows the allocation of growth.
+    """
     need = 0.0
     for component in range(first, end):
         need += _need(plant, component, concentration[component])
@@ -73,7 +88,12 @@ def _need(plant: Plant, component: int, concentration: float) -> float:
 
 @kernel
 def store_nitrogen(column: Column, plant: Plant, nitrogen: float) -> None:
-    """4.11 step 12: put it in coarse roots (or else fine roots) and trunks, by their mass."""
+    """Put spare nitrogen (g/m2) in coarse roots (or else fine roots) and trunks, by their mass.
+
+        to roots = nitrogen * roots / (roots + trunk), and the trunk has the rest
+
+    If the plant has neither, it joins the litter's free nitrogen. Coldren and others (2011), section 4.11, step 12.
+    """
     roots = COARSE_ROOTS if plant.biomass[COARSE_ROOTS] > 0.0 else FINE_ROOTS
     store_in(column, plant, roots, TRUNK, nitrogen)
 
@@ -90,7 +110,13 @@ def store_in(column: Column, plant: Plant, one: int, other: int, nitrogen: float
 
 @kernel
 def shed_excess_nitrogen(column: Column, plant: Plant, species: Species, constants: Constants) -> None:
-    """Tissue that shrinks, or stores for a much larger plant, cannot concentrate nitrogen without limit."""
+    """Move the nitrogen (g/m2) that living tissue holds above its ceiling to the litter's free nitrogen.
+
+        ceiling = max(max_tissue_nitrogen_g_g, nitrogen_g_g) * biomass
+
+    So tissue that shrinks, or stores for a much larger plant, cannot concentrate nitrogen without limit. Our own: the
+    guide has no such ceiling.
+    """
     for component in range(SEEDLING_SHOOTS + 1):
         if component < ADULT_COMPONENTS or component >= SEEDLING_ROOTS:
             most = max(constants.max_tissue_nitrogen_g_g, species.nitrogen_g_g[component]) * plant.biomass[component]

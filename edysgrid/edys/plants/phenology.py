@@ -30,7 +30,13 @@ def within(month: int, first: int, last: int) -> bool:
 
 @kernel
 def turn_season(column: Column, constants: Constants) -> float:
-    """1 if last month's rain began the wet season, -1 if the lack of it ended the season, and otherwise 0."""
+    """1 if last month's rain began the wet season, -1 if the lack of it ended the season, and otherwise 0.
+
+        wet    after a month with rain and irrigation (mm) >= wet_season_start_mm
+        dry    after a month with rain and irrigation (mm) <  wet_season_end_mm
+
+    Between the two, the season stays as it was. Our own: the guide has no rule for drought-deciduous plants.
+    """
     before = column.wet_season
     if column.recent_precipitation >= constants.wet_season_start_mm:
         column.wet_season = 1.0
@@ -43,6 +49,17 @@ def turn_season(column: Column, constants: Constants) -> float:
 def follow_calendar(
     column: Column, plant: Plant, species: Species, constants: Constants, month: int, season_turn: float
 ) -> None:
+    """Carry out the events that open a plant's month, in this order. Masses are in g/m2.
+
+        seed drops         every month, all of it, into the seed bank
+        adults die         at dieback, if the species is a biennial
+        seedlings mature   at dieback, and for an annual also in the first month of seed set
+        tissue dies back   at dieback
+        seed is readied    ready_seed = seed bank * germination_share, in the months when it may sprout
+
+    Green-out and dieback come in the species' own months, or as the wet season turns if it is drought-deciduous. That
+    rule and the order are our own. Coldren and others (2011), sections 4.7 to 4.10.
+    """
     if species.drought_deciduous:
         greens_out, dies_back = season_turn > 0.0, season_turn < 0.0
     else:
@@ -63,7 +80,11 @@ def follow_calendar(
 
 @kernel
 def _sprouts(species: Species, month: int) -> bool:
-    """Section 4.10. An annual's new seed lies dormant until its parents die, for it could not flower in time."""
+    """Whether the species' seed may sprout this month, which is from `sprout_first_month` to `sprout_last_month`.
+
+    By a rule of our own, an annual's new seed lies dormant until its parents die, for it could not flower in time.
+    Coldren and others (2011), section 4.10, step 2.
+    """
     since_flowering = (month - species.seed_set_first_month) % 12
     dormant = 0 < since_flowering < (species.dieback_month - species.seed_set_first_month) % 12
     if dormant and species.annual and not species.biennial:
@@ -73,7 +94,14 @@ def _sprouts(species: Species, month: int) -> bool:
 
 @kernel
 def mature_seedlings(plant: Plant, species: Species, month: int) -> None:
-    """Section 4.9."""
+    """Turn all the seedlings (g/m2), with their nitrogen, into adults.
+
+        seedling roots  -> fine roots
+        seedling shoots -> trunk (unless woody), stems and leaves, in the ratio of the month's normal_allocation
+
+    The adults take the deeper of the two rooting depths, where the guide keeps that of any adults already there.
+    Coldren and others (2011), section 4.9, steps 2 to 4.
+    """
     if seedlings(plant) == 0.0:
         return
     adult_depth = plant.root_depth[ADULTS] if adult_roots(plant) > 0.0 else 0.0
@@ -92,7 +120,15 @@ def mature_seedlings(plant: Plant, species: Species, month: int) -> None:
 
 @kernel
 def die_back(column: Column, plant: Plant, species: Species, constants: Constants) -> None:
-    """Section 4.7, with nitrogen first withdrawn from the dying tissue, if the plant lives on."""
+    """Kill the share of each adult component (g/m2) that dies at the season's end, and coarsen some fine roots.
+
+        dead      = dieback_share * biomass, which goes to the soil, litter or standing dead by dieback_fate
+        resorbed  = dieback_share * resorption_share * tissue_nitrogen, which goes to roots and trunk
+        coarsened = fine roots left * (grass_root_coarsening or root_coarsening)
+
+    Nitrogen is withdrawn from the dying tissue only if the plant lives on, and the guide's steps omit that. All that is
+    left counts as old biomass. Coldren and others (2011), section 4.7.
+    """
     lives_on = False
     for component in range(TRUNK + 1):
         lives_on |= plant.biomass[component] > 0.0 and species.dieback_share[component] < 1.0

@@ -21,7 +21,14 @@ GROWING_SEASON_SHARE = 0.5
 
 @kernel
 def shade_cast(plants: Records, shaded: int, shading: Floats) -> tuple[float, float]:
-    """4.2 steps 1 and 4A: the mass that shades one species' adults, and its seedlings, weighted by LightComp."""
+    """The mass (g/m2) that shades one species' adults, and its seedlings, weighted by LightComp.
+
+        on_adults    = sum over the other species of shading * (leaves + dead leaves)
+        on_seedlings = sum over all species of shading * (trunk + stems + leaves + standing dead)
+
+    As printed, the guide counts neighbours' living leaves in full against adults.
+    Coldren and others (2011), section 4.2, steps 1 and 4A.
+    """
     on_adults = on_seedlings = 0.0
     for index in range(len(plants)):
         other = plants[index]
@@ -34,7 +41,12 @@ def shade_cast(plants: Records, shaded: int, shading: Floats) -> tuple[float, fl
 
 @kernel
 def room_to_grow(plant: Plant, species: Species) -> float:
-    """How far the mass above ground is below MaximumBiomass."""
+    """How far the mass above ground (g/m2) is below MaximumBiomass.
+
+        room = max(max_biomass_g_m2 - (trunk + stems + leaves + standing dead + seedling shoots), 0)
+
+    Coldren and others (2011), section 4.2, step 6.
+    """
     standing = adult_shoots(plant) + standing_dead(plant) + plant.biomass[SEEDLING_SHOOTS]
     return max(species.max_biomass_g_m2 - standing, 0.0)
 
@@ -43,7 +55,17 @@ def room_to_grow(plant: Plant, species: Species) -> float:
 def estimate_production(
     column: Column, plant: Plant, species: Species, constants: Constants, month: int, shade: tuple[float, float]
 ) -> None:
-    """Section 4.2."""
+    """What the adults and seedlings could grow this month (g/m2), if water and nitrogen were not short.
+
+        productive = sum over components of biomass * productivity
+        adults     = productive * growth_share[month] * max_growth_rate * max(1 - shade / productive, 0)
+        seedlings  = seedling mass * growth_share[month] * max(1 - shade * seedling_shading_rate, 0)
+
+    In the green-out month, or if defoliated with a `growth_share` of 0.5 or more, adults use `green_out_productivity`
+    and no `max_growth_rate`. Both stages are scaled down if their shoots would outgrow `room_to_grow`, and a
+    drought-deciduous plant rests in the dry season. The guide divides shade by the plant's leaves, which some species
+    lack. Coldren and others (2011), section 4.2.
+    """
     dormant = species.drought_deciduous and column.wet_season == 0.0
     season = 0.0 if dormant else species.growth_share[month - 1]
     defoliated = adult_shoots(plant) < species.green_out_shoot_root_ratio * adult_roots(plant)
@@ -68,7 +90,16 @@ def estimate_production(
 
 @kernel
 def estimate_water_demand(plant: Plant, species: Species, constants: Constants, month: int) -> None:
-    """Sections 4.3 and 4.4."""
+    """The water (mm) that the adults and seedlings need this month, for upkeep and for their potential production.
+
+        new_rate     = water_to_production_mm_g * new_maintenance_share * monthly_upkeep_factor[month]
+        upkeep       = old * old_maintenance_mm_g + new * new_rate + shrunk
+        water_cost   = water_to_production_mm_g, plus green_out_water for adults in the green-out month
+        water_demand = upkeep + potential_production * water_cost
+
+    `new` and `shrunk` are the mass (g/m2) by which components are above and below their old biomass, and a shrunken
+    gram costs a mm. Seedlings are all new. Coldren and others (2011), sections 4.3 and 4.4.
+    """
     cost = species.water_to_production_mm_g
     new_rate = cost * species.new_maintenance_share * constants.monthly_upkeep_factor[month - 1]
     old = new = shrunk = 0.0

@@ -14,6 +14,13 @@ LEAST_ROOT_DEPTH_MM = 1.0
 
 @kernel
 def deepest_rooting(species: Species, profile: Profile, constants: Constants) -> float:
+    """The greatest depth (mm) that a species' roots can reach in this column.
+
+        depth = min(max_root_depth_mm, bedrock, water_table + saturated_root_reach_mm)
+
+    The last holds only if saturation kills some of its roots. The stop at rock is our own.
+    Coldren and others (2011), section 4.13, steps 2A and 2B.
+    """
     depth = min(species.max_root_depth_mm, max(profile.bedrock, LEAST_ROOT_DEPTH_MM))
     if species.saturation_death_share > 0.0:
         return min(depth, profile.water_table + constants.saturated_root_reach_mm)
@@ -31,6 +38,14 @@ def share_below(profile: Profile, layer: int, root_depth: float, level: float) -
 
 @kernel
 def drown_roots(column: Column, plant: Plant, species: Species, profile: Profile, constants: Constants) -> None:
+    """Kill the roots (g/m2) that the water table has risen over, and cut the rooting depth (mm) back to the limit.
+
+        limit = water_table + saturated_root_reach_mm
+        dead  = saturation_death_share * roots within drowning_band_mm below the limit + all roots below that band
+
+    Dead roots join their layer's active organic matter. A species whose share is 0 loses none. The guide has the top
+    saturated layer in place of the band. Coldren and others (2011), section 4.6.
+    """
     limit = profile.water_table + constants.saturated_root_reach_mm
     if species.saturation_death_share == 0.0:
         return
@@ -73,7 +88,13 @@ def _drown(
 def place_new_roots(
     plant: Plant, roots: int, profile: Profile, grown: float, downward: float, old_depth: float, new_depth: float
 ) -> None:
-    """Spread roots already added to `biomass`: a share between the two depths, and the rest evenly above."""
+    """Spread roots (g/m2) already added to `biomass`: a share between the two depths (mm), and the rest evenly above.
+
+        roots per mm above old_depth        += grown * (1 - downward) / old_depth
+        roots per mm from there to new_depth += grown * downward / (new_depth - old_depth)
+
+    Coldren and others (2011), section 4.13, steps 1C, 1D, 2C and 2D.
+    """
     if grown == 0.0:
         return
     spread, added = plant.root_profile[profile_of(roots)], min(grown / plant.biomass[roots], 1.0)
@@ -88,7 +109,15 @@ def place_new_roots(
 def extend_roots(
     plant: Plant, species: Species, profile: Profile, constants: Constants, days: int, stage: int, produced: float
 ) -> None:
-    """Section 4.13, after `produced` (g/m2) has been added to the stage's biomass."""
+    """Deepen the roots (mm) of adults or seedlings, after `produced` (g/m2) has been added to the stage's biomass.
+
+        reach     = root_growth_mm_day * days * min(produced / potential_production, 1)
+        new_depth = max(min(old_depth + reach, deepest_rooting), old_depth)
+        downward  = the stage's downward_root_share * (new_depth - old_depth) / reach
+
+    That share of the new fine or seedling roots goes below the old depth. In the guide it does not fall as roots near
+    their limit. Coldren and others (2011), section 4.13.
+    """
     if produced <= 0.0:
         return
     deepest = deepest_rooting(species, profile, constants)

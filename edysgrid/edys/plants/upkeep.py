@@ -13,7 +13,12 @@ from edysgrid.engine.jit.compiled import kernel
 
 @kernel
 def rehydrate(column: Column, plant: Plant, water: float) -> float:
-    """Step 1: restore shrunken old tissue, roots first. Returns the water left."""
+    """Restore shrunken old tissue (g/m2), roots first. Returns the water left (mm).
+
+        restored = min(max(old_biomass - biomass, 0), water left), for each component in turn
+
+    Coldren and others (2011), section 4.11, step 1.
+    """
     for component in range(ADULT_COMPONENTS):
         restored = min(max(plant.old_biomass[component] - plant.biomass[component], 0.0), water)
         plant.biomass[component] += restored
@@ -24,7 +29,14 @@ def rehydrate(column: Column, plant: Plant, water: float) -> float:
 
 @kernel
 def maintain_old_tissue(column: Column, plant: Plant, species: Species, water: float) -> float:
-    """Step 2: short of water, old tissue shrinks; shrunk too far, it dies. Returns the water left."""
+    """Pay old tissue's upkeep. Short of water, it shrinks (g/m2); shrunk too far, it dies. Returns the water left (mm).
+
+        shrunk = (old_upkeep - water) * old_biomass / sum of old_biomass
+        dead   = old_biomass - biomass / drought_loss_threshold, if that is positive once the tissue has shrunk
+
+    Neither takes more than the component has. Dead shoots leave the biomass, where the guide takes them from old
+    biomass alone. Coldren and others (2011), section 4.11, step 2.
+    """
     if water >= plant.old_upkeep:
         return water - plant.old_upkeep
     all_old = 0.0
@@ -47,7 +59,13 @@ def maintain_old_tissue(column: Column, plant: Plant, species: Species, water: f
 
 @kernel
 def maintain_new_tissue(column: Column, plant: Plant, constants: Constants, water: float) -> float:
-    """Step 3: short of water, this year's seeds, then leaves, then stems are shed. Returns the water left."""
+    """Pay new tissue's upkeep, or shed some of it (g/m2) if water is short. Returns the water left (mm).
+
+        shed = sum of max(biomass - old_biomass, 0) * new_tissue_drought_loss * (1 - water / new_upkeep)
+
+    This year's seeds, then leaves, then stems fall to the litter. The guide sheds older ones too.
+    Coldren and others (2011), section 4.11, step 3.
+    """
     if water >= plant.new_upkeep:
         return water - plant.new_upkeep
     all_new = 0.0

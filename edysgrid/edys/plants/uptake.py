@@ -84,7 +84,14 @@ def map_roots(
     constants: Constants,
     month: int,
 ) -> None:
-    """Steps 3, 4B, 4C and 4H. Roots with no demand this month still hold their share of the water."""
+    """List the stands that want water this month, with the share of each layer's available water that each may have.
+
+        competing   = (coarse roots * coarse_root_efficiency + fine roots) * root_competitiveness
+        water_share = depth tax * competing / sum over all stands of competing
+
+    Roots are in g/m2 in the layer. Roots with no demand this month still hold their share of the water.
+    Coldren and others (2011), section 4.15, steps 3, 4B, 4C and 4H.
+    """
     zone.stands = zone.layers = 0
     for band in bands(LAYERS):
         zone.competing_roots[band] = broadcast(0.0)
@@ -108,6 +115,15 @@ def map_roots(
 def _spread_roots(
     zone: RootZone, stand: Stand, plant: Plant, species: Species, profile: Profile, constants: Constants
 ) -> None:
+    """What one stand's roots (g/m2) ask of each layer, and the most that they can take from it (mm a day).
+
+        depth tax    = 1 down to depth_tax_start_mm, falling in a line to depth_tax_floor at depth_tax_end_mm
+        demand_share = depth tax * roots in the layer / all its roots
+        limit        = depth tax * (coarse * coarse_root_uptake_g_g + fine * fine_root_uptake_g_g) / 1000
+
+    The tax is that at the layer's bottom, and never falls below its floor.
+    Coldren and others (2011), section 4.15, steps 3, 4E and 4H.
+    """
     if stand.stage == ADULTS:
         all_coarse, all_fine, row = plant.biomass[COARSE_ROOTS], plant.biomass[FINE_ROOTS], FINE_ROOTS
     else:
@@ -139,6 +155,14 @@ def _spread_roots(
 
 @kernel
 def _set_needs(stand: Stand, plant: Plant, species: Species, month: int) -> None:
+    """A stand's greatest demand in a day (mm), and the nitrogen (g/m2) in the growth that each mm would buy.
+
+        daily_demand    = daily_uptake_share * the month's water_demand
+        nitrogen_per_mm = sum over components of allocation * nitrogen_g_g / water_cost
+
+    Adults that may set seed take the richer of their two allocations. The need for nitrogen is our own.
+    Coldren and others (2011), section 3.4.4, and section 4.15, steps 1 and 2.
+    """
     stage = stand.stage
     stand.demand, stand.upkeep = plant.water_demand[stage], plant.upkeep[stage]
     stand.daily_demand = species.daily_uptake_share * stand.demand
@@ -172,7 +196,15 @@ def credit_uptake(plants: Records, zone: RootZone, stands: Records) -> None:
 
 @kernel
 def transpire(column: Column, zone: RootZone, stands: Records, profile: Profile, limit: float) -> float:
-    """One day's uptake, scaled down for all if it would exceed `limit`. Returns the water taken."""
+    """One day's uptake of water, with its nitrogen, by all the stands. Returns the water taken (mm).
+
+        available = max(soil_water - wilting_point, 0), in each layer
+        demand    = min(daily_demand, what is still unmet of the month's demand), for each stand
+        uptake    = what the stand draws for that demand * min(limit / what all the stands draw, 1)
+
+    The `limit` (mm) is our own: in the guide, the weather does not bound uptake.
+    Coldren and others (2011), section 4.15.
+    """
     layers, drawn = min(zone.layers, LAYERS), 0.0
     for band in bands(layers):
         zone.available[band] = maximum(column.soil_water[band] - profile.wilting_point[band], 0.0)
@@ -211,7 +243,14 @@ def transpire(column: Column, zone: RootZone, stands: Records, profile: Profile,
 
 @kernel
 def _draw(zone: RootZone, stand: Stand, demand: float) -> None:
-    """Steps 4E to 4I. Groundwater is never short, so submerged roots get all that they ask."""
+    """The water (mm) that one stand draws from each layer to meet the day's demand.
+
+        asked = min(demand * demand_share, limit)
+        taken = asked * submerged + min(asked * (1 - submerged), water_share * available)
+
+    Groundwater is never short, so submerged roots get all that they ask.
+    Coldren and others (2011), section 4.15, steps 4E to 4I.
+    """
     water = from_groundwater = broadcast(0.0)
     for band in bands(min(stand.layers, LAYERS)):
         asked = minimum(demand * stand.demand_share[band], stand.limit[band])
@@ -227,13 +266,25 @@ def _draw(zone: RootZone, stand: Stand, demand: float) -> None:
 
 @kernel
 def _nitrogen_wanted(stand: Stand) -> float:
-    """What would bring the tissue, with the growth paid for so far, to PlantNConc."""
+    """The nitrogen (g/m2) that would bring the tissue, with the growth paid for so far, to PlantNConc.
+
+        wanted = nitrogen_shortfall + max(water_uptake - upkeep, 0) * nitrogen_per_mm - nitrogen_uptake
+
+    Our own: in the guide, nitrogen follows water without limit.
+    """
     for_growth = max(stand.water_uptake - stand.upkeep, 0.0) * stand.nitrogen_per_mm
     return stand.nitrogen_shortfall + for_growth - stand.nitrogen_uptake
 
 
 @kernel
 def _dissolve_nitrogen(zone: RootZone, column: Column, profile: Profile, limit: float) -> None:
+    """The free nitrogen (g/m2) in each mm of each layer's water, before the day's uptake.
+
+        nitrogen_per_mm = mineral_nitrogen / soil_water
+
+    By a rule of our own, a layer with groundwater counts as holding at least the day's `limit` (mm).
+    Coldren and others (2011), section 4.15, step 4J.
+    """
     for band in bands(min(zone.layers, LAYERS)):
         # More groundwater may pass through a thin layer in a day than it holds.
         passing = if_above(profile.dry[band], 0.0, max(limit, 1e-9), 1e-9)
@@ -243,7 +294,12 @@ def _dissolve_nitrogen(zone: RootZone, column: Column, profile: Profile, limit: 
 
 @kernel
 def _take_nitrogen(zone: RootZone, stand: Stand, wanted: float, scale: float) -> float:
-    """Step 4J. Returns what was taken, which is no more than is wanted."""
+    """Take the nitrogen (g/m2) that comes with a stand's water, but no more than is wanted, and return it.
+
+        nitrogen = min(wanted, scale * sum over layers of taken * nitrogen_per_mm)
+
+    The guide has no such limit. Coldren and others (2011), section 4.15, step 4J.
+    """
     layers, in_water = min(stand.layers, LAYERS), broadcast(0.0)
     for band in bands(layers):
         in_water += stand.taken[band] * zone.nitrogen_per_mm[band]

@@ -13,6 +13,14 @@ LEAST_COVER_PCT = 1.0
 
 
 def infer_potential(tile: Tile, species: Records, constants: Constants) -> None:
+    """Set each plant's potential cover (%), and each column's factor on capillary rise, from the first inventory.
+
+        room             = usual_cover_pct * (guild's cover / usual_cover_pct) ^ inventory_weight
+        potential_cover  = room * plant's cover / guild's cover
+        capillary_factor = (max(cover of perennial herbs, 1) / usual_cover_pct) ^ capillary_inventory_weight
+
+    The guilds are annuals, perennial herbs, shrubs and trees. Our own: the guide has neither.
+    """
     traits, inventory, usual = species[tile.populations["species"]], tile.values(cover), constants.usual_cover_pct
     guild = np.select([traits["tree"] > 0, traits["woody"] > 0, traits["annual"] > 0], [TREES, SHRUBS, ANNUALS], HERBS)
     totals = np.zeros((len(tile.columns), len(_GUILDS)))

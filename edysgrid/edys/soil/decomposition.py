@@ -29,7 +29,16 @@ def _loss(pool: float, rate: float) -> float:
 
 @kernel
 def decompose_litter(column: Column, constants: Constants) -> None:
-    """Step 1, which needs the litter to be wet."""
+    """One day's decay of the litter (g/m2), which needs it to be wet. Each pool in turn loses a share of itself.
+
+        microbial nitrogen   microbial_turnover_rate     all is freed
+        litter nitrogen      litter_decay_rate           litter_nitrogen_to_microbes to microbes, the rest to organic
+        litter               litter_decay_rate           litter_to_organic_matter to organic, the rest is respired
+        organic matter       litter_organic_decay_rate   all is respired
+        organic nitrogen     litter_organic_decay_rate   organic_nitrogen_to_mineral is freed, the rest to microbes
+
+    Coldren and others (2011), section 4.14, step 1.
+    """
     if column.litter_water <= 0.0:
         return
     freed = _loss(column.litter_microbial_nitrogen, constants.microbial_turnover_rate)
@@ -56,7 +65,13 @@ def decompose_litter(column: Column, constants: Constants) -> None:
 
 @kernel
 def decompose_standing_dead(column: Column, canopy: Canopy, constants: Constants) -> None:
-    """Step 2: the mass is respired, and its nitrogen falls to the litter. All plants lose the same share."""
+    """One day's decay of dead stems and leaves (g/m2). The mass is respired, and its nitrogen falls to the litter.
+
+        lost = standing_dead_decay_rate * standing dead
+
+    All plants lose the same share, which `thin_standing_dead` takes from them later.
+    Coldren and others (2011), section 4.14, step 2.
+    """
     lost = canopy.dead_left * constants.standing_dead_decay_rate
     canopy.dead_left -= lost
     column.decomposition += canopy.dead_mass * lost
@@ -75,7 +90,12 @@ def thin_standing_dead(plants: Records, canopy: Canopy) -> None:
 
 @kernel
 def fix_nitrogen(column: Column, profile: Profile, constants: Constants) -> None:
-    """Step 3A."""
+    """One day's fixation of nitrogen (g/m2) by the microbes of the top three layers, whatever their moisture.
+
+        microbial_nitrogen in layer n += layer_n_fixation_g_m2_day, for n = 1, 2 and 3
+
+    Layers count from the first that has not been eroded away. Coldren and others (2011), section 4.14, step 3A.
+    """
     top, rates = profile.top_layer, (constants.layer_1_fixation_g_m2_day, constants.layer_2_fixation_g_m2_day)
     column.microbial_nitrogen[top] += rates[0]
     column.microbial_nitrogen[top + 1] += rates[1]
@@ -87,7 +107,15 @@ def fix_nitrogen(column: Column, profile: Profile, constants: Constants) -> None
 
 @kernel
 def measure_decay(decay: Decay, column: Column, profile: Profile, constants: Constants) -> None:
-    """Step 3B. The rate peaks at field capacity, and is nil in the submerged part of a layer."""
+    """Set how the share of each layer's active organic matter that decays in a day depends on its water (mm).
+
+        peak = soil_decay_rate * exposed / layer_thickness
+        rate = peak * (water - wilting_point) / (field_capacity - wilting_point)    below field capacity
+        rate = peak * (saturation - water) / (saturation - field_capacity)          above it
+
+    So the rate peaks at field capacity, and is nil in the submerged part of a layer.
+    Coldren and others (2011), section 4.14, step 3B.
+    """
     decay.layers = min(max(profile.table_layer + 1, profile.top_layer + 3), LAYERS)
     for band in bands(LAYERS):
         available = profile.field_capacity[band] - profile.wilting_point[band]
@@ -112,7 +140,16 @@ def _drop_traces(pool: Floats) -> None:
 
 @kernel
 def decompose_soil(column: Column, profile: Profile, decay: Decay, constants: Constants) -> None:
-    """Steps 3C and 3D, on the active pool alone."""
+    """One day's decay of each layer's active organic matter (g/m2), and then the turnover of its microbes.
+
+        active matter        rate                      organic_matter_to_microbes to microbes, the rest is respired
+        active nitrogen      rate                      organic_nitrogen_to_mineral is freed, the rest to microbes
+        microbial biomass    microbial_turnover_rate   all is respired
+        microbial nitrogen   microbial_turnover_rate   all is freed
+
+    Each pool loses that share of itself, and `rate` is from `measure_decay`. Only the active pool decays, where in the
+    guide all organic matter does. Coldren and others (2011), section 4.14, steps 3C and 3D.
+    """
     to_microbes, to_mineral = constants.organic_matter_to_microbes, constants.organic_nitrogen_to_mineral
     turnover, respired = constants.microbial_turnover_rate, broadcast(0.0)
     for band in bands(min(decay.layers, LAYERS)):

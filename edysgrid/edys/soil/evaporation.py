@@ -21,7 +21,14 @@ class Wicking(Record):
 
 @kernel
 def measure_wicking(wicking: Wicking, plot: Plot, profile: Profile, constants: Constants) -> None:
-    """The top layer dries freely, and to nothing. Deeper ones dry more slowly, and less far below wilting point."""
+    """Set the share of the unmet evaporation that each layer can supply, and the water (mm) that it keeps.
+
+        share  = 1 in the top layer, and exp(-depth of the layer's middle / wicking_depth_mm) below it
+        driest = share * the layer's groundwater + (1 - share) * wilting_point
+
+    So the top layer dries freely, and to nothing. Deeper ones dry more slowly, and less far below wilting point. Our
+    own: in the guide, all of the `evaporation_layers` dry to nothing at the full rate.
+    """
     wicking.end_layer = min(profile.top_layer + plot.evaporation_layers, LAYERS)
     for layer in range(profile.top_layer, wicking.end_layer):
         middle = 0.5 * (profile.depth[layer] + profile.depth[layer + 1])
@@ -32,7 +39,15 @@ def measure_wicking(wicking: Wicking, plot: Plot, profile: Profile, constants: C
 
 @kernel
 def evaporate(column: Column, profile: Profile, wicking: Wicking, potential: float) -> None:
-    """Steps 4 to 6, for a potential (mm) that the canopy has already reduced."""
+    """One day's evaporation (mm), for a potential that the canopy has already reduced. Each source in turn gives:
+
+        snow, then litter   min(unmet, the water that it holds)
+        each soil layer     min(unmet * share, max(soil_water - driest, 0))
+        groundwater         unmet * max(1 - water_table / depth of the last such layer's bottom, 0)
+
+    The groundwater, and the limits from `measure_wicking`, are our own.
+    Coldren and others (2011), section 4.19, steps 4 to 6.
+    """
     from_snow = min(potential, column.snow)
     column.snow -= from_snow
     from_litter = min(potential - from_snow, column.litter_water)

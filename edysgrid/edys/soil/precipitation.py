@@ -15,7 +15,14 @@ from edysgrid.engine.jit.compiled import kernel
 def fall_and_melt(
     column: Column, weather: MonthWeather, day: int, precipitation: float, canopy_mm: float
 ) -> tuple[float, float]:
-    """Steps 2 to 4. Returns the water that reaches the ground, and the water intercepted (mm)."""
+    """The water (mm) that reaches the ground today, and the water intercepted. On a day of snow, all joins the pack.
+
+        melt        = min(snow, the day's snow_melt_mm)
+        intercepted = min(rain, canopy_mm)
+        to ground   = rain - intercepted + melt
+
+    Snow melts on any day, and in the guide only on dry ones. Coldren and others (2011), section 4.16, steps 2 to 4.
+    """
     column.precipitation += precipitation
     rain = precipitation
     if weather.snows[day]:
@@ -30,20 +37,40 @@ def fall_and_melt(
 
 @kernel
 def bare_ground(column: Column, between_trunks: float, constants: Constants) -> float:
-    """Step 5A: the share of the ground under neither litter nor trunks."""
+    """The share of the ground under neither litter (g/m2) nor trunks.
+
+        bare = (1 - litter_max_cover * litter / (litter + litter_half_cover_g_m2)) * between_trunks
+
+    Coldren and others (2011), section 4.16, step 5A.
+    """
     litter_cover = constants.litter_max_cover * column.litter / (column.litter + constants.litter_half_cover_g_m2)
     return (1.0 - litter_cover) * between_trunks
 
 
 @kernel
 def litter_room(column: Column, plot: Plot) -> float:
-    """The water (mm) that the litter could still take."""
+    """The water (mm) that the litter (g/m2) could still take.
+
+        room = max(litter_water_capacity_mm_g * litter - litter_water, 0)
+
+    Coldren and others (2011), section 4.17, step 2.
+    """
     return max(plot.litter_water_capacity_mm_g * column.litter - column.litter_water, 0.0)
 
 
 @kernel
 def shed_runoff(column: Column, plot: Plot, profile: Profile, constants: Constants, water: float, bare: float) -> float:
-    """Steps 5 to 8: how much of the water on the ground (mm) runs off, for the slope or for want of room."""
+    """How much of the water on the ground (mm) runs off, for the slope or for want of room.
+
+        deflected = water * (1 - cos(slope)) * bare
+        arriving  = (water - deflected) * the segment's share, for each of the five rain_segments
+        wetting   = min(arriving, room left in the litter)
+        entering  = min((arriving - wetting) * infiltration_share, room left to saturate n layers, in segment n)
+        runoff    = deflected + sum over segments of (arriving - wetting - entering)
+
+    In the guide, each segment finds its layers empty, and `infiltration_share` scales the top layer's capacity.
+    Coldren and others (2011), section 4.16, steps 5 to 8.
+    """
     deflected = water * (1.0 - math.cos(math.radians(column.slope))) * bare
     runoff, in_litter, in_soil = deflected, litter_room(column, plot), 0.0
     for segment in range(len(constants.rain_segments)):

@@ -44,6 +44,13 @@ def top_layer(column: Column) -> int:
 
 @kernel
 def measure_profile(profile: Profile, column: Column, plot: Plot) -> None:
+    """Work out each layer's depth, and the water (mm) that it holds at wilting point, field capacity and saturation.
+
+        exposed   = the layer's thickness (mm) above the water table
+        threshold = the soil's water content at that point * exposed + that at saturation * (thickness - exposed)
+
+    The submerged part is our own: in the guide, a layer is wholly in groundwater or wholly out of it.
+    """
     profile.top_layer = top_layer(column)
     profile.water_table = water_table = 1000.0 * column.water_table_depth
     profile.depth[0] = depth = 0.0

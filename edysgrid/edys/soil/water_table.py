@@ -23,7 +23,13 @@ class Fringe(Scratch):
 
 @kernel
 def move_water_table(column: Column, plot: Plot, profile: Profile, depth_m: float) -> None:
-    """Saturate the soil that goes under, and leave at field capacity the soil that comes out."""
+    """Move the table to a depth (m). Saturate the soil that goes under, and leave at field capacity what comes out.
+
+        filled (mm)  = the layer's empty pores * thickness that goes under / thickness that was exposed
+        drained (mm) = (water content at saturation - that at field capacity) * thickness that comes out
+
+    Our own: the guide's algorithms have no step for it.
+    """
     if depth_m == column.water_table_depth:
         return
     for layer in range(LAYERS):
@@ -45,7 +51,13 @@ def move_water_table(column: Column, plot: Plot, profile: Profile, depth_m: floa
 
 @kernel
 def _reach(height_mm: float, at_limit: float, constants: Constants) -> float:
-    """The water table's influence: 1 at its surface, falling exponentially to 0 at the greatest reach."""
+    """The water table's influence: 1 at its surface, falling exponentially to 0 at the greatest reach.
+
+        at_limit = exp(-capillary_reach_m / capillary_height_m)
+        reach    = (exp(-height / capillary_height_m) - at_limit) / (1 - at_limit), for a height in m
+
+    Our own: the guide has no capillary rise.
+    """
     height = 0.001 * height_mm
     if height <= 0.0 < constants.capillary_reach_m:
         return 1.0
@@ -56,7 +68,15 @@ def _reach(height_mm: float, at_limit: float, constants: Constants) -> float:
 
 @kernel
 def measure_fringe(fringe: Fringe, column: Column, profile: Profile, constants: Constants) -> None:
-    """The whole flow falls with the table's depth, and each layer's part of it with its height above the table."""
+    """Set the most water that can rise into each layer (mm a day), and the water (mm) at which it draws no more.
+
+        whole   = capillary_factor * capillary_rise_mm_day * reach(surface)
+        supply  = whole * (reach(layer's bottom) - reach(layer's top)) / (1 - reach(surface))
+        balance = wilting_point + (field_capacity - wilting_point) * mean of the reach at its top and bottom
+
+    So the whole flow falls with the table's depth, and each layer's part of it with its height above the table. Nothing
+    rises through rock. Our own: the guide has no capillary rise.
+    """
     under_rock = profile.bedrock < min(profile.water_table, profile.depth[LAYERS])
     table = math.inf if under_rock else profile.water_table
     at_limit = math.exp(-constants.capillary_reach_m / constants.capillary_height_m)
@@ -73,7 +93,12 @@ def measure_fringe(fringe: Fringe, column: Column, profile: Profile, constants: 
 
 @kernel
 def rise_by_capillarity(column: Column, fringe: Fringe) -> None:
-    """One day's rise (mm). The guide has none: see docs/processes.md."""
+    """One day's rise of groundwater (mm) into each layer.
+
+        rise = min(max(balance - soil_water, 0), supply)
+
+    Our own: the guide has none. See docs/processes.md.
+    """
     risen = broadcast(0.0)
     for band in bands(min(fringe.layers, LAYERS)):
         rise = minimum(maximum(fringe.balance[band] - column.soil_water[band], 0.0), fringe.supply[band])

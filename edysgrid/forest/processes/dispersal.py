@@ -17,7 +17,15 @@ _CERTAIN = 1 - 1e-16
 
 
 def arrival_probability(distance_m: Floats, cell_m: float, effective_m: float, maximum_m: float) -> Floats:
-    """That seed comes from cells so far away, centre to centre."""
+    """The probability that seed comes from cells so far away (m), centre to centre.
+
+        beyond(x)   = 0.05 ^ (x / effective_m)                          up to effective_m
+        beyond(x)   = 0.05 * 0.01 ^ ((x - effective_m) / maximum_m)     past it
+        probability = beyond(distance_m - cell_m) - beyond(distance_m)
+
+    Both terms take the curve that holds at `distance_m`, but a cell's nearest neighbours always start from 1. The
+    source names Ward's method, and does not print it. Dymond and others (2021), section 1.4.
+    """
 
     def near(metres: Floats) -> Floats:
         return BEYOND_EFFECTIVE ** (metres / max(effective_m, 1e-9))
@@ -73,7 +81,13 @@ def _bears(sources: NDArray[np.bool_], row: int, column: int) -> bool:
 def seed_arrives(
     sources: NDArray[np.bool_], row: int, column: int, offsets: Integers, hazard: Floats, stream: np.uint64, draw: int
 ) -> bool:
-    """Few of the trials succeed, so it leaps from one success to the next, and asks only those groups for seed."""
+    """Whether seed of one species reaches a cell this year from any cell around it.
+
+        probability = 1 - product over the groups that bear seed of (1 - arrival_probability)
+
+    Few of the trials succeed, so it leaps from one success to the next, and asks only those groups for seed.
+    Dymond and others (2021), section 1.4.
+    """
     passed = 0.0
     while True:
         group = np.searchsorted(hazard, passed - math.log1p(-uniform(stream, draw)), "right")

@@ -52,7 +52,14 @@ class Killed(Record):
 
 @kernel
 def move_dead(plant: Plant, transfer: Transfer, moved: DeadMoved) -> None:
-    """Every share is of the pool as it stood."""
+    """Move the carbon (g/m2) that a disturbance takes from one species' dead pools.
+
+        to_air      = dead_to_air * pool
+        to_products = dead_to_products * pool
+        fallen      = dead_to_ground * pool, for the two pools of snags
+
+    Every share is of the pool as it stood. Dymond and others (2021), section 1.9.
+    """
     moved.stems_fallen = transfer.dead_to_ground[STEM_SNAG] * plant.species_dead_carbon[STEM_SNAG]
     moved.branches_fallen = transfer.dead_to_ground[OTHER_SNAG] * plant.species_dead_carbon[OTHER_SNAG]
     for pool in range(POOLS):
@@ -67,12 +74,24 @@ def move_dead(plant: Plant, transfer: Transfer, moved: DeadMoved) -> None:
 
 @kernel
 def leave_dead(dead: Parts, killed: Any, transfer: Transfer) -> None:
+    """Add to `dead` the killed carbon (g/m2) that stays on the site.
+
+        dead += live_to_dead * killed, for each part of the tree
+
+    Dymond and others (2021), section 1.9.
+    """
     for part in range(PARTS):
         dead.carbon[part] += transfer.live_to_dead[part] * killed.carbon[part]
 
 
 @kernel
 def _kill(column: Column, cohort: Any, biomass: int, species: Species, habitat: Habitat, killed: Any) -> None:
+    """Take `biomass` (g/m2) from a cohort, and put its carbon, with that of the roots that die, in `killed`.
+
+        npp += max(root_carbon(what is left) - root_carbon(the whole cohort), 0)
+
+    Our own: the ForCS program books the whole cohort as cut in a partial harvest.
+    """
     clear(killed)
     add_dead_trees(killed, habitat, species.merchantable[cohort.age], cohort.biomass, biomass)
     # What is left may fall into a class with more roots, which it then grows.
@@ -83,6 +102,14 @@ def _kill(column: Column, cohort: Any, biomass: int, species: Species, habitat: 
 
 @kernel
 def _count_losses(column: Column, killed: Killed, transfer: Transfer) -> None:
+    """Count the killed carbon (g/m2) that leaves the site, for each part of the tree.
+
+        disturbance_emissions += live_to_air * killed
+        forest_products       += live_to_products * killed
+        unassigned_loss       += live_unassigned * killed
+
+    The last is our own count of what the tables do not place. Dymond and others (2021), section 1.9.
+    """
     for part in range(PARTS):
         column.disturbance_emissions += transfer.live_to_air[part] * killed.carbon[part]
         column.forest_products += transfer.live_to_products[part] * killed.carbon[part]
@@ -91,7 +118,13 @@ def _count_losses(column: Column, killed: Killed, transfer: Transfer) -> None:
 
 @kernel
 def _prompt(event: Event, age: int, species: Species) -> int:
-    """By the death of a whole cohort."""
+    """What the death of a whole cohort prompts its species to do, as a flag, or 0 for nothing.
+
+        SEROTINOUS   after fire, if the species is serotinous and age >= maturity
+        SPROUTING    if youngest_sprouting <= age <= oldest_sprouting; after fire, only if it resprouts then
+
+    Dymond and others (2021), section 1.5.
+    """
     is_fire = event.disturbance == FIRE
     if is_fire and species.post_fire == SEROTINY:
         return SEROTINOUS * (age >= species.maturity)
@@ -122,9 +155,14 @@ def disturb(
     moved: Records,
     killed: Records,
 ) -> tuple[int, int]:
-    """Each cell's events in turn, and then any wildfire. `dead` gains what joins each plant's pools this year.
+    """Apply each cell's events in turn, and then any wildfire. Carbon is in g/m2. For each event that strikes:
 
-    `moved` and `killed` have a spare last row, and are filled as far as they go. Returns the rows used of each.
+        1. The dead pools are moved, if it is the cell's first event of that type in the year.
+        2. Cohorts lose `biomass_killed`, whose carbon goes to the air, to products or to `dead`.
+        3. Planting, and the death of whole cohorts, set `prompts` for reproduction.
+
+    `dead` gains what joins each plant's pools this year. `moved` and `killed` have a spare last row, and are filled as
+    far as they go. Returns the rows used of each. Dymond and others (2021), sections 1.5 and 1.9.
     """
     columns, plants, first_plant, cohorts, first_cohort = tile
     events, sets, transfers, species, habitats = tables

@@ -42,6 +42,12 @@ class Queue(Record):
 
 
 def competition_weights() -> Floats:
+    """A cohort's weight in the competition for growth, tabulated by its biomass (whole g/m2).
+
+        weight = max(biomass ^ 0.95, 1)
+
+    The source names competition, but does not print this. Dymond and others (2021), section 1.6.
+    """
     return np.maximum(np.arange(TABULATED_BIOMASS) ** COMPETITION_POWER, 1.0)
 
 
@@ -52,13 +58,29 @@ def _weight(rules: Rules, biomass: int) -> float:
 
 @kernel
 def new_biomass(habitat: Habitat, stand_biomass: int) -> int:
-    """Equation 2, without its spurious factor of maximum biomass."""
+    """The biomass (whole g/m2) of a new cohort, in a stand that already has `stand_biomass`.
+
+        biomass = max(2, max_anpp * exp(-1.6 * stand_biomass / ecoregion_biomass)), rounded down
+
+    This leaves out the printed equation's spurious factor of maximum biomass. Dymond and others (2021), equation 2.
+    """
     shading = SHADING_OF_NEW_BIOMASS * stand_biomass / max(habitat.ecoregion_biomass, 1e-300)
     return int(max(LEAST_NEW_BIOMASS, habitat.max_anpp * math.exp(-shading)))
 
 
 @kernel
 def grow(cohort: Any, species: Species, habitat: Habitat, stand_biomass: int, competition: float, shed: Any) -> None:
+    """Age one cohort by a year, and change its biomass (g/m2) by its production less its mortality.
+
+        of_age    = biomass * age_mortality[age]
+        fullness  = min(1, biomass / max(1, max_biomass - the other cohorts' biomass))
+        maturing  = fullness ^ growth_shape
+        anpp      = max(1, max_anpp * competition * maturing * exp(1 - maturing) - of_age)
+        thinning  = min(biomass, max_anpp * competition * 2 * fullness / (1 + fullness))
+        biomass  += anpp - of_age - min(anpp, max(0, thinning - of_age)), cut to whole grams
+
+    The source describes this in words alone. Dymond and others (2021), section 1.6.
+    """
     cohort.age += 1
     biomass = cohort.biomass
     age_mortality = biomass * species.age_mortality[cohort.age]
@@ -76,6 +98,15 @@ def grow(cohort: Any, species: Species, habitat: Habitat, stand_biomass: int, co
 def _shed_litter(
     cohort: Any, species: Species, habitat: Habitat, before: int, anpp: float, mortality: float, shed: Any
 ) -> None:
+    """The litter that a cohort sheds in a year. These are biomass (g/m2), and `shed` gains half of each as carbon.
+
+        leaf_fall    = 0.35 * anpp
+        dead_foliage = max(0, (mortality - leaf_fall) * leaf_fall * (leaf_longevity - 1) / biomass)
+        dead wood    = max(0, mortality - leaf_fall - dead_foliage)
+
+    Roots turn over too, and a cohort that shrinks sheds the roots that it no longer has.
+    Dymond and others (2021), section 1.7.
+    """
     leaf_fall = LEAF_FALL_SHARE * anpp
     shed.foliage = leaf_fall * (species.leaf_longevity - 1)
     dead_foliage = max(0.0, (mortality - leaf_fall) * shed.foliage / max(cohort.biomass, 1))
@@ -90,6 +121,10 @@ def _shed_litter(
 
 @kernel
 def _die_of_age(cohort: Any, species: Species, habitat: Habitat, shed: Any) -> None:
+    """Kill a cohort that has reached its longevity, and put all its carbon (g/m2), with its roots, in `shed`.
+
+    Dymond and others (2021), section 1.6.
+    """
     add_dead_trees(shed, habitat, species.merchantable[cohort.age], cohort.biomass, cohort.biomass)
     shed.growth = -CARBON_SHARE * cohort.biomass - root_carbon(habitat, cohort.biomass)
     cohort.age, cohort.biomass = 0, 0
@@ -135,7 +170,13 @@ def grow_stand(
     queues: Records,
     shed: Records,
 ) -> int:
-    """`arrivals` and `habitats` are by species, and `shed` by cohort. Returns the stand's new biomass."""
+    """Grow a stand's cohorts for a year, one at a time and oldest first. Returns the stand's new biomass (g/m2).
+
+        competition = the cohort's weight / sum of all cohorts' weights, with those already grown at their new size
+
+    A cohort whose age has reached its longevity dies instead. `arrivals` and `habitats` are by species, and `shed` by
+    cohort. Dymond and others (2021), section 1.6.
+    """
     before, after, weights, waiting = 0, 0, 0.0, 0
     for index in range(len(cohorts)):
         clear(shed[index])

@@ -38,7 +38,12 @@ class Event(Record):
 
 @kernel
 def lethal_severity(age: int, species: Species) -> int:
-    """The least severe fire that kills a cohort."""
+    """The least severe fire that kills a cohort, from 1 to 5.
+
+        severity = fire_tolerance - 2, plus 1 for each of 20, 50 and 85 % of the longevity that its age has passed
+
+    Our own: in LANDIS-II, other extensions say which cohorts die.
+    """
     severity = species.fire_tolerance - 2
     for share in FIRE_AGES:
         severity += age > share * species.longevity
@@ -55,13 +60,25 @@ def oldest_age(cohorts: Records) -> int:
 
 @kernel
 def strikes(event: Event, stream: np.uint64, position: int, stand_age: int) -> bool:
+    """Whether an event strikes a cell this year.
+
+        a uniform random number < probability, and stand_age (years) >= least_stand_age
+
+    Our own: in LANDIS-II, other extensions say where disturbances strike.
+    """
     is_drawn = event.probability >= 1 or uniform(stream, position * _DRAWS_A_CELL + event.number) < event.probability
     return is_drawn and stand_age >= event.least_stand_age
 
 
 @kernel
 def biomass_killed(event: Event, sets: NDArray[np.bool_], cohort: Any, biomass: int, species: Species) -> int:
-    """In whole g/m2, of the `biomass` that the cohort has left; or -1 if it is spared."""
+    """What an event kills, in whole g/m2, of the `biomass` that the cohort has left; or -1 if it is spared.
+
+        killed = fraction * biomass, rounded down
+
+    It spares a cohort outside the event's species or ages, and, if it goes by tolerance, one whose `lethal_severity` is
+    above its own. Our own: in LANDIS-II, other extensions say which cohorts die.
+    """
     if not (sets[event.victims, cohort.species] and event.youngest <= cohort.age <= event.oldest and event.fraction):
         return -1
     if event.by_tolerance and event.severity < lethal_severity(cohort.age, species):

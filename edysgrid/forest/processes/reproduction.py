@@ -20,6 +20,12 @@ _SEROTINY, _SPROUTING, _SEEDING, _DISPERSAL = 0, 2, 4, 6
 
 @kernel
 def shade_class(biomass: int, habitat: Habitat) -> int:
+    """The class of shade, from 0 to 5, under a biomass (g/m2).
+
+        class = the last whose shade_threshold <= min(biomass / ecoregion_biomass, 1), or else 0
+
+    Dymond and others (2021), section 1.3.
+    """
     most = habitat.ecoregion_biomass
     fullness, shade = min(biomass, most) / most if most else 1.0, 0
     for index in range(SHADE_CLASSES):
@@ -30,6 +36,12 @@ def shade_class(biomass: int, habitat: Habitat) -> int:
 
 @kernel
 def _takes_root(species: Species, shade: int, probability: float, stream: np.uint64, draw: int) -> bool:
+    """Whether a species that has seed or sprouts in a cell establishes there, by two random trials.
+
+        chance = light_probability[shade] * probability
+
+    Dymond and others (2021), sections 1.3 and 1.4.
+    """
     light = species.light_probability[shade]
     return light > 0 and uniform(stream, draw) < light and uniform(stream, draw + 1) < probability
 
@@ -38,7 +50,15 @@ def _takes_root(species: Species, shade: int, probability: float, stream: np.uin
 def _after_disturbance(
     prompts: NDArray[np.uint8], species: Records, habitats: Records, shade: int, stream: np.uint64, draw: int, born: Any
 ) -> bool:
-    """Planting rules out serotiny, and serotiny sprouting. Returns whether any species came."""
+    """Mark in `born` the species that a disturbance brings to a cell. Returns whether any species came.
+
+        planting    succeeds if establishment > 0
+        serotiny    takes root with the probability establishment
+        sprouting   takes root with the probability sprout_probability
+
+    Planting rules out serotiny, and serotiny sprouting. In the source, planting rules out sprouting too.
+    Dymond and others (2021), section 1.5.
+    """
     for kind in range(len(species)):
         born[kind] = prompts[kind] & PLANTED and habitats[kind].establishment > 0
     if not born.any():
@@ -66,7 +86,15 @@ def reproduce(
     bears_seed: bool,
     around: tuple[NDArray[np.bool_], Integers, Integers, Integers, Floats],
 ) -> NDArray[np.bool_]:
-    """By cell and species. `around` has the seed sources near the tile, each cell's place there, and their reach."""
+    """Which species gain a cohort this year, by cell and species.
+
+        1. The cell's shade is classed by the biomass (g/m2) of its cohorts older than 5.
+        2. Planting, serotiny and sprouting are tried, and if any species comes so, none seeds.
+        3. A species seeds if it takes root, and is mature in the cell, disperses everywhere, or has seed arrive.
+
+    `around` has the seed sources near the tile, each cell's place there, and their reach. In the source, cohorts of all
+    ages cast shade. Dymond and others (2021), sections 1.3 to 1.5.
+    """
     columns, _, _, cohorts, first_cohort = tile
     sources, rows, across, offsets, hazard = around
     born, is_mature = np.zeros((len(columns), len(species)), np.bool_), np.zeros(len(species), np.bool_)

@@ -49,6 +49,15 @@ def _keep(kept: Any, plant: Plant, habitat: Habitat, age: int, biomass: int) -> 
 
 @kernel
 def _close(column: Column) -> None:
+    """Complete a cell's net primary, ecosystem and biome production for the year (g/m2 of carbon).
+
+        npp = change in live carbon + carbon killed + turnover
+        nep = npp - rh
+        nbp = nep - disturbance_emissions - forest_products - unassigned_loss
+
+    Unlike that of ForCS, `npp` can be negative, so `nbp` is exactly the change in all carbon.
+    Dymond and others (2021), section 7.2.
+    """
     column.npp += column.turnover
     column.nep = column.npp - column.rh
     column.nbp = column.nep - column.disturbance_emissions - column.forest_products - column.unassigned_loss
@@ -67,9 +76,12 @@ def grow_and_decay(
     flows: Records,
     tallies: Records,
 ) -> Integers:
-    """The cohorts that are left go to `kept`; it returns where each cell's begin. `dead` is what disturbance left.
+    """A year in each cell: cohorts grow, new ones are added at age 1, and then each species' dead pools decay.
 
-    `dead`, `flows` and `tallies` have one row if they are not wanted.
+        carbon into the pools (g/m2) = the cohorts' litter + `dead`, which is what disturbance left
+
+    The cohorts that are left go to `kept`; it returns where each cell's begin. `dead`, `flows` and `tallies` have one
+    row if they are not wanted. Dymond and others (2021), sections 1.6 to 1.8.
     """
     columns, plants, first_plant, cohorts, first_cohort = tile
     arrivals, queues, shed, litter = scratch

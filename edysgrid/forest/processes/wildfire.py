@@ -27,7 +27,12 @@ FIRE_COLUMNS = ["ignitions", "burned_ha", "mean_severity"]
 
 @kernel
 def fine_fuel(plants: Records, first_plant: Integers) -> Floats:
-    """Carbon in foliage, litter, fallen branches and standing dead branches (g/m2)."""
+    """The carbon (g/m2) in each cell's foliage, litter, fallen branches and standing dead branches.
+
+        fuel = 0.1 * aboveground_carbon + the very fast and fast pools above ground + other snags
+
+    Our own: ForCS leaves fire to other extensions.
+    """
     fuel = np.zeros(len(first_plant) - 1)
     for cell in range(len(fuel)):
         for index in range(first_plant[cell], first_plant[cell + 1]):
@@ -65,7 +70,14 @@ class Wildfire:
         return cls(keys, seed, grid.cell_m, np.flatnonzero(grid.inside), neighbours_within(grid.inside), elevation_m)
 
     def burn(self, month: Month, fuel_g_m2: Floats) -> tuple[NDArray[np.uint8], list[dict[str, Any]]]:
-        """Each cell's severity, or 0; and the year's row of the table of fires, if there were any."""
+        """Each cell's severity, or 0; and the year's row of the table of fires, if there were any.
+
+            burnability = min(fuel_g_m2 / full_fuel_g_m2, 1)
+            wind_factor = exp(wind_effect * cosine of the angle between the fire's way and the wind's)
+            severity    = 5 * fuel_g_m2 / severe_fuel_g_m2, rounded up and held from 1 to 5, unless one is given
+
+        Fires then start by `strike` and run by `spread`. Our own: ForCS leaves fire to other extensions.
+        """
         keys, behaviour, zones = self.keys, Behaviour.zeros(1), np.zeros(len(fuel_g_m2), np.int64)
         wind = np.exp(keys.wind_effect * downwind(keys.wind_from_deg or 0.0))
         behaviour[0] = (1.0, keys.ignitions_per_km2 / SQUARE_KM_M2, keys.spread_probability, keys.slope_effect, wind)

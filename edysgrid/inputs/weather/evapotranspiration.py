@@ -21,11 +21,26 @@ def air_of(is_coastal: bool) -> tuple[float, float]:
 
 
 def saturation_vapour_pressure_kpa(temperature_c: Floats) -> Floats:
+    """The vapour pressure (kPa) of saturated air at a temperature (C).
+
+        pressure = 0.6108 * exp(17.27 * temperature_c / (temperature_c + 237.3))
+
+    Fretwell (2009), appendix C of appendix F, steps 2 to 4.
+    """
     return 0.6108 * np.exp(17.27 * temperature_c / (temperature_c + 237.3))
 
 
 def extraterrestrial_radiation_mj_m2(days: Days, latitude_degrees: Floats) -> Floats:
-    """By day and place."""
+    """The sunshine above the atmosphere (MJ/m2 a day), by day and place. Angles are in radians.
+
+        nearness    = 1 + 0.033 * cos(2 pi * day / days in the year)
+        declination = 0.409 * sin(2 pi * day / 365 - 1.39)
+        sunset      = arccos(-tan(latitude) * tan(declination)), or 0 or pi in polar night or day
+        height      = sunset * sin(latitude) * sin(declination) + cos(latitude) * cos(declination) * sin(sunset)
+        radiation   = 24 * 60 / pi * 0.082 * nearness * height
+
+    Fretwell (2009), appendix C of appendix F, steps 6 to 10.
+    """
     year = days.astype("datetime64[Y]")
     number = (days - year).astype(int)[:, None] + 1
     length = ((year + np.timedelta64(1, "Y")).astype("datetime64[D]") - year).astype(int)[:, None]
@@ -46,7 +61,17 @@ def reference_evapotranspiration_mm(
     k_rs: float,
     dew_point_depression_c: float,
 ) -> Floats:
-    """By day and place. Sunshine is `k_rs` times the root of the range of temperature (their equation 50)."""
+    """The evapotranspiration of well-watered grass (mm a day), by day and place, from temperatures (C).
+
+        sunshine = k_rs * sqrt(maximum_c - minimum_c) * extraterrestrial radiation    MJ/m2
+        net      = (1 - 0.23) * sunshine - longwave                                   MJ/m2
+        drying   = psychrometric * 900 / (mean_c + 273.16) * wind * deficit
+        ET0      = max((0.408 * slope * net + drying) / (slope + psychrometric * (1 + 0.34 * wind)), 0)
+
+    The wind is 2 m/s. The vapour `deficit` (kPa) is for a dew point `dew_point_depression_c` below the minimum, and
+    `slope` and `psychrometric` are in kPa/C. For the longwave loss, we hold sunshine from 0.3 to 1 of a clear sky's.
+    Sunshine is equation 50 of Allen and others (1998). Fretwell (2009), appendix C of appendix F, steps 1 to 19.
+    """
     mean_c = (minimum_c + maximum_c) / 2
     vapour = saturation_vapour_pressure_kpa(minimum_c - dew_point_depression_c)
     deficit = (saturation_vapour_pressure_kpa(minimum_c) + saturation_vapour_pressure_kpa(maximum_c)) / 2 - vapour

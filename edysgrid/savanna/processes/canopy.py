@@ -29,6 +29,13 @@ class Kernels(NamedTuple):
 
     @classmethod
     def of(cls, species: Species) -> "Kernels":
+        """Tabulate how a plant's segments spread along one axis, and the shade (cm2) that each segment casts.
+
+            height    = exp(-cm ^ 2 / (2 * spread_cm ^ 2)), and 0 beyond 6 * spread_cm
+            shade_cm2 = segment_area_cm2 * cos(shoot_angle_deg)
+
+        We read the Gaussian as the program in appendix A has it. Equations C1, 5 and 7 of the paper.
+        """
         reach = np.ceil(DEVIATIONS * species.spread_cm).astype(np.int64)
         cm = np.arange(-reach.max(), reach.max() + 1)
         heights = np.exp(-0.5 * (cm / species.spread_cm[..., None]) ** 2) * (np.abs(cm) <= reach[..., None])
@@ -55,7 +62,12 @@ class Neighbours(NamedTuple):
 
 @kernel
 def _along(kernels: Kernels, own: int, level: int, cm: int, quadrat: int, side: int, shares: Floats) -> tuple[int, int]:
-    """A plant's share in each of a quadrat's rows or columns, and the span that has any. None falls off the plot."""
+    """A plant's share in each of a quadrat's rows or columns, and the span that has any.
+
+        share = the kernel's height at that cm / the sum of its heights within the plot
+
+    So none falls off the plot, which is our own rule. Equations 3 and C1 of the paper.
+    """
     reach, middle, first = kernels.reach_cm[own, level], kernels.heights.shape[2] // 2, quadrat * QUADRAT_CM
     start, stop = max(cm - reach - first, 0), min(cm + reach + 1 - first, QUADRAT_CM)
     sums = kernels.sums[own, level]
@@ -67,7 +79,13 @@ def _along(kernels: Kernels, own: int, level: int, cm: int, quadrat: int, side: 
 
 @kernel
 def _cast(light: Floats, shade: Floats, across: Floats, down: Floats, depth: float, lit: Floats) -> float:
-    """Adds one plant's level to the optical depth of some rows. Returns the share of it that is there and sunlit."""
+    """Add one plant's level to the optical depth of some rows. Returns the share of it that is there and sunlit.
+
+        shade += depth * down[row] * across[column], in each cell of 1 cm2
+        sunlit = sum over cells of light * down[row] * across[column]
+
+    `depth` is the shade (cm2) of all the plant's segments at that level. Equations 5, 7 and 8 of the paper.
+    """
     lit[:] = 0.0
     for row in range(len(down)):
         share, reaching, cast = down[row], light[row], shade[row]
@@ -92,7 +110,12 @@ def _passed(depth: float) -> float:
 
 @kernel
 def _dim(light: Floats, shade: Floats, sums: Floats) -> float:
-    """Equation 7. Returns the mean that is left."""
+    """Pass the light, as a share of full sun, down through one level. Returns the mean that is left.
+
+        light *= exp(-shade), in each cell of 1 cm2
+
+    `shade` is the level's optical depth, and is then cleared. Equation 7 of the paper.
+    """
     sums[:] = 0.0
     for row in range(QUADRAT_CM):
         reaching, cast = light[row], shade[row]
@@ -112,7 +135,15 @@ def shine(
     quadrats: Integers,
     found: tuple[Floats, Floats, Floats],
 ) -> None:
-    """For the `quadrats` at those rows and columns, adds each species' segments and sunlit ones, and sets the light."""
+    """For the `quadrats` at those rows and columns, add each species' segments and sunlit ones, and set the light.
+
+        density = sum over plants of segments * share in the row * share in the column, in each cell of 1 cm2
+        light   = exp(-sum over the levels above, and over species, of density * shade_cm2)
+        sunlit  = sum over cells of density * light
+
+    Light is a share of full sun, and we read it as not dimmed by a level's own leaves. Equations 3 and 5 to 8 of the
+    paper.
+    """
     segments, sunlit, mean_light = found
     light, shade = np.empty((QUADRAT_CM, QUADRAT_CM)), np.empty((QUADRAT_CM, QUADRAT_CM))
     across, down, lit = np.empty(QUADRAT_CM), np.empty(QUADRAT_CM), np.empty(QUADRAT_CM)

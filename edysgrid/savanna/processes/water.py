@@ -43,7 +43,13 @@ class Bucket(NamedTuple):
 
 @kernel
 def _leakage_mm(bucket: Bucket, water: float) -> float:
-    """Equation D3, integrated exactly, for wet sand would lose more in a day than it holds."""
+    """The water (mm) that drains below the roots in one step, from soil that is above field capacity.
+
+        rate = ks * (exp(beta * (s - field_capacity)) - 1) / (exp(beta * (1 - field_capacity)) - 1)
+
+    Here s and `field_capacity` are shares of saturation, and ks is the saturated conductivity. The rate is integrated
+    exactly, for wet sand would lose more in a day than it holds. Equation D3 of the paper.
+    """
     excess = water - bucket.field_capacity
     if excess <= 0:
         return 0.0
@@ -53,14 +59,27 @@ def _leakage_mm(bucket: Bucket, water: float) -> float:
 
 @kernel
 def _loss_mm(bucket: Bucket, water: float, most_mm_day: float, floor: float) -> float:
-    """Equations D4 and D5."""
+    """The water (mm) that evaporates or is transpired in one step.
+
+        loss = most_mm_day / STEPS_A_DAY * min((water - floor) / (unstressed - floor), 1)
+
+    It never takes the water below `floor`, which is the hygroscopic point for evaporation and the wilting point for
+    transpiration. Equations D4 and D5 of the paper.
+    """
     free = max(water - floor, 0.0)
     return min(most_mm_day / STEPS_A_DAY * min(free / (bucket.unstressed - floor), 1.0), free)
 
 
 @kernel
 def balance_water(columns: Records, bucket: Bucket, days: int, most_mm_day: Floats, transpired: Floats) -> None:
-    """`most_mm_day` has each quadrat's evaporation and transpiration. A day's rain all comes at its start."""
+    """Balance each quadrat's soil water (mm) for a month, and set its mean moisture as a share of saturation.
+
+        soaked = min(rain - min(rain, interception), saturated - water), and the rest of what is not caught runs off
+        water += soaked - leakage - transpiration - evaporation
+
+    `most_mm_day` has each quadrat's evaporation and transpiration. In our reading, a day's rain all comes at its start,
+    and the losses go in that order in half-hour steps. Equations 15, D1 and D2 of the paper.
+    """
     for index in range(len(columns)):
         column = columns[index]
         water, wetness = column.soil_water, 0.0

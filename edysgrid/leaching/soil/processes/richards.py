@@ -33,7 +33,13 @@ def lay_out(column: Column, work: Workspace, materials: Records) -> None:
 
 @kernel
 def _darcy(work: Workspace, face: int, upper: Point, lower: Point) -> tuple[float, float, float]:
-    """The flow, and its slopes with the dryness above and below."""
+    """The flow of water (cm a day) down through a face, and its slopes with the dryness above and below.
+
+        flow = conductivity * (1 + (head above - head below) / spacing)
+
+    This is Darcy's law, with heads in cm and the mean conductivity that `lay_out` weights.
+    Drummond Carpenter (2021), equation 1.
+    """
     per_cm = 1 / work.spacing[face]
     gradient = 1 + (upper[0] - lower[0]) * per_cm
     weight = work.downstream_weight[face] if gradient > 0 else 1 - work.downstream_weight[face]
@@ -52,7 +58,15 @@ def _point(work: Workspace, node: int) -> Point:
 
 @kernel
 def _through_surface(column: Column, work: Workspace, materials: Records, rules: Rules) -> tuple[float, float]:
-    """All that is offered or asked, as far as a ponded or an air-dry surface allows (section 3.1.2)."""
+    """The flow (cm a day) into the surface, and its slope with the top node's dryness.
+
+        most  = Darcy's flow from a saturated surface under the ponded water
+        least = min(Darcy's flow from a surface at driest_surface_cm, 0)
+        flow  = supply, held from least to most
+
+    So it is all that is offered or asked, as far as a ponded or an air-dry surface allows.
+    Drummond Carpenter (2021), section 3.1.2.
+    """
     top = materials[int(column.material[0])]
     most, _, slope = _darcy(work, 0, (work.ponded, top.ks_cm_day, 0.0, 0.0), _point(work, 0))
     if work.supply > most:
@@ -67,6 +81,13 @@ def _through_surface(column: Column, work: Workspace, materials: Records, rules:
 
 @kernel
 def _through_foot(column: Column, work: Workspace, materials: Records, rules: Rules) -> tuple[float, float]:
+    """The flow (cm a day) out of the column's foot, and its slope with the last node's dryness.
+
+        over a water table   flow = Darcy's flow to a head of 0
+        with none            flow = the last node's conductivity
+
+    Free drainage is our own: the memo always has a water table. Drummond Carpenter (2021), section 3.1.2.
+    """
     if not rules.has_water_table:
         return work.conductivity[LAST], work.conductivity_slope[LAST]
     saturated = materials[int(column.material[LAST])].ks_cm_day
@@ -75,6 +96,12 @@ def _through_foot(column: Column, work: Workspace, materials: Records, rules: Ru
 
 @kernel
 def _store_and_take(column: Column, work: Workspace, materials: Records, rules: Rules, days: float) -> None:
+    """Set each node's uptake by roots (cm a day), and the terms for uptake and storage in Newton's equations.
+
+        uptake = potential transpiration * root_share * feddes_response * within_reach
+
+    Roots in moist soil do not make up for those under stress. Drummond Carpenter (2021), equation 4.
+    """
     optimum = driest_optimum_cm(rules, work.transpiration)
     for node in range(NODES):
         material, dryness, thickness = (
@@ -133,7 +160,13 @@ def _moved(dryness: float, change: float) -> float:
 
 @kernel
 def settle_water(column: Column, work: Workspace, materials: Records, rules: Rules, days: float) -> int:
-    """Finds the `flow` and `uptake` of a step. Returns the iterations that it took, or 0 if it failed."""
+    """Find the `flow` and `uptake` (cm a day) of a step. Returns the iterations that it took, or 0 if it failed.
+
+        water content * thickness = water as the step opens + days * (flow in - flow out - uptake), at each node
+
+    Every term but the opening water follows from the heads at the step's end. The solver is our own.
+    Drummond Carpenter (2021), equation 1.
+    """
     for node in range(NODES):
         settled = work.settled_dryness[node]
         guess = settled + min(max(work.drying[node] * days, -0.3), 0.3)

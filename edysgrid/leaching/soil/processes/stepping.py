@@ -59,7 +59,14 @@ def _accept(
 def advance(
     column: Column, work: Workspace, materials: Records, rules: Rules, day: Day, time: float, end: float
 ) -> bool:
-    """Between two fractions of a day. Returns whether it got there."""
+    """Move a column's water and nitrogen between two fractions of a day. Returns whether it got there.
+
+        supply (cm a day) = (ponded water + the step's water - its potential evaporation) / days
+        next step (days)  = days * min(sqrt(step_error_cm / the step's error), 2.5)
+
+    A step that does not converge, or whose error is far too large, is tried again shorter. One that took 12 iterations
+    or more does not grow. Our own: the memo leaves the steps to HYDRUS.
+    """
     longest = LONGEST_IN_A_CYCLE if rules.has_daily_cycle else LONGEST_STEP
     work.steps_today *= time > 0
     while time < end:
@@ -88,6 +95,14 @@ def advance(
 
 @kernel
 def _open_day(column: Column, rules: Rules, day: int) -> Day:
+    """Put the day's fertilizer (g/m2) on the surface, and return its water and potential losses (cm).
+
+        water         = (1 - runoff_share) * rain + irrigation
+        evaporation   = evaporation_coefficient * reference evapotranspiration
+        transpiration = transpiration_coefficient * reference evapotranspiration
+
+    Slow-release nitrogen joins the surface's nitrate as it is released. Drummond Carpenter (2021), section 3.1.2.
+    """
     rain, irrigation, reference_cm = (
         column.daily_precipitation[day],
         column.daily_irrigation[day],

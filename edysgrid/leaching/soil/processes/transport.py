@@ -21,7 +21,15 @@ TRACE = 1e-13
 
 @kernel
 def _exchanges(column: Column, work: Workspace, materials: Records, rules: Rules) -> float:
-    """What each face carries for a unit of concentration above it and below it. Returns the steps needed in a day."""
+    """What each face carries (cm a day) for a unit of concentration above it and below it.
+
+        mixing    = dispersivity_cm * |flow| + diffusion_cm2_day * water content ^ (10 / 3) / theta_s ^ 2
+        flux down = flow * concentration at the face + mixing * (concentration above - that below) / spacing
+
+    The face's concentration is interpolated, but leans upstream where a coefficient would be negative. Returns the
+    steps needed in a day. The memo names advection and dispersion, and does not print them.
+    Drummond Carpenter (2021), section 3.1.1.
+    """
     pace = max(rules.nitrification_per_day, rules.denitrification_per_day) / MOST_REACTION
     for face in range(1, NODES):
         flow, material, spacing = work.flow[face], materials[int(column.material[face])], work.spacing[face]
@@ -38,7 +46,13 @@ def _exchanges(column: Column, work: Workspace, materials: Records, rules: Rules
 
 @kernel
 def _dissolve(work: Workspace, amounts: Floats, solid_mm: Floats, past: float) -> None:
-    """As things stand so many days into the water's step."""
+    """Each node's concentration (g/m2 for each cm of water), as things stand so many days into the water's step.
+
+        concentration = amount / (water in cm + solid_mm / 10)
+
+    Sorption is linear, so the solid holds as much as `solid_mm` of water would.
+    Drummond Carpenter (2021), section 3.1.1.
+    """
     for node in range(NODES):
         work.capacity[node] = max(work.water[node] + past * work.wetting[node], 1e-9) + 0.1 * solid_mm[node]
         work.concentration[node] = amounts[node] / work.capacity[node]
@@ -46,7 +60,15 @@ def _dissolve(work: Workspace, amounts: Floats, solid_mm: Floats, past: float) -
 
 @kernel
 def _sinks(column: Column, work: Workspace, rules: Rules, rate: float, demand: float, past: float) -> None:
-    """For a unit of concentration. Roots work for whatever of their `demand` the water does not bring."""
+    """What reacts, and what roots take, at each node (cm a day) for a unit of concentration.
+
+        reacting = rate * water
+        passive  = uptake * passive_share
+        active   = max(demand - all passive uptake of the solute, 0) * root_share / (half_saturation + concentration)
+
+    So roots work for whatever of their `demand` (g/m2 a day) the water does not bring.
+    Drummond Carpenter (2021), sections 3.1.1 and 3.1.3.
+    """
     for node in range(NODES):
         work.reacting[node] = rate * max(work.water[node] + past * work.wetting[node], 0.0)
         work.taking[node] = work.uptake[node] * passive_share(rules, work.concentration[node])
@@ -63,7 +85,13 @@ def _early_share(days: float, rate: float, room: float) -> float:
 
 @kernel
 def _carry(work: Workspace, amounts: Floats, entering: float, days: float) -> tuple[float, float, float]:
-    """Returns what was taken up, what reacted and what leached. `source` is added, and becomes what reacted."""
+    """Move one solute for a step. Returns what was taken up, what reacted and what leached (g/m2).
+
+        change in amount = source + days * (flux in - flux out - (taking + reacting) * concentration), at each node
+
+    `entering` joins the top node. `source` is added, and becomes what reacted. The scheme is our own.
+    Drummond Carpenter (2021), section 3.1.1.
+    """
     old, late_up, work.above[0] = work.concentration, 0.0, 0.0
     for node in range(NODES):
         sink, late_down, next_up = work.taking[node] + work.reacting[node], 0.0, 0.0
@@ -99,7 +127,14 @@ def _carry(work: Workspace, amounts: Floats, entering: float, days: float) -> tu
 def move_nitrogen(
     column: Column, work: Workspace, materials: Records, rules: Rules, entering: tuple[float, float], days: float
 ) -> None:
-    """Through one step of the water, in which so much ammonium and nitrate enter."""
+    """Move nitrogen through one step of the water, in which so much ammonium and nitrate (g/m2) enter.
+
+        ammonium -> nitrate   nitrification_per_day * dissolved ammonium
+        nitrate  -> gas       denitrification_per_day * dissolved nitrate
+
+    Roots take both with their water, and work only for nitrate. The memo has no denitrification in the soil.
+    Drummond Carpenter (2021), sections 3.1.1 and 3.1.3.
+    """
     if not (entering[0] or entering[1] or column.nitrate.sum() or column.ammonium.sum()):
         return
     parts = max(math.ceil(days * _exchanges(column, work, materials, rules)), 1)
