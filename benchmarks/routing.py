@@ -12,7 +12,7 @@ from landlab.components.flow_accum.cfuncs import _accumulate_to_n
 from timing import cpu_s, machine
 
 from edysgrid.edys.constants import Constants
-from edysgrid.edys.landscape.routing import Load, Loss, Surface, route_event
+from edysgrid.edys.landscape.routing import Hillslope, Load, Loss, Surface, route_event
 from edysgrid.spatial.terrain import Drainage, Terrain
 
 RUNOFF_MM, BARE_GROUND = 2.0, 0.5
@@ -29,11 +29,12 @@ def time_edysgrid(elevation: np.ndarray, spacing_m: float) -> tuple[Callable[[],
     surfaces["litter"], surfaces["soil"] = [200, 20, 3, 1, 0.1, 0.1, 0, 0], [900, 100, 5, 70, 8, 1, 1, 25]
     water, losses, loads = np.zeros(nodes), Loss.zeros(cells), Load.zeros(nodes)
     graph = (terrain.neighbours, terrain.distances_m, drainage.elevation_m, drainage.level_m, drainage.order)
-    ground, constants = (np.arange(cells), np.full(cells, BARE_GROUND), surfaces), Constants().as_record()[0]
+    slope = Hillslope(*graph, np.arange(cells), np.full(cells, BARE_GROUND), surfaces)
+    ponded, constants = np.zeros(cells), Constants().as_record()[0]
 
     def kernel() -> float:
         water[:cells], water[cells:], losses.view(float)[:], loads.view(float)[:] = RUNOFF_MM, 0, 0, 0
-        seconds = cpu_s(lambda: route_event(*graph, *ground, water, losses, loads, constants))
+        seconds = cpu_s(lambda: route_event(slope, water, ponded, losses, loads, constants))
         assert np.isclose(water[cells:].sum(), RUNOFF_MM * cells) and loads["soil"][cells:].any()
         return seconds
 

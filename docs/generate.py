@@ -103,6 +103,8 @@ def column_rows(columns: dict[str, Kind] | dict[str, Quantity]) -> Iterator[list
             allowed = ", ".join(kind.allowed)
         elif isinstance(kind, Reference):
             allowed = f"a name in {kind.table}.csv"
+        if (neutral := getattr(kind, "neutral", None)) is not None:
+            allowed += f"; {neutral} if it is left out"
         yield [f"`{name}`", allowed, kind.meaning]
 
 

@@ -83,7 +83,7 @@ def run_ensemble(
         months = _check_members(members, folder, base, room, resume)
         with locked(folder.path, check):
             if client:
-                from edysgrid.engine.execution.workers import check_workers
+                from edysgrid.store.worker_access import check_workers
 
                 check_workers(client, folder.path)
             folder.create(listed, clear=not resume)

@@ -26,7 +26,9 @@ def check_resumable(scenario: Scenario, folder: RunFolder) -> list[str]:
     if (model := name_in(manifest["scenario"])) != scenario.model:
         raise InputError(f"{folder.path} holds a run of the {model} model. Choose another folder, or pass --overwrite.")
     hashes, bundled = manifest["input_sha256"], set(scenario._simulation.bundled)
-    _check_keys(scenario, manifest["scenario"], hashes.keys() & scenario._hashes.keys(), bundled, folder)
+    revised = [key for key in bundled if hashes.get(key) != scenario._hashes.get(key)]
+    free = {name for key in revised for name in scenario._simulation.keys_in_files.get(key, [])}
+    _check_keys(scenario, manifest["scenario"], free | (hashes.keys() & scenario._hashes.keys()), bundled, folder)
     checkpoints = folder.complete_checkpoints()
     # The run that this one started from is not read again, and may since have been extended.
     earlier = getattr(scenario, "initial_state", None)
@@ -50,11 +52,11 @@ def check_resumable(scenario: Scenario, folder: RunFolder) -> list[str]:
 
 
 def _check_keys(
-    scenario: Scenario, keys: dict[str, Any], files: set[str], bundled: set[str], folder: RunFolder
+    scenario: Scenario, keys: dict[str, Any], may_differ: set[str], bundled: set[str], folder: RunFolder
 ) -> None:
     """A key that edysgrid has gained since does not count while it has its default."""
     then, now, given = map(_flat, (keys, scenario._resolved(), scenario._resolved(defaults=False)))
-    free = (_FREE_KEYS - {"output.by"} if scenario._description.sums_as_it_runs else _FREE_KEYS) | files
+    free = (_FREE_KEYS - {"output.by"} if scenario._description.sums_as_it_runs else _FREE_KEYS) | may_differ
     if any(key.startswith("parameters.") for key in scenario._hashes.keys() - bundled):
         free |= {"parameters"}
     for key in sorted((then.keys() | given.keys()) - free):

@@ -6,6 +6,7 @@ import shutil
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -76,8 +77,6 @@ class Run:
         """It may be one of several `runs` that share `free_bytes` of memory."""
         self.scenario, self.simulation, self.client = scenario, scenario._simulation, scheduler.client
         self.folder, self.progress = scenario._folder(out), False
-        tabulation = self.simulation.tabulation
-        self.summarizer = Summarizer(tabulation.tables, tabulation.strata.of_cell, len(self.simulation.species))
         self.memory, footprint = scenario._memory(free_bytes), self.simulation.footprint
         if self.client:
             self.memory.require(max(footprint.reading_bytes, footprint.landscape_bytes))
@@ -100,6 +99,8 @@ class Run:
                 self._start()
                 if resume:
                     self._tell(f"{folder.path} has no checkpoint, so this run starts from the beginning.")
+            elif folder.summaries.legend_file.exists():
+                self._keep_to_its_tables()
             try:
                 with tqdm(
                     total=len(self.simulation.months), unit=self.simulation.step_name, disable=not progress
@@ -126,9 +127,16 @@ class Run:
                     f'disk has {in_units(free)} free. Choose another, use a cluster, or set resolution = "plot".'
                 )
 
+    def _keep_to_its_tables(self) -> None:
+        """A later version may have more tables or columns than a run's finished years have."""
+        tabulation, columns = self.simulation.tabulation, self.folder.summaries.columns()
+        added = {name for table in tabulation.tables for name in (table.name, *table.rollups)} - columns.keys()
+        self.simulation = replace(self.simulation, tabulation=tabulation.only(columns))
+        self.folder.final_tables = [name for name in self.folder.final_tables if name.partition("_by_")[0] not in added]
+
     def _check_workers(self) -> None:
         if self.client:
-            from edysgrid.engine.execution.workers import check_workers
+            from edysgrid.store.worker_access import check_workers
 
             if self.progress and not self.client.nthreads():
                 tqdm.write("Waiting for the cluster's first worker.", file=sys.stderr)
@@ -162,10 +170,11 @@ class Run:
 
     def _outlast_workers(self, on_month: Callable[[Month], None]) -> None:
         writer, losses = self._writer(self.folder.read_manifest()["variables"]), []
+        work = self._work(writer)
         while True:
             try:
-                with contextlib.closing(self._executor(writer)) as executor:
-                    if self._go_on(executor, writer, on_month):
+                with contextlib.closing(self._executor(work)) as executor:
+                    if self._go_on(executor, work, writer, on_month):
                         return
                 self._tell("Workers have joined, so the tiles are dealt again.")
             except WorkerLostError as error:
@@ -179,10 +188,12 @@ class Run:
             self._check_workers()
 
     def _work(self, writer: ResultWriter) -> TileWork:
-        return TileWork(self.scenario._order, writer, self.summarizer)
+        tabulation = self.simulation.tabulation
+        summarizer = Summarizer(tabulation.tables, tabulation.strata.of_cell, len(self.simulation.species))
+        return TileWork(self.scenario._order, writer, summarizer)
 
-    def _executor(self, writer: ResultWriter) -> "ThreadExecutor | ClusterExecutor":
-        work, folder = self._work(writer), self.folder
+    def _executor(self, work: TileWork) -> "ThreadExecutor | ClusterExecutor":
+        folder = self.folder
         if self.plan:
             spill, tile_bytes = folder.path if is_local(folder.path) else None, self.simulation.footprint.tile_bytes
             return ThreadExecutor(work, tile_bytes, self.plan.threads, self.plan.allowance_bytes, spill)
@@ -192,7 +203,11 @@ class Run:
         return ClusterExecutor(self.client, work, self.memory)
 
     def _go_on(
-        self, executor: "ThreadExecutor | ClusterExecutor", writer: ResultWriter, on_month: Callable[[Month], None]
+        self,
+        executor: "ThreadExecutor | ClusterExecutor",
+        work: TileWork,
+        writer: ResultWriter,
+        on_month: Callable[[Month], None],
     ) -> bool:
         """From the last checkpoint, or else the beginning. Returns False if it stops to take on more workers."""
         folder, simulation, start = self.folder, self.simulation, self.scenario.start
@@ -206,7 +221,7 @@ class Run:
                 check_log(folder.table(name), mark)
             executor.fill(tile_loaders(folder.checkpoint(year), simulation))
             folder.log(f"Resumed from the end of {year} by edysgrid {__version__}")
-        stepper = Stepper(simulation, self._work(writer), executor, months_done)
+        stepper = Stepper(simulation, work, executor, months_done)
         self._go_back_to(year, writer, months_done)
         marks = folder.log_marks(year)
         if simulation.logs and year < start:

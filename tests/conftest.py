@@ -17,11 +17,15 @@ FIRST = (
     "test_interruptions",
     "test_cluster",
     "test_calibrator",
-    "notebooks/",
+    "test_new_pool",
 )
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"validation", "notebooks"} & set(item.path.parts[-2:]):
+            item.add_marker(pytest.mark.long)
     items.sort(key=lambda item: next((n for n, part in enumerate(FIRST) if part in item.location[0]), len(FIRST)))
 
 
@@ -39,7 +43,7 @@ def mf6():
     if not shutil.which("mf6"):
         if os.environ.get("EDYSGRID_REQUIRE_SHARED"):
             pytest.fail("There is no mf6 on the PATH.")
-        pytest.skip("needs MODFLOW 6 on the PATH")
+        pytest.skip("needs MODFLOW 6: run `conda install -c conda-forge modflow6`, and put its mf6 on the PATH")
 
 
 @pytest.fixture(scope="session")

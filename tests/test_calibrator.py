@@ -95,6 +95,7 @@ def test_no_observation_of_a_plot_informs_its_own_cross_validation(calibrated, s
     assert (before["cross_validated"] == after["cross_validated"]).groupby(before["fold"]).all().tolist() == [1, 0]
 
 
+@pytest.mark.long
 def test_one_thread_and_a_cluster_give_the_same(calibrated, site):
     with Client(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address="127.0.0.1:0") as client:
         on_cluster = calibrate(site, site / "cluster", {"client": client})

@@ -15,7 +15,7 @@ from edysgrid.edys.tables.settings import ALL_TABLES
 from edysgrid.edys.variables import REGISTRY
 from edysgrid.forest.setup.example import write_example
 from edysgrid.inputs.key_errors import sections_in
-from tests.lawns import write_lawn
+from tests.leaching.lawns import write_lawn
 from tests.scenarios import MEADOW, write_scenario
 
 ROOT = Path(__file__).parents[1]

@@ -4,7 +4,7 @@ import pytest
 import xarray as xr
 
 import edysgrid
-from edysgrid.edys.processes import EdysProcesses
+from edysgrid.engine.stepping.order import StepOrder
 
 
 @pytest.fixture
@@ -41,7 +41,10 @@ def test_the_ufuncs_in_a_chain_equal_the_fused_month(model, months):
     if months:
         model.step(months)
     state = model.state
-    assert list(model.ufuncs()) == ["open_budgets", "month_start", "days", "growth", "landscape", "close_budgets"]
+    assert list(model.ufuncs()) == [
+        *("open_budgets", "water_table", "phenology", "potential_growth", "days", "growth", "fuel", "runoff"),
+        "close_budgets",
+    ]
     for ufunc in model.ufuncs().values():
         state = ufunc(state)
     model.step()
@@ -88,14 +91,15 @@ def test_stepping_past_the_end_is_refused(model):
     [("soil_water", "water", 1e-6), ("humus", "biomass", np.nan), ("mineral_nitrogen", "nitrogen", -1e-6)],
 )
 def test_a_broken_budget_stops_the_run_and_names_month_and_cell(model, monkeypatch, pool, budget, error):
-    all_steps = EdysProcesses.all_steps
+    begin = StepOrder.begin
 
     def leaky(self, tile, month):
-        all_steps(self, tile, month)
+        offers = begin(self, tile, month)
         if month.number == 3 and tile.block.chunk == (1, 1):
             tile.columns[pool][1, -1] += error
+        return offers
 
-    monkeypatch.setattr(EdysProcesses, "all_steps", leaky)
+    monkeypatch.setattr(StepOrder, "begin", leaky)
     with pytest.raises(
         edysgrid.BudgetError, match=rf"{budget} budget .* 2000-03 in the cell at row 5, column 6 \(x = 400065"
     ):

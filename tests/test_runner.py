@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import edysgrid
-from edysgrid.edys.processes import EdysProcesses
+from edysgrid.engine.stepping.order import StepOrder
 from tests.scenarios import MEADOW, TRANSFORM, assert_same_run, contents, edit, storms, write_scenario
 
 
@@ -91,15 +91,15 @@ def test_a_landscape_with_no_plants_runs(tmp_path):
 
 @pytest.mark.parametrize("stop", ["2000-05", "2001-09"])
 def test_a_stopped_run_resumes_to_the_same_results(hillside, hillside_run, tmp_path, monkeypatch, stop):
-    all_steps = EdysProcesses.all_steps
+    begin = StepOrder.begin
 
     def failing(self, tile, month):
         if str(month) == stop:
             raise MemoryError
-        all_steps(self, tile, month)
+        return begin(self, tile, month)
 
     with monkeypatch.context() as patched, pytest.raises(MemoryError):
-        patched.setattr(EdysProcesses, "all_steps", failing)
+        patched.setattr(StepOrder, "begin", failing)
         run(hillside, tmp_path)
     if stop > "2001":
         assert edysgrid.open_results(tmp_path).sizes["time"] == 1

@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 import edysgrid
-from tests.savannas import write_plot
+from tests.savanna.savannas import write_plot
 from tests.scenarios import write_scenario
 
 

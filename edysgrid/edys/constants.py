@@ -1,6 +1,7 @@
 """The constants of the guide's section 4, and of the processes added to it.
 
-Kernels receive them as one record with the same field names. A field's `title` is its name in the guide.
+Kernels receive them as one record with the same field names. A field's `title` is its name in the guide. A
+constant's default is also its neutral value, which a parameter set or a stored run that lacks it takes.
 """
 
 import math

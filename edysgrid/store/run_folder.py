@@ -186,7 +186,9 @@ class RunFolder:
             ["month", *sides],
             ([r.month, *(getattr(moved, side) for side in sides)] for r in reports for moved in r.transport),
         )
-        for name, columns in self.model_tables.items():
+        for name in self._listed("tables"):
+            # A run that an earlier version began keeps its own columns.
+            columns = _rows_until(self.table(name), 0)[0][1:] if self.table(name).exists() else self.model_tables[name]
             rows = ([r.month, *(row[key] for key in columns)] for r in reports for row in r.tables.get(name, []))
             _append(self.table(name), ["month", *columns], rows)
 

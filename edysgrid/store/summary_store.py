@@ -95,6 +95,10 @@ class SummaryStore:
         with self._reading(self.legend_file):
             return json.loads(read_text(self.legend_file))
 
+    def columns(self) -> dict[str, list[str]]:
+        """The quantities of each table."""
+        return {name: [each["name"] for each in own["quantities"]] for name, own in self.legend()["tables"].items()}
+
     def read(self, name: str | int, *keys: str) -> list[NDArray[Any]]:
         """From a year, or from `cells`."""
         path = self.path / f"{name}.npz"

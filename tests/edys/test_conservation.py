@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import edysgrid
-from tests.column import published
+from tests.edys.column import published
 from tests.scenarios import write_scenario
 
 BUDGETS = {

@@ -12,7 +12,7 @@ from upath import UPath
 
 import edysgrid
 from edysgrid.forest.setup.example import write_example
-from tests.forests import after, cohorts_of, write_forest
+from tests.forest.forests import after, cohorts_of, write_forest
 from tests.pages import Page
 from tests.processes import KILL_WHILE_WRITING, finish, start
 from tests.scenarios import assert_same_run

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import edysgrid
-from tests.districts import GRASS_YEAR_MM, mild, run, write_district
+from tests.irrigation.districts import GRASS_YEAR_MM, mild, run, write_district
 
 
 def showery(days):

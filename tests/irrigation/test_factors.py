@@ -6,7 +6,7 @@ from pytest import approx
 import edysgrid
 from edysgrid.irrigation.coefficients import Coefficients
 from edysgrid.irrigation.factors import BUNDLED, Factors
-from tests.districts import write_district
+from tests.irrigation.districts import write_district
 from tests.scenarios import edit
 
 

@@ -12,7 +12,7 @@ from pytest import approx
 
 import edysgrid
 from edysgrid import open_table, plots
-from tests.districts import GRASS_DAY_MM, GRASS_YEAR_MM, run, write_district
+from tests.irrigation.districts import GRASS_DAY_MM, GRASS_YEAR_MM, run, write_district
 from tests.pages import Page
 from tests.scenarios import assert_same_run, write_scenario
 

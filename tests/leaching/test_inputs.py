@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import edysgrid
-from tests.lawns import FED, run, total, write_lawn
+from tests.leaching.lawns import FED, run, total, write_lawn
 from tests.scenarios import stepped, write_raster
 
 WEEKLY = {"type": "irrigation", "every_days": 7, "water_in": 1}

@@ -8,7 +8,7 @@ from pytest import approx
 
 import edysgrid
 from edysgrid import plots
-from tests.lawns import FED, run, total, write_lawn
+from tests.leaching.lawns import FED, run, total, write_lawn
 from tests.pages import Page
 from tests.scenarios import TRANSFORM, assert_same_run, storms, write_raster
 

@@ -13,7 +13,7 @@ import xarray as xr
 from pytest import approx
 
 import edysgrid
-from tests.districts import GRASS_YEAR_MM
+from tests.irrigation.districts import GRASS_YEAR_MM
 
 STORED = Path(__file__).parents[1] / "stored"
 RUNS = sorted(path.name for path in STORED.glob("format-*"))

@@ -10,9 +10,9 @@ from pytest import approx
 import edysgrid
 from edysgrid import plots
 from edysgrid.savanna.setup.example import write_example
-from tests.lawns import run, total
+from tests.leaching.lawns import run, total
 from tests.pages import Page
-from tests.savannas import write_plot
+from tests.savanna.savannas import write_plot
 from tests.scenarios import CRS, assert_same_run, edit, stepped
 
 

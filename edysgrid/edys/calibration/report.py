@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from edysgrid.edys.calibration.findings import Findings
-from edysgrid.store.csv_writer import as_text
+from edysgrid.store.csv_writer import as_text, csv_rows
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; max-width: 70em; margin: 2em auto; padding: 0 1em }
@@ -33,7 +33,12 @@ def report_files(findings: Findings, title: str, summary: Sequence[str]) -> dict
 
 
 def _csv(table: pd.DataFrame) -> bytes:
-    return table.map(as_text).to_csv(index=False, float_format="%.6g", lineterminator="\n").encode()
+    rows = ([_cell(value) for value in row] for row in table.itertuples(index=False))
+    return csv_rows([table.columns, *rows]).encode()
+
+
+def _cell(value: object) -> object:
+    return ("" if np.isnan(value) else f"{value:.6g}") if isinstance(value, float) else as_text(value)
 
 
 def _page(findings: Findings, title: str, summary: Sequence[str]) -> str:

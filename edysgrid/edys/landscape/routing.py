@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from edysgrid.edys.components import GRAMS_PER_MM
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.mobile_pools import LITTER_POOLS, SOIL_POOLS
+from edysgrid.engine.jit.borrowing import borrowed
 from edysgrid.engine.jit.compiled import kernel
 from edysgrid.engine.jit.lanes import ALL, WIDTH, bands, gather, maximum, minimum, total
 from edysgrid.engine.jit.prefetch import prefetch_item
@@ -79,6 +80,7 @@ def route_event(
 
     Still water in a filled pit carries nothing. Coldren and others (2011), section 4.18, step 4.
     """
+    slope, water, losses, loads = borrowed((slope, water, losses, loads))
     neighbours, distances, elevation, level, order, column_of_cell, bare_ground, surfaces = slope
     per_metre, by_way, eroded_shares = 1.0 / distances, np.empty((3, NEIGHBOURS)), np.empty(ERODIBLE_LAYERS)
     water_to, litter_to, soil_to = by_way[0], by_way[1], by_way[2]

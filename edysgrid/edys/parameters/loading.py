@@ -3,7 +3,7 @@
 import difflib
 import functools
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +14,8 @@ from pydantic import ValidationError
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.parameters.checks import check_consistent
 from edysgrid.edys.parameters.overrides import apply_overrides
-from edysgrid.edys.parameters.schema import SCHEMAS, USUAL_STAND, Choice, Kind, Quantity, Reference, Schema
-from edysgrid.errors import InputError, suggest
+from edysgrid.edys.parameters.schema import SCHEMAS, Choice, Kind, Quantity, Reference, Schema
+from edysgrid.errors import InputError, listing, suggest
 from edysgrid.inputs.key_errors import problem_in
 from edysgrid.inputs.scenario_file import read_settings
 from edysgrid.inputs.tables import Table, read_table
@@ -35,6 +35,7 @@ class ParameterSet:
     files: dict[str, Path]
     replaced_constants: list[str]
     """Those of the set to which the scenario gives another value."""
+    notes: list[str] = field(default_factory=list)
 
     def names(self, table: str) -> list[str]:
         return _names(self.frames[table])
@@ -46,7 +47,9 @@ def load_parameters(
     """A table that the set lacks is taken from the published one. The scenario's `constants` win over the set's."""
     own = _files_in(BUNDLED_SETS.get(name, Path(name)))
     files = {table: _file_of(table, own) for table in SCHEMAS}
-    frames = _bundled_frames(name) if name in BUNDLED_SETS and not overrides else _frames(own, overrides, scenario)
+    notes: list[str] = []
+    is_shared = name in BUNDLED_SETS and not overrides
+    frames = _bundled_frames(name) if is_shared else _frames(own, overrides, scenario, notes)
     of_set = Constants()
     if "constants" in own:
         files["constants"] = own["constants"]
@@ -56,18 +59,20 @@ def load_parameters(
     except ValidationError as error:
         raise InputError(f"{scenario}: its constants clash with those of {name}: {problem_in(error)}.") from error
     replaced = sorted(key for key in of_set.model_fields_set if getattr(merged, key) != getattr(of_set, key))
-    return ParameterSet(frames, merged, files, replaced)
+    return ParameterSet(frames, merged, files, replaced, notes)
 
 
 @functools.cache
 def _bundled_frames(name: str) -> dict[str, pd.DataFrame]:
     """Shared by every scenario that uses them, so they are never changed in place."""
-    return _frames(_files_in(BUNDLED_SETS[name]), {}, Path())
+    return _frames(_files_in(BUNDLED_SETS[name]), {}, Path(), [])
 
 
-def _frames(own: dict[str, Path], overrides: Mapping[str, Any], scenario: Path) -> dict[str, pd.DataFrame]:
-    tables = {table: read_table(_file_of(table, own), list(schema.columns)) for table, schema in SCHEMAS.items()}
-    _add_usual_stands(tables["stands"], tables["species"])
+def _frames(
+    own: dict[str, Path], overrides: Mapping[str, Any], scenario: Path, notes: list[str]
+) -> dict[str, pd.DataFrame]:
+    tables = {table: _read(_file_of(table, own), schema, notes) for table, schema in SCHEMAS.items()}
+    _add_neutral_stands(tables["stands"], tables["species"])
     apply_overrides(tables, overrides, scenario)
     frames: dict[str, pd.DataFrame] = {}
     for table, schema in SCHEMAS.items():
@@ -97,14 +102,25 @@ def _files_in(folder: Path) -> dict[str, Path]:
     return found
 
 
-def _add_usual_stands(stands: Table, species: Table) -> None:
-    """A species with no row takes the usual values."""
+def _read(path: Path, schema: Schema, notes: list[str]) -> Table:
+    """A column that it lacks takes its neutral value. Any that is not read may be a misspelling of that."""
+    table = read_table(path, [name for name in schema.columns if name not in schema.neutral])
+    lacking = {name: value for name, value in schema.neutral.items() if name not in table.cells}
+    if lacking and (unread := [name for name in table.cells if name not in schema.columns]):
+        taken = [f"{name} is {value}" for name, value in lacking.items()]
+        notes.append(f"{path.name}: {listing(taken)}, for want of a column. These are not read: {listing(unread)}")
+    table.cells.update({name: [value] * len(table) for name, value in lacking.items()})
+    return table
+
+
+def _add_neutral_stands(stands: Table, species: Table) -> None:
+    """A species with no row takes the neutral values."""
     listed = {code.casefold() for code in stands.cells["species"]}
     for code in dict.fromkeys(species.cells["species"]):
         if code.casefold() not in listed:
             stands.lines.append(0)
             for column, texts in stands.cells.items():
-                texts.append(code if column == "species" else str(USUAL_STAND.get(column, "")))
+                texts.append(code if column == "species" else SCHEMAS["stands"].neutral.get(column, ""))
 
 
 def _names(frame: pd.DataFrame) -> list[str]:

@@ -1,4 +1,8 @@
-"""The tables of a parameter set: their keys, their columns and the values that each may hold."""
+"""The tables of a parameter set: their keys, their columns and the values that each may hold.
+
+A column that is added after a release has a `neutral` value, which gives the released behaviour. A table that lacks the
+column takes that value.
+"""
 
 from dataclasses import dataclass
 
@@ -14,6 +18,7 @@ class Text:
 class Choice:
     meaning: str
     allowed: tuple[str, ...]
+    neutral: str | None = None
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,7 @@ class Quantity:
     low: float = 0.0
     high: float = 1e9
     whole: bool = False
+    neutral: float | None = None
 
 
 Kind = Text | Choice | Reference | Quantity
@@ -45,6 +51,12 @@ class Schema:
     @property
     def columns(self) -> dict[str, Kind]:
         return self.keys | self.values
+
+    @property
+    def neutral(self) -> dict[str, str]:
+        """The columns that a table may lack, each with its value as a table would have it."""
+        found = {name: kind.neutral for name, kind in self.values.items() if isinstance(kind, Choice | Quantity)}
+        return {name: str(value) for name, value in found.items() if value is not None}
 
 
 def _share(meaning: str) -> Quantity:
@@ -76,7 +88,6 @@ PLOT_PARAMETERS: dict[str, Quantity] = {
     "infiltration_share": _share("InitialPrecipInfiltRate: water on the soil that may enter it"),
 }
 
-USUAL_STAND = {"biomass_per_cover_g_m2": 4, "crowding": 0, "inventory_weight": 1}
 
 # A table comes after those that it refers to.
 SCHEMAS = {
@@ -129,9 +140,9 @@ SCHEMAS = {
     "stands": Schema(
         {"species": _SPECIES},
         {
-            "biomass_per_cover_g_m2": Quantity("Live clippable biomass for each 1 % of cover; 4 with no row", 0.001),
-            "crowding": Quantity("Extra water for a gram at the potential cover, as a multiple; 0 with no row", 0, 1e4),
-            "inventory_weight": Quantity("How closely that potential follows the first inventory; 1 with no row", 0, 3),
+            "biomass_per_cover_g_m2": Quantity("Live clippable biomass for each 1 % of cover", 0.001, neutral=4),
+            "crowding": Quantity("Extra water for a gram at the potential cover, as a multiple", 0, 1e4, neutral=0),
+            "inventory_weight": Quantity("How closely that potential follows the first inventory", 0, 3, neutral=1),
         },
     ),
     "components": Schema(

@@ -44,6 +44,7 @@ def prepare(given: EdysSettings, scenario: Path) -> tuple[EdysSettings, Simulati
     summary = summarize(settings, survey, first)
     files = dict(files_in(settings.model_dump())) | {f"parameters.{k}": v for k, v in site.parameters.files.items()}
     tabulation = tabulation_of(settings, survey, inputs, scenario)
+    left_to_the_set = type(given.constants).model_fields.keys() - given.constants.model_fields_set
     return settings, Simulation(
         registry=REGISTRY,
         layout=layout,
@@ -61,6 +62,7 @@ def prepare(given: EdysSettings, scenario: Path) -> tuple[EdysSettings, Simulati
         default_outputs=DEFAULT_OUTPUTS,
         files=files | ({"initial_state": survey.earlier.path} if survey.earlier else {}),
         bundled=tuple(key for key, path in files.items() if path.parent in BUNDLED_SETS.values()),
+        keys_in_files={"parameters.constants": [f"constants.{name}" for name in left_to_the_set]},
         digests=survey.digests,
         summary=summary,
         notes=list(dict.fromkeys(grid.cells.notes)),

@@ -66,6 +66,7 @@ def read_survey(settings: EdysSettings, scenario: Path) -> Survey:
     grid = read_grid(settings, plots, scenario)
     plots.parameters["cell_area_m2"] = grid.cells.area_m2
     used, notes = np.unique(grid.plot_index), grid.cells.notes
+    notes += parameters.notes
 
     brought_in = [code for amount in amounts for code in amount.added_g_m2]
     earlier = EarlierState.at(settings.initial_state) if settings.initial_state else None

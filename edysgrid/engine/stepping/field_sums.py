@@ -31,13 +31,21 @@ class FieldGroups:
     def sums(self, tile: Tile) -> Floats:
         """By group and column, over layers, components and populations."""
         sums = np.zeros((self._count, len(tile.columns)))
-        _add(sums, as_matrix(tile.columns), np.arange(len(tile.columns) + 1), self._in_columns)
-        _add(sums, as_matrix(tile.populations), tile.first_population, self._in_populations)
+        _add(sums, _whole_bands(tile.columns), np.arange(len(tile.columns) + 1), self._in_columns)
+        _add(sums, _whole_bands(tile.populations), tile.first_population, self._in_populations)
         return sums
 
     def clear(self, tile: Tile) -> None:
-        _clear(as_matrix(tile.columns), self._in_columns)
-        _clear(as_matrix(tile.populations), self._in_populations)
+        for records, pieces in ((tile.columns, self._in_columns), (tile.populations, self._in_populations)):
+            _clear(rows := _whole_bands(records), pieces)
+            if (length := records.itemsize // 8) < WIDTH:
+                as_matrix(records)[:] = rows[:, :length]
+
+
+def _whole_bands(records: Records) -> Floats:
+    """The records' own memory or, if they are shorter than a band, a wider copy."""
+    rows = as_matrix(records)
+    return rows if rows.shape[1] >= WIDTH else np.pad(rows, ((0, 0), (0, WIDTH - rows.shape[1])))
 
 
 def _pieces(registry: Registry, groups: list[Callable[[Variable], bool]], by_species: bool) -> Records:
@@ -47,6 +55,7 @@ def _pieces(registry: Registry, groups: list[Callable[[Variable], bool]], by_spe
         for variable in registry.stored:
             if variable.by_species == by_species and is_member(variable):
                 belongs[positions(dtype, variable.name)] = 1.0
+        belongs = np.pad(belongs, (0, max(WIDTH - len(belongs), 0)))
         while belongs.any():
             start = min(int(belongs.argmax()), len(belongs) - WIDTH)
             found.append((belongs[start : start + WIDTH].copy(), start, group))

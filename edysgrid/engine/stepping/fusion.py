@@ -9,6 +9,7 @@ from typing import Any
 import numba
 import numpy as np
 
+from edysgrid.engine.jit.borrowing import borrowed
 from edysgrid.engine.jit.compiled import kernel
 from edysgrid.engine.state.months import Month
 from edysgrid.engine.state.tiles import Tile
@@ -16,6 +17,7 @@ from edysgrid.engine.stepping.steps import ColumnStep, Function
 
 _LOOP = """
 def {name}(columns, all_populations, first, arguments, is_active):
+    columns, all_populations, first, arguments = borrowed((columns, all_populations, first, arguments))
     for index in range(len(columns)):
         column, populations = columns[index], all_populations[first[index] : first[index + 1]]
         environment = environment_of(columns, all_populations, first, index, arguments)
@@ -46,7 +48,8 @@ def _compiled(environment_of: Function, *steps: Function) -> Function:
     name = f"visit_columns_{hashlib.sha256(called.encode()).hexdigest()[:16]}"
     source = _LOOP.format(name=name) + "".join(_CALL.format(number=number) for number in range(len(steps)))
     # Inlined, for a kernel that returned records would copy them.
-    names: dict[str, Any] = {"__name__": __name__, "environment_of": numba.njit(environment_of, inline="always")}
+    names: dict[str, Any] = {"environment_of": numba.njit(environment_of, inline="always")}
+    names |= {"__name__": __name__, "borrowed": borrowed}
     names |= {f"step_{number}": step for number, step in enumerate(steps)}
     exec(compile(source, __file__, "exec"), names)
     return kernel(names[name], calls=(environment_of, *steps))

@@ -27,6 +27,8 @@ class StepOrder:
         self.steps = [step for step in steps if step.when is None or step.when(inputs)]
         if len({step.name for step in self.steps}) < len(self.steps):
             raise ValueError("Two of a month's steps have the same name.")
+        for step in self.steps:
+            registry.matching(step.uses)
         self.rounds: list[list[Exchange]] = []
         stages: list[list[Step]] = [[]]
         for step in self.steps:

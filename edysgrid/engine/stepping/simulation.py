@@ -44,6 +44,8 @@ class Simulation:
     """Every file that was read, by the key that named it."""
     bundled: tuple[str, ...] = ()
     """The keys of those files that come with edysgrid."""
+    keys_in_files: dict[str, list[str]] = field(default_factory=dict)
+    """For a file that gives values to scenario keys, those that the scenario leaves to it."""
     digests: dict[str, str] = field(default_factory=dict)
     """In place of the hashes of files too large to read whole. A key `<key>@<year>` is for one year's values."""
     summary: list[str] = field(default_factory=list)

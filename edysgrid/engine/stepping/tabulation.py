@@ -1,7 +1,7 @@
 """What a model wants in its monthly tables, and the strata of cells over which they are kept."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
 from operator import methodcaller
 from typing import Any, Literal
 
@@ -119,3 +119,12 @@ class Tabulation:
     lists: tuple[str, ...] = ()
     """The names of its other tables: those of the background, and those that its model makes from a run folder."""
     background: Callable[[], Background] = Background
+
+    def only(self, columns: Mapping[str, Collection[str]]) -> "Tabulation":
+        """With those tables alone, and those of their quantities."""
+        kept = (
+            replace(table, quantities=tuple(each for each in table.quantities if each.name in columns[table.name]))
+            for table in self.tables
+            if table.name in columns
+        )
+        return replace(self, tables=tuple(kept))

@@ -7,7 +7,7 @@ from edysgrid.edys.calibration.unknowns import find_unknowns, with_values
 from edysgrid.edys.components import LEAVES, STEMS
 from edysgrid.edys.parameters.life_forms import SpeciesGroups
 from edysgrid.edys.parameters.species import species_records
-from tests.column import published
+from tests.edys.column import published
 
 
 def groups(**own):

@@ -6,7 +6,7 @@ from pytest import approx
 from edysgrid.edys.components import COARSE_ROOTS, DEAD_LEAVES, FINE_ROOTS, LEAVES, TRUNK
 from edysgrid.edys.fire.burning import burn
 from edysgrid.edys.fire.fuel import burnability, dryness, fuel_load
-from tests.column import Patch
+from tests.edys.column import Patch
 
 
 def sacaton(litter, **constants):

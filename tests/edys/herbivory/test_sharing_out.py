@@ -10,7 +10,7 @@ from edysgrid.edys.components import COMPONENTS, LEAVES
 from edysgrid.edys.herbivory.diets import Diets
 from edysgrid.edys.herbivory.feeders import Feeder
 from edysgrid.edys.herbivory.sharing_out import share_out
-from tests.column import published
+from tests.edys.column import published
 
 
 def meals(leaves, *animals):

@@ -8,7 +8,7 @@ from edysgrid.edys.landscape.routing import Load, Loss, thickness_mm
 from edysgrid.edys.landscape.runoff import Erosion, Inflow
 from edysgrid.edys.landscape.surface import describe_surface, receive_runoff
 from edysgrid.engine.state.tiles import Tile
-from tests.column import Patch, layers
+from tests.edys.column import Patch, layers
 
 
 def as_tile(patch):

@@ -8,7 +8,7 @@ from edysgrid.edys.constants import Constants
 from edysgrid.edys.parameters.loading import PUBLISHED_SET, load_parameters
 from edysgrid.edys.parameters.saving import parameter_files
 from edysgrid.edys.parameters.species import shading_matrix, species_records
-from tests.column import published
+from tests.edys.column import published
 
 
 def load(name="owens-valley", **overrides):

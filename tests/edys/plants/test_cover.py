@@ -4,7 +4,7 @@ from pytest import approx
 
 from edysgrid.edys.plants.cover import canopy_cover, ground_between_trunks, interception_capacity
 from edysgrid.edys.soil.precipitation import bare_ground
-from tests.column import Patch
+from tests.edys.column import Patch
 
 
 def scrub(grass_leaves=20):

@@ -5,7 +5,7 @@ from pytest import approx
 
 import edysgrid
 from edysgrid.edys.plants.crowding import crowd, crowding_factor, remember_precipitation
-from tests.column import Patch
+from tests.edys.column import Patch
 from tests.scenarios import write_scenario
 
 

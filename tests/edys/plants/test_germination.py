@@ -4,7 +4,7 @@ from pytest import approx
 
 from edysgrid.edys.components import SEED_BANK, SEEDLING_PROFILE, SEEDLING_ROOTS, SEEDLING_SHOOTS, SEEDLINGS
 from edysgrid.edys.plants.germination import ready_seed, soak_seed, sprout
-from tests.column import Patch, layers
+from tests.edys.column import Patch, layers
 
 
 def soak(patch, limit=10.0):

@@ -19,7 +19,7 @@ from edysgrid.edys.components import (
     TRUNK,
 )
 from edysgrid.edys.plants.growth import clear_remnants, groundwater_efficiency, grow_adults, grow_seedlings
-from tests.column import Patch, layers
+from tests.edys.column import Patch, layers
 
 NORMAL = np.array([0.06, 0.22, 0.23, 0.23, 0.26, 0])
 

@@ -18,7 +18,7 @@ from edysgrid.edys.components import (
     TRUNK,
 )
 from edysgrid.edys.plants.phenology import follow_calendar, mature_seedlings, turn_season
-from tests.column import Patch, layers
+from tests.edys.column import Patch, layers
 
 
 def begin(patch, month, season_turn=0.0):

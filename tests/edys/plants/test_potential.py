@@ -5,7 +5,7 @@ from pytest import approx
 
 from edysgrid.edys.components import ADULTS, LEAVES, SEEDLINGS, STEMS
 from edysgrid.edys.plants.potential import estimate_production, estimate_water_demand, shade_cast
-from tests.column import Patch
+from tests.edys.column import Patch
 
 
 def meadow(**more):

@@ -5,7 +5,7 @@ from pytest import approx
 
 from edysgrid.edys.components import ADULTS, FINE_ROOTS, SEEDLING_PROFILE, SEEDLING_ROOTS, SEEDLINGS
 from edysgrid.edys.plants.roots import drown_roots, extend_roots
-from tests.column import Patch, layers
+from tests.edys.column import Patch, layers
 
 
 def flooded(death_share, water_table_m=0.49):

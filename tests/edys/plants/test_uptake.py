@@ -6,7 +6,7 @@ from pytest import approx
 
 from edysgrid.edys.components import ADULTS, FINE_ROOTS, LEAVES, SEEDLINGS, SEEDS
 from edysgrid.edys.plants.uptake import RootZone, Stand, credit_uptake, map_roots, transpire
-from tests.column import Patch, layers
+from tests.edys.column import Patch, layers
 
 
 def thirsty(*codes, demand=40.0, fine_roots=1000, root_layers=4, **options):

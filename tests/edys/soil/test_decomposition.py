@@ -13,7 +13,7 @@ from edysgrid.edys.soil.decomposition import (
     measure_decay,
     thin_standing_dead,
 )
-from tests.column import Patch, layers
+from tests.edys.column import Patch, layers
 
 TURNOVER = 0.043516
 

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from edysgrid.edys.soil.evaporation import Wicking, evaporate, measure_wicking
-from tests.column import Patch
+from tests.edys.column import Patch
 
 AS_PRINTED = {"wicking_depth_mm": 1e9}
 

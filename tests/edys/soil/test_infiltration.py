@@ -3,7 +3,7 @@
 from pytest import approx
 
 from edysgrid.edys.soil.infiltration import infiltrate, wet_ground
-from tests.column import Patch, layers
+from tests.edys.column import Patch, layers
 
 
 def pour(patch, water):

@@ -3,7 +3,7 @@
 from pytest import approx
 
 from edysgrid.edys.soil.precipitation import fall_and_melt, shed_runoff
-from tests.column import Patch
+from tests.edys.column import Patch
 
 
 def test_the_canopy_holds_what_it_can_of_the_rain():

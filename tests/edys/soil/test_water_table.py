@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from edysgrid.edys.soil.water_table import Fringe, measure_fringe, move_water_table, rise_by_capillarity
-from tests.column import Patch
+from tests.edys.column import Patch
 
 
 def test_a_rising_table_fills_pores_and_a_falling_one_leaves_field_capacity():

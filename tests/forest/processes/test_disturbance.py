@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 import edysgrid
-from tests.forests import MERCHANTABLE, ROOT_RATIO, after, cohorts_of, erdas, pools_of, write_forest
+from tests.forest.forests import MERCHANTABLE, ROOT_RATIO, after, cohorts_of, erdas, pools_of, write_forest
 
 ONCE = {"year": 1}
 STILL = {"ANPPTimeSeries": "0 wood pine 0 0\n0 wood oak 0 0"}

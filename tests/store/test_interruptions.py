@@ -65,6 +65,7 @@ def assert_shows_only_finished_years(out, whole):
         (("os.remove zarr.json", 2), KILL, "cell"),
     ],
 )
+@pytest.mark.long
 def test_a_killed_run_resumes_to_the_same_results(estate, unbroken, tmp_path, at, act, resolution):
     status, errors = finish(start(*arguments(estate, tmp_path, resolution=resolution), at=at, act=act))
     assert status in (-signal.SIGKILL, -signal.SIGXFSZ), errors
@@ -75,6 +76,7 @@ def test_a_killed_run_resumes_to_the_same_results(estate, unbroken, tmp_path, at
 
 
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM"])
+@pytest.mark.long
 def test_a_stopped_run_prints_the_command_that_resumes_it(estate, unbroken, tmp_path, command, stop):
     out, act = tmp_path / "it's a $folder", f"os.kill(os.getpid(), signal.{stop})"
     status, errors = finish(start(*arguments(estate, out, "--overwrite"), at=("open *soil_water/1.*", 1), act=act))
@@ -95,6 +97,7 @@ def test_a_finished_run_is_extended(estate, unbroken, tmp_path, resolution):
 
 
 @pytest.mark.parametrize("at", ["open *soil_water/1.*", "open *2001.zarr*columns/c*"])
+@pytest.mark.long
 def test_a_full_disk_loses_nothing(estate, unbroken, tmp_path, at):
     status, errors = finish(start(*arguments(estate, tmp_path), at=(at, 1), act=FILL_DISK))
     assert (status, "Traceback" in errors) == (2, False)
@@ -105,6 +108,7 @@ def test_a_full_disk_loses_nothing(estate, unbroken, tmp_path, at):
     assert_same_run(tmp_path, unbroken["cell"])
 
 
+@pytest.mark.long
 def test_a_second_run_into_the_folder_is_refused_and_the_first_goes_on(estate, unbroken, tmp_path, command):
     out, paused = tmp_path / "run", tmp_path / "paused"
     wait = f"os.mkdir({str(paused)!r})\nwhile os.path.exists({str(paused)!r}): time.sleep(0.01)"

@@ -6,7 +6,7 @@ from pytest import approx
 
 import edysgrid
 from edysgrid.savanna.species import BUNDLED
-from tests.savannas import write_plot
+from tests.savanna.savannas import write_plot
 from tests.scenarios import stepped
 
 # Tables 2 and 4: c, d, f, the angle, and a segment's area.

@@ -10,15 +10,17 @@ import pytest
 from distributed import Client
 
 import edysgrid
-from edysgrid.engine.execution import cluster as cluster_host
+from edysgrid.engine.execution import cluster as executors
 from edysgrid.engine.execution.scheduling import Scheduler
 from edysgrid.runner import Run
-from tests.districts import write_district
-from tests.forests import write_forest
-from tests.lawns import FED, write_lawn
+from tests.forest.forests import write_forest
+from tests.irrigation.districts import write_district
+from tests.leaching.lawns import FED, write_lawn
 from tests.processes import finish, local_cluster, start, wait_until
-from tests.savannas import write_plot
+from tests.savanna.savannas import write_plot
 from tests.scenarios import assert_same_run, write_estate, write_scenario
+
+pytestmark = pytest.mark.long
 
 
 @pytest.fixture(scope="module")
@@ -85,14 +87,14 @@ def test_plot_types_give_the_same_results(scenario, tmp_path, client):
 
 
 def test_state_stays_on_the_workers_and_is_let_go_at_the_end(scenario, tmp_path, client, monkeypatch):
-    change, travelled = cluster_host.ClusterExecutor.change, []
+    change, travelled = executors.ClusterExecutor.change, []
 
     def weighed(host, jobs):
         news = change(host, jobs)
         travelled.append(max(len(pickle.dumps(jobs)), len(pickle.dumps(news))))
         return news
 
-    monkeypatch.setattr(cluster_host.ClusterExecutor, "change", weighed)
+    monkeypatch.setattr(executors.ClusterExecutor, "change", weighed)
 
     def between_workers():
         return sum(client.run(lambda dask_worker: dask_worker.state.transfer_incoming_count_total).values())
@@ -102,7 +104,7 @@ def test_state_stays_on_the_workers_and_is_let_go_at_the_end(scenario, tmp_path,
     edysgrid.run(edysgrid.load(scenario.path, years=1, output={"tables": "none"}), tmp_path, client, progress=False)
     assert between_workers() == before
     assert max(travelled) < sum(scenario._simulation.footprint.tile_bytes) / 5
-    assert not any(client.run(lambda: len(cluster_host._tenancies)).values())
+    assert not any(client.run(lambda: len(executors._on_worker)).values())
 
 
 def test_a_folder_that_the_workers_cannot_see_is_refused_before_it_is_overwritten(hillside, client):
@@ -118,8 +120,8 @@ def test_a_worker_that_is_back_without_its_tiles_counts_as_lost(hillside, hillsi
     months = []
 
     def empty_shelves():
-        for tenancy in cluster_host._tenancies.values():
-            tenancy.shelf.close()
+        for tiles in executors._on_worker.values():
+            tiles.store.close()
 
     def restart_once(month):
         months.append(month)
@@ -167,7 +169,7 @@ def test_the_workers_forget_a_run_whose_command_is_killed(scenario, at_home, tmp
     wait_until((tmp_path / "checkpoints/2001.zarr").exists)
     process.kill()
     assert finish(process)[0] == -signal.SIGKILL
-    wait_until(lambda: not any(client.run(lambda: len(cluster_host._tenancies)).values()))
+    wait_until(lambda: not any(client.run(lambda: len(executors._on_worker)).values()))
     edysgrid.run(scenario, tmp_path, client, resume=True, progress=False)
     assert_same_run(tmp_path, at_home)
 

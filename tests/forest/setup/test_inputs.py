@@ -7,7 +7,7 @@ import rasterio
 import xarray as xr
 
 import edysgrid
-from tests.forests import after, erdas, write_forest
+from tests.forest.forests import after, erdas, write_forest
 from tests.scenarios import edit
 
 SCHEDULE = "year,row,column,type,fire_severity\n1,1,1,fire,3\n"

@@ -7,7 +7,7 @@ from scipy.integrate import solve_ivp
 
 import edysgrid
 from edysgrid.savanna.species import read_species
-from tests.savannas import write_plot
+from tests.savanna.savannas import write_plot
 from tests.scenarios import stepped
 
 E = np.array(

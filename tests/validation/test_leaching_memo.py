@@ -16,7 +16,7 @@ from edysgrid.leaching.example import write_example
 from edysgrid.leaching.groundwater.program import flopy
 from edysgrid.leaching.groundwater.settings import Groundwater
 from edysgrid.leaching.groundwater.site import site
-from tests.lawns import run
+from tests.leaching.lawns import run
 from tests.pages import Page
 
 

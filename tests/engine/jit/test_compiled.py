@@ -16,7 +16,7 @@ def test_a_change_to_any_file_of_a_model_gives_it_a_new_cache(tmp_path, monkeypa
     hashes = set()
     for text in ("rate = 1", "rate = 2"):
         (tmp_path / "model/helper.py").write_text(text)
-        hashes.add(compiled._source_hash.__wrapped__("model"))
+        hashes.add(compiled._source_hash.__wrapped__(frozenset({"model"})))
     assert len(hashes) == 2
 
 

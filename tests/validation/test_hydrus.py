@@ -8,7 +8,7 @@ from click.testing import CliRunner
 from pytest import approx
 
 from edysgrid.leaching.example import write_example
-from tests.lawns import run
+from tests.leaching.lawns import run
 from validation.leaching import main
 
 

@@ -7,7 +7,7 @@ from pytest import approx
 
 import edysgrid
 from edysgrid.forest.setup import simulation
-from tests.forests import ANPP, FINE_SHARE, MERCHANTABLE, ROOT_RATIO, after, cohorts_of, pools_of, write_forest
+from tests.forest.forests import ANPP, FINE_SHARE, MERCHANTABLE, ROOT_RATIO, after, cohorts_of, pools_of, write_forest
 from tests.scenarios import edit
 
 BARE = {"cohorts": ["1,pine,1,0"], "ANPPTimeSeries": "0 wood pine 0 0\n0 wood oak 0 0"}

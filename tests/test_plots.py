@@ -54,7 +54,7 @@ def test_every_display_is_drawn_with_a_title(estate_run, ax, name):
 
 @pytest.mark.parametrize("resolution", ["cell", "plot"])
 def test_any_variable_is_mapped(ax, resolution):
-    run = Path(__file__).parents[1] / "stored" / f"format-1-{resolution}"
+    run = Path(__file__).parent / "stored" / f"format-1-{resolution}"
     drawn = plots.variable_map(run, "burned", ax=ax).images[0].get_array()
     assert drawn.sum() == float(edysgrid.open_results(run)["burned"].sum()) > 0
 

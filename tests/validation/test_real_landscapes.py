@@ -39,3 +39,14 @@ def test_managed_blackrock_against_the_plain_run(shared, tmp_path):
     assert in_unit(1, "aboveground_biomass", "1986-09")[0] > 1.5 * burned
     grazed, ungrazed = in_unit(4, "live_clippable_biomass", "1986-04", species=["DISP", "LETR", "SPAI"])
     assert grazed < 0.95 * ungrazed
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("name", ["blackrock/managed.toml", "mammoth"])
+def test_every_year_of_a_real_scenario_closes_its_budgets(shared, tmp_path, name):
+    scenario = edysgrid.load(shared / "scenarios" / name)
+    results = edysgrid.run(scenario, tmp_path, progress=False)
+    assert results.sizes["time"] == scenario.years
+    for budget in ("water", "nitrogen", "biomass"):
+        assert abs(results[f"{budget}_residual"]).max() < 1e-6
+    assert results["soil_water"].min() >= 0

@@ -60,7 +60,8 @@ def test_the_ufuncs_in_a_chain_equal_the_fused_month(estate, managed):
     model = edysgrid.Model(edysgrid.load(estate, resolution=managed[0]))
     model.step(8)
     state = model.state
-    assert list(model.ufuncs())[4:] == ["landscape", "clearing", "burn", "additions", "close_budgets"]
+    between = ["runoff", "wildfire"] if managed[0] == "cell" else ["plot_type_runoff", "plot_type_splitting"]
+    assert list(model.ufuncs())[7:] == [*between, "herbivory", "clearing", "burning", "additions", "close_budgets"]
     for ufunc in model.ufuncs().values():
         state = ufunc(state)
     model.step()

@@ -14,7 +14,7 @@ from edysgrid.edys.calibration.problem import pose_problem
 from edysgrid.edys.calibration.unknowns import with_values
 from edysgrid.edys.parameters.loading import load_parameters
 
-VALIDATION = Path(__file__).parents[1] / "validation"
+VALIDATION = Path(__file__).parents[2] / "validation"
 GRASSES = ["CARX", "DISP", "ELEO", "JUBA", "LETR", "SPAI", "SPGR"]
 SHRUBS = ["ARTR", "ATCO", "ATTO", "CHNA", "ROWO", "SAEX", "SAVE", "SUTO"]
 

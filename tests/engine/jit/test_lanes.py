@@ -11,7 +11,7 @@ from edysgrid.edys.plants.uptake import RootZone, Stand, transpire
 from edysgrid.edys.soil.decomposition import Decay, decompose_soil
 from edysgrid.engine.jit.compiled import kernel
 from edysgrid.engine.jit.lanes import ALL, bands, broadcast, gather, if_above, maximum, minimum, total, totals
-from tests.column import Patch
+from tests.edys.column import Patch
 
 
 @kernel

@@ -79,4 +79,6 @@ def test_the_estimate_of_the_state_counts_what_will_be_sown(tmp_path):
     scenario = edysgrid.load(write_scenario(tmp_path, grid=np.ones((2, 2)), units=np.eye(2), activity=[seeding]))
     model = edysgrid.Model(scenario)
     model.step()
-    assert scenario._simulation.footprint.tile_bytes == pytest.approx([model._host.tiles[0].compute().nbytes], rel=0.02)
+    assert scenario._simulation.footprint.tile_bytes == pytest.approx(
+        [model._executor.tiles[0].compute().nbytes], rel=0.02
+    )

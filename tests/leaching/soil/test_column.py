@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.optimize import brentq
 
 import edysgrid
-from tests.lawns import FED, QUIET, run, total, write_lawn
+from tests.leaching.lawns import FED, QUIET, run, total, write_lawn
 from tests.scenarios import stepped, write_raster
 
 LOAM = {"theta_r": 0.078, "theta_s": 0.43, "alpha": 0.036, "n": 1.56, "ks_mm_day": 249.6}

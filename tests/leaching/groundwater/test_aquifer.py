@@ -8,10 +8,10 @@ from affine import Affine
 from pytest import approx
 
 import edysgrid
-from tests.lawns import FED, drained, run, total, write_aquifer, write_flow_model, write_lawn
+from tests.leaching.lawns import FED, drained, run, total, write_aquifer, write_flow_model, write_lawn
 from tests.scenarios import CRS, assert_same_run, contents, edit, write_raster, write_scenario
 
-pytestmark = pytest.mark.usefixtures("mf6")
+pytestmark = [pytest.mark.usefixtures("mf6"), pytest.mark.long]
 WATERED = [{"type": "irrigation", "every_days": 1, "water_mm": 5, "nitrate_mg_l": 20}]
 FOOT = 0.3048
 

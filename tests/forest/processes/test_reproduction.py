@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.forests import ANPP, MERCHANTABLE, after, cohorts_of, write_forest
+from tests.forest.forests import ANPP, MERCHANTABLE, after, cohorts_of, write_forest
 
 FIRE = {"year": 1, "type": "fire", "severity": 5}
 CUT = {"year": 1, "type": "harvest"}

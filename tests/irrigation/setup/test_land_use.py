@@ -8,7 +8,7 @@ from affine import Affine
 from pytest import approx
 
 import edysgrid
-from tests.districts import GRASS_YEAR_MM, mild, run, write_district
+from tests.irrigation.districts import GRASS_YEAR_MM, mild, run, write_district
 from tests.scenarios import TRANSFORM, daily, write_polygons, write_raster, write_scenario
 
 WEST, NORTH = 400_000, 4_000_000
