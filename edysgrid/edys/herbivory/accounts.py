@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from edysgrid.edys.herbivory.feeders import Feeders
-from edysgrid.edys.herbivory.feeding import FIRST_SEAT, MISSING, UNGRAZED, ForageTally
+from edysgrid.edys.herbivory.feeding import FIRST_SLOT, MISSING, UNGRAZED, ForageTally
 from edysgrid.edys.herbivory.pastures import add_counts
 from edysgrid.engine.stepping.steps import Tables
 from edysgrid.measures import HECTARE_M2
@@ -26,14 +26,14 @@ GRAZING_COLUMNS = [
 
 
 def tabulate_meals(feeders: Feeders, species: Sequence[str], days: int, meals: Sequence[ForageTally]) -> Tables:
-    area, mass = add_counts(meals, len(feeders.seats), len(species))
+    area, mass = add_counts(meals, len(feeders.slots), len(species))
     tables: Tables = {"herbivory": [], "grazing": []}
     for index in np.argsort([entry.number for entry in feeders.entries]):
         entry, feeder = feeders.entries[index], feeders.records[index]
-        grounds, seats = np.nonzero(feeders.seats == index)
+        grounds, slots = np.nonzero(feeders.slots == index)
         units = " ".join(map(str, entry.units or ["all"]))
         who = {"activity": entry.number, "unit": units, "animal": entry.amounts.animal}
-        eaten_kg = mass[grounds, :, FIRST_SEAT + seats].sum(axis=0) / 1000
+        eaten_kg = mass[grounds, :, FIRST_SLOT + slots].sum(axis=0) / 1000
         tables["herbivory"] += [
             who | {"species": code, "eaten_kg": kg} for code, kg in zip(species, eaten_kg.tolist(), strict=True) if kg
         ]

@@ -18,7 +18,7 @@ class Diets:
     animals: tuple[str, ...]
     preference: Integers
     """1 for the first choice."""
-    turn: Integers
+    rank: Integers
     """The order of the classes of 4.21 step 2: by preference, and within that by competition."""
     reach: Floats
     """The share that is accessible; 0 for what is never eaten."""
@@ -29,8 +29,8 @@ class Diets:
         shape = (len(animals), len(species), len(COMPONENT_NAMES))
         index = pd.MultiIndex.from_product([animals, species, COMPONENT_NAMES])
         rows = parameters.frames["diets"].set_index(["animal", "species", "component"]).reindex(index).fillna(0)
-        turn = np.unique(rows[["preference", "competition"]].to_numpy(float), axis=0, return_inverse=True)[1]
+        rank = np.unique(rows[["preference", "competition"]].to_numpy(float), axis=0, return_inverse=True)[1]
         reach = np.where(rows["preference"] > 0, rows["accessibility_pct"] / 100, 0.0)
         return cls(
-            animals, rows["preference"].to_numpy(np.int64).reshape(shape), turn.reshape(shape), reach.reshape(shape)
+            animals, rows["preference"].to_numpy(np.int64).reshape(shape), rank.reshape(shape), reach.reshape(shape)
         )

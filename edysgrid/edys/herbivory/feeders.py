@@ -71,7 +71,7 @@ class Feeders:
     entries: list[Entry[Herbivory | Grazing]]
     records: Records
     ground_of_zone: Integers
-    seats: Integers
+    slots: Integers
     """For each ground, its feeders and then `NOBODY`."""
 
     @classmethod
@@ -82,15 +82,15 @@ class Feeders:
             return None
         records, covers, entries = zip(*found, strict=True)
         grounds, ground_of_zone = np.unique(np.transpose(covers), axis=0, return_inverse=True)
-        seats = np.full((len(grounds), grounds.sum(axis=1).max()), NOBODY)
+        slots = np.full((len(grounds), grounds.sum(axis=1).max()), NOBODY)
         for ground, present in enumerate(grounds):
-            seats[ground, : present.sum()] = np.flatnonzero(present)
-        return cls(list(entries), np.array(list(records), Feeder.dtype()), ground_of_zone.ravel(), seats)
+            slots[ground, : present.sum()] = np.flatnonzero(present)
+        return cls(list(entries), np.array(list(records), Feeder.dtype()), ground_of_zone.ravel(), slots)
 
     @property
-    def seated(self) -> tuple[Records, Integers]:
-        """The records by ground and seat, and how many seats of each ground are taken."""
-        return self.records[self.seats], (self.seats != NOBODY).sum(axis=1)
+    def by_slot(self) -> tuple[Records, Integers]:
+        """The records by ground and slot, and how many slots of each ground are taken."""
+        return self.records[self.slots], (self.slots != NOBODY).sum(axis=1)
 
     @property
     def has_herds(self) -> bool:

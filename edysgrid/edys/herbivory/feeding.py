@@ -16,8 +16,8 @@ from edysgrid.engine.state.records import Floats, Integers, Records
 from edysgrid.engine.state.tiles import Tile
 from edysgrid.engine.stepping.tallies import Tally
 
-# A meal's tally has these two, and then what the feeder in each seat ate.
-MISSING, UNGRAZED, FIRST_SEAT = range(3)
+# A meal's tally has these two, and then what the feeder in each slot ate.
+MISSING, UNGRAZED, FIRST_SLOT = range(3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,24 +29,24 @@ class ForageTally:
 
 
 def offer_forage(tile: Tile, feeders: Feeders, diets: Diets, plots: Records) -> ForageTally:
-    """The mass of each component, and then how much of each the feeder in every seat may eat."""
+    """The mass of each component, and then how much of each the feeder in every slot may eat."""
     grounds = feeders.ground_of_zone[tile.columns["zone_index"]]
-    masses = np.zeros((len(tile.populations), 1 + feeders.seats.shape[1], COMPONENTS))
+    masses = np.zeros((len(tile.populations), 1 + feeders.slots.shape[1], COMPONENTS))
     masses[:, 0] = tile.populations["biomass"]
     _offer_plants(
-        tile.populations, grounds[tile.column_of_population], *feeders.seated, diets.turn, diets.reach, masses
+        tile.populations, grounds[tile.column_of_population], *feeders.by_slot, diets.rank, diets.reach, masses
     )
-    return _count(tile, grounds, plots, diets.turn.shape[1], masses.reshape(-1, masses.shape[1] * COMPONENTS))
+    return _count(tile, grounds, plots, diets.rank.shape[1], masses.reshape(-1, masses.shape[1] * COMPONENTS))
 
 
 def feed(tile: Tile, feeders: Feeders, diets: Diets, plots: Records, appetite: Floats | None) -> ForageTally:
-    """`appetite`, by ground, seat, species and component, turns what a column offers into a herd's demand on it."""
-    grounds, species_count = feeders.ground_of_zone[tile.columns["zone_index"]], diets.turn.shape[1]
+    """`appetite`, by ground, slot, species and component, turns what a column offers into a herd's demand on it."""
+    grounds, species_count = feeders.ground_of_zone[tile.columns["zone_index"]], diets.rank.shape[1]
     if appetite is None:
-        appetite = np.zeros((*feeders.seats.shape, species_count, COMPONENTS))
-    meals = np.zeros((len(tile.populations), FIRST_SEAT + feeders.seats.shape[1]))
+        appetite = np.zeros((*feeders.slots.shape, species_count, COMPONENTS))
+    meals = np.zeros((len(tile.populations), FIRST_SLOT + feeders.slots.shape[1]))
     state = (tile.columns, tile.populations, tile.first_population)
-    _feed_columns(*state, grounds, *feeders.seated, diets.turn, diets.reach, appetite, meals)
+    _feed_columns(*state, grounds, *feeders.by_slot, diets.rank, diets.reach, appetite, meals)
     return _count(tile, grounds, plots, species_count, meals)
 
 
@@ -58,7 +58,7 @@ def _count(tile: Tile, grounds: Integers, plots: Records, species_count: int, by
 
 
 @kernel
-def _offer(plant: Plant, feeder: Feeder, turn: Integers, reach: Floats, offered: Floats) -> None:
+def _offer(plant: Plant, feeder: Feeder, rank: Integers, reach: Floats, offered: Floats) -> None:
     """The mass (g/m2) of each component that a feeder may eat.
 
         offered = biomass * reach * share
@@ -72,19 +72,25 @@ def _offer(plant: Plant, feeder: Feeder, turn: Integers, reach: Floats, offered:
         before = same_rank = 0.0
         for other in range(COMPONENTS):
             accessible = plant.biomass[other] * reach[animal, species, other]
-            before += accessible * (turn[animal, species, other] < turn[animal, species, component])
-            same_rank += accessible * (turn[animal, species, other] == turn[animal, species, component])
+            before += accessible * (rank[animal, species, other] < rank[animal, species, component])
+            same_rank += accessible * (rank[animal, species, other] == rank[animal, species, component])
         share = clamp((allowed - before) / same_rank) if same_rank > 0.0 else 0.0
         offered[component] = plant.biomass[component] * reach[animal, species, component] * share
 
 
 @kernel
 def _offer_plants(
-    plants: Records, grounds: Integers, seated: Records, counts: Integers, turn: Integers, reach: Floats, masses: Floats
+    plants: Records,
+    grounds: Integers,
+    by_slot: Records,
+    counts: Integers,
+    rank: Integers,
+    reach: Floats,
+    masses: Floats,
 ) -> None:
     for index in range(len(plants)):
-        for seat in range(counts[grounds[index]]):
-            _offer(plants[index], seated[grounds[index], seat], turn, reach, masses[index, 1 + seat])
+        for slot in range(counts[grounds[index]]):
+            _offer(plants[index], by_slot[grounds[index], slot], rank, reach, masses[index, 1 + slot])
 
 
 @kernel
@@ -93,9 +99,9 @@ def _feed_columns(
     all_plants: Records,
     first_plant: Integers,
     grounds: Integers,
-    seated: Records,
+    by_slot: Records,
     counts: Integers,
-    turn: Integers,
+    rank: Integers,
     reach: Floats,
     appetite: Floats,
     meals: Floats,
@@ -111,7 +117,7 @@ def _feed_columns(
     offered = np.empty(COMPONENTS)
     for cell in range(len(columns)):
         ground, plants = grounds[cell], all_plants[first_plant[cell] : first_plant[cell + 1]]
-        feeders = seated[ground, : counts[ground]]
+        feeders = by_slot[ground, : counts[ground]]
         if len(feeders) == 0:
             continue
         mass, species = np.empty((len(plants), COMPONENTS)), np.empty(len(plants), np.int64)
@@ -120,24 +126,24 @@ def _feed_columns(
             species[row] = plants[row].species
             for component in range(COMPONENTS):
                 mass[row, component] = plants[row].biomass[component]
-        for seat in range(len(feeders)):
-            feeder = feeders[seat]
-            hunger[seat] = 0.0 if feeder.is_herd else feeder.demand_g_m2
+        for slot in range(len(feeders)):
+            feeder = feeders[slot]
+            hunger[slot] = 0.0 if feeder.is_herd else feeder.demand_g_m2
             for row in range(len(plants)):
-                allowed[seat, row] = allowance(plants[row], feeder.max_utilization)
+                allowed[slot, row] = allowance(plants[row], feeder.max_utilization)
                 if feeder.is_herd:
-                    _offer(plants[row], feeder, turn, reach, offered)
+                    _offer(plants[row], feeder, rank, reach, offered)
                     for component in range(COMPONENTS):
-                        hunger[seat] += offered[component] * appetite[ground, seat, species[row], component]
+                        hunger[slot] += offered[component] * appetite[ground, slot, species[row], component]
         eaten = np.empty((len(feeders), len(plants), COMPONENTS))
-        share_out(mass, species, feeders, turn, reach, hunger, allowed, eaten)
+        share_out(mass, species, feeders, rank, reach, hunger, allowed, eaten)
         for row in range(len(plants)):
             _eat(columns[cell], plants[row], feeders, eaten[:, row], meals[first_plant[cell] + row])
 
 
 @kernel
 def _eat(column: Column, plant: Plant, feeders: Records, eaten: Floats, meal: Floats) -> None:
-    """Take what was eaten (g/m2) from a plant, with its nitrogen. `eaten` is by seat and component.
+    """Take what was eaten (g/m2) from a plant, with its nitrogen. `eaten` is by slot and component.
 
         share removed = min(eaten by all feeders / biomass, 1)
         utilization   = (missing + clippable mass that herds ate now) / (forage before the meal + missing)
@@ -149,10 +155,10 @@ def _eat(column: Column, plant: Plant, feeders: Records, eaten: Floats, meal: Fl
     meal[MISSING], meal[UNGRAZED] = gone, standing + gone
     for component in range(COMPONENTS):
         total = by_herds = 0.0
-        for seat in range(len(feeders)):
-            meal[FIRST_SEAT + seat] += eaten[seat, component]
-            total += eaten[seat, component]
-            by_herds += eaten[seat, component] * feeders[seat].is_herd
+        for slot in range(len(feeders)):
+            meal[FIRST_SLOT + slot] += eaten[slot, component]
+            total += eaten[slot, component]
+            by_herds += eaten[slot, component] * feeders[slot].is_herd
         if total > 0.0:
             share = min(total / plant.biomass[component], 1.0)
             injure(plant, component, share)

@@ -21,14 +21,14 @@ class _Stock(NamedTuple):
     mass_g: Floats
     """By ground, species and component."""
     offered_g: Floats
-    """The part of it that each feeder may eat, by ground, seat, species and component."""
+    """The part of it that each feeder may eat, by ground, slot, species and component."""
 
 
 class _Consumer(NamedTuple):
-    """A herd with its seat at each ground of its pasture, or the natives of one ground."""
+    """A herd with its slot at each ground of its pasture, or the natives of one ground."""
 
     feeder: int
-    seats: dict[int, int]
+    slots: dict[int, int]
 
 
 def add_counts(counts: Sequence[ForageTally], grounds: int, species: int) -> tuple[Floats, Floats]:
@@ -38,14 +38,14 @@ def add_counts(counts: Sequence[ForageTally], grounds: int, species: int) -> tup
 
 
 def plan_grazing(feeders: Feeders, diets: Diets, offers: Sequence[ForageTally]) -> Floats:
-    """Each herd's demand for every gram that it is offered, by ground, seat, species and component.
+    """Each herd's demand for every gram that it is offered, by ground, slot, species and component.
 
         wanted   = what the herd would eat if its whole pasture were one column, or all it is offered if that is short
         appetite = demand * (wanted / sum of wanted) / offered
 
     Our own: the guide sets demand for each plot type, so a herd would eat shrubs in one cell with grass in the next.
     """
-    area, masses = add_counts(offers, len(feeders.seats), diets.turn.shape[1])
+    area, masses = add_counts(offers, len(feeders.slots), diets.rank.shape[1])
     masses = masses.reshape(*masses.shape[:2], -1, COMPONENTS).swapaxes(1, 2)
     stock = _Stock(area, masses[:, 0], masses[:, 1:])
     appetite = np.zeros(stock.offered_g.shape)
@@ -57,47 +57,47 @@ def plan_grazing(feeders: Feeders, diets: Diets, offers: Sequence[ForageTally]) 
 
 def _commons(feeders: Feeders) -> list[Integers]:
     """Sets of grounds that herds link together."""
-    grazes = (feeders.seats[:, :, None] == np.flatnonzero(feeders.records["is_herd"])).any(axis=1).astype(float)
+    grazes = (feeders.slots[:, :, None] == np.flatnonzero(feeders.records["is_herd"])).any(axis=1).astype(float)
     labels = connected_components(grazes @ grazes.T, directed=False)[1]
     return [np.flatnonzero(labels == label) for label in np.unique(labels[grazes.any(axis=1)])]
 
 
-def _diners(feeders: Feeders, grounds: Integers) -> list[_Consumer]:
-    diners = []
-    for feeder in np.setdiff1d(feeders.seats[grounds], NOBODY).tolist():
-        rows, seats = np.nonzero(feeders.seats[grounds] == feeder)
-        places = list(zip(grounds[rows].tolist(), seats.tolist(), strict=True))
+def _consumers(feeders: Feeders, grounds: Integers) -> list[_Consumer]:
+    consumers = []
+    for feeder in np.setdiff1d(feeders.slots[grounds], NOBODY).tolist():
+        rows, slots = np.nonzero(feeders.slots[grounds] == feeder)
+        places = list(zip(grounds[rows].tolist(), slots.tolist(), strict=True))
         parties = [places] if feeders.records["is_herd"][feeder] else [[place] for place in places]
-        diners += [_Consumer(feeder, dict(party)) for party in parties]
-    return diners
+        consumers += [_Consumer(feeder, dict(party)) for party in parties]
+    return consumers
 
 
 def _plan_common(feeders: Feeders, diets: Diets, stock: _Stock, grounds: Integers, appetite: Floats) -> None:
-    """Share out as in one column, with a row for each ground and species, and a diet of its own for each diner."""
+    """Share out as in one column, with a row for each ground and species, and a diet of its own for each consumer."""
     rows, species = np.nonzero(stock.mass_g[grounds].any(axis=2))
-    ground_of_row, whole_m2, diners = grounds[rows], stock.area_m2[grounds].sum(), _diners(feeders, grounds)
-    records = feeders.records[[diner.feeder for diner in diners]]
+    ground_of_row, whole_m2, consumers = grounds[rows], stock.area_m2[grounds].sum(), _consumers(feeders, grounds)
+    records = feeders.records[[consumer.feeder for consumer in consumers]]
     mass = stock.mass_g[ground_of_row, species] / whole_m2
-    demand, offered = np.zeros(len(diners)), np.zeros((len(diners), *mass.shape))
-    for index, diner in enumerate(diners):
-        for ground, seat in diner.seats.items():
+    demand, offered = np.zeros(len(consumers)), np.zeros((len(consumers), *mass.shape))
+    for index, consumer in enumerate(consumers):
+        for ground, slot in consumer.slots.items():
             here = ground_of_row == ground
             demand[index] += records["demand_g_m2"][index] * stock.area_m2[ground] / whole_m2
-            offered[index, here] = stock.offered_g[ground, seat, species[here]] / whole_m2
+            offered[index, here] = stock.offered_g[ground, slot, species[here]] / whole_m2
 
-    turn, reach = np.ascontiguousarray(diets.turn[records["animal"]][:, species]), _shares(offered, mass)
-    records["animal"] = np.arange(len(diners))
+    rank, reach = np.ascontiguousarray(diets.rank[records["animal"]][:, species]), _shares(offered, mass)
+    records["animal"] = np.arange(len(consumers))
     eaten, unlimited = np.empty(offered.shape), np.full(offered.shape[:2], np.inf)
-    share_out(mass, np.arange(len(mass)), records, turn, reach, demand.copy(), unlimited, eaten)
+    share_out(mass, np.arange(len(mass)), records, rank, reach, demand.copy(), unlimited, eaten)
 
-    for index, diner in enumerate(diners):
+    for index, consumer in enumerate(consumers):
         if records["is_herd"][index]:
             # A herd that goes short presses with its whole hunger on all that it is offered.
             short = eaten[index].sum() < demand[index] * (1 - 1e-9)
             wanted = offered[index] if short else eaten[index]
             shares = _shares(wanted * demand[index], offered[index] * wanted.sum())
-            for ground, seat in diner.seats.items():
-                appetite[ground, seat, species[ground_of_row == ground]] = shares[ground_of_row == ground]
+            for ground, slot in consumer.slots.items():
+                appetite[ground, slot, species[ground_of_row == ground]] = shares[ground_of_row == ground]
 
 
 def _shares(part: Floats, whole: Floats) -> Floats:

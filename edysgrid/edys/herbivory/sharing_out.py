@@ -19,7 +19,7 @@ def share_out(
     mass: Floats,
     species: Integers,
     feeders: Records,
-    turn: Integers,
+    rank: Integers,
     reach: Floats,
     hunger: Floats,
     allowance: Floats,
@@ -39,10 +39,10 @@ def share_out(
     eaten[:] = 0.0
     pace, taken, by_herds = np.empty_like(eaten), np.zeros_like(mass), np.zeros(len(mass))
     while True:
-        now = _offer(mass, species, feeders, turn, reach, hunger, allowance, taken, by_herds, pace)
+        now = _offer(mass, species, feeders, rank, reach, hunger, allowance, taken, by_herds, pace)
         if now == NO_TURN:
             return
-        _set_pace(species, feeders, turn, hunger, now, pace)
+        _set_pace(species, feeders, rank, hunger, now, pace)
         progress = _until_any_runs_out(mass, species, feeders, reach, allowance, taken, by_herds, pace)
         for feeder in range(len(feeders)):
             fed = False
@@ -62,7 +62,7 @@ def _offer(
     mass: Floats,
     species: Integers,
     feeders: Records,
-    turn: Integers,
+    rank: Integers,
     reach: Floats,
     hunger: Floats,
     allowance: Floats,
@@ -86,12 +86,12 @@ def _offer(
                 offered[feeder, row, component] = 0.0
                 if is_open and left > CRUMB * (1.0 + mass[row, component]):
                     offered[feeder, row, component] = left
-                    now = min(now, turn[animal, species[row], component])
+                    now = min(now, rank[animal, species[row], component])
     return now
 
 
 @kernel
-def _set_pace(species: Integers, feeders: Records, turn: Integers, hunger: Floats, now: int, pace: Floats) -> None:
+def _set_pace(species: Integers, feeders: Records, rank: Integers, hunger: Floats, now: int, pace: Floats) -> None:
     """Spread each feeder's hunger (g/m2) over this class, in proportion to the offer that `pace` holds.
 
         pace = hunger * offered / sum over the class of offered, and 0 in other classes
@@ -102,7 +102,7 @@ def _set_pace(species: Integers, feeders: Records, turn: Integers, hunger: Float
         offered = 0.0
         for row in range(len(species)):
             for component in range(COMPONENTS):
-                if turn[feeders[feeder].animal, species[row], component] != now:
+                if rank[feeders[feeder].animal, species[row], component] != now:
                     pace[feeder, row, component] = 0.0
                 offered += pace[feeder, row, component]
         if offered > 0.0:

@@ -42,32 +42,32 @@ class Entry(Generic[A]):
 class Schedule:
     start: int
     zone_count: int
-    turns: list[list[Entry[Activity]]] = field(default_factory=list)
+    rotations: list[list[Entry[Activity]]] = field(default_factory=list)
     """For each activity, the places that it visits in turn. Only a rotation has more than one."""
 
     @classmethod
     def of(cls, activities: Sequence[Activity], amounts: Sequence[Amounts], zones: Zones, start: int) -> "Schedule":
-        turns = []
+        rotations = []
         for number, (keys, amount) in enumerate(zip(activities, amounts, strict=True), start=1):
             rotation = keys.rotation if isinstance(keys, Grazing) else None
             places = [[unit] for unit in rotation] if rotation else [keys.units]
             covers = [zones.within(units, keys.unit_map) for units in places]
             whole = zones.area_m2[np.any(covers, axis=0)].sum()
-            turns.append(
+            rotations.append(
                 [
                     Entry(number, keys, amount, units, cover, zones.area_m2[cover].sum(), whole)
                     for units, cover in zip(places, covers, strict=True)
                 ]
             )
-        return cls(start, len(zones.area_m2), turns)
+        return cls(start, len(zones.area_m2), rotations)
 
     def has(self, *kinds: type[Activity]) -> bool:
-        return any(isinstance(places[0].keys, kinds) for places in self.turns)
+        return any(isinstance(places[0].keys, kinds) for places in self.rotations)
 
     def due(self, month: Month, kind: type[K]) -> list[Entry[K]]:
         """Those with a unit come after those without, so that they can take their place."""
         entries: list[Entry[K]] = []
-        for places in self.turns:
+        for places in self.rotations:
             keys = places[0].keys
             if isinstance(keys, kind) and (times := keys.times_before(month, self.start)) is not None:
                 general = self._modified_by(places[0])
@@ -82,14 +82,14 @@ class Schedule:
         if entry.units is None or entry.keys.is_timed or not isinstance(entry.keys, NaturalFire | Herbivory):
             return []
         kind = (entry.keys.type, entry.amounts.animal)
-        others = (places[0] for places in self.turns)
+        others = (places[0] for places in self.rotations)
         return [
             other.keys for other in others if other.units is None and (other.keys.type, other.amounts.animal) == kind
         ]
 
-    def first_alike(self) -> Integers:
+    def equivalent_zones(self) -> Integers:
         """For each zone, the first that all activities treat in the same way."""
-        covers = [np.ones(self.zone_count, bool), *(entry.covers for places in self.turns for entry in places)]
+        covers = [np.ones(self.zone_count, bool), *(entry.covers for places in self.rotations for entry in places)]
         _, first, kind = np.unique(covers, axis=1, return_index=True, return_inverse=True)
         return first[kind.ravel()]
 

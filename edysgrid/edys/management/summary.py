@@ -13,13 +13,13 @@ from edysgrid.measures import HECTARE_M2
 
 
 def describe_activities(schedule: Schedule, months: list[Month], zones: Integers, codes: tuple[str, ...]) -> list[str]:
-    due: list[list[Month]] = [[] for _ in schedule.turns]
+    due: list[list[Month]] = [[] for _ in schedule.rotations]
     for month in months:
         for entry in schedule.due(month, Activity):
             due[entry.number - 1].append(month)
     run = np.isin(np.arange(schedule.zone_count), zones)
     lines = []
-    for places, times in zip(schedule.turns, due, strict=True):
+    for places, times in zip(schedule.rotations, due, strict=True):
         entry, outside = places[0], "" if any(place.covers[run].any() for place in places) else "; not in this run"
         lines.append(
             f"Activity {entry.number}: {entry.keys.type}{_what(entry, codes)} on {_where(places)} "

@@ -21,7 +21,7 @@ from edysgrid.edys.plants.tissue import adult_roots
 from edysgrid.edys.soil.profile import Profile
 from edysgrid.edys.variables import Column, Plant
 from edysgrid.engine.jit.compiled import kernel
-from edysgrid.engine.jit.lanes import WIDTH, bands, broadcast, if_above, maximum, minimum, total, totals
+from edysgrid.engine.jit.lanes import WIDTH, Lanes, bands, broadcast, if_above, maximum, minimum, total, totals
 from edysgrid.engine.state.records import Floats, Records, Scratch, shaped
 
 # Whole bands are written faster than part of one.
@@ -117,32 +117,24 @@ def _spread_roots(
 ) -> None:
     """What one stand's roots (g/m2) ask of each layer, and the most that they can take from it (mm a day).
 
-        depth tax    = 1 down to depth_tax_start_mm, falling in a line to depth_tax_floor at depth_tax_end_mm
         demand_share = depth tax * roots in the layer / all its roots
         limit        = depth tax * (coarse * coarse_root_uptake_g_g + fine * fine_root_uptake_g_g) / 1000
 
-    The tax is that at the layer's bottom, and never falls below its floor.
-    Coldren and others (2011), section 4.15, steps 3, 4E and 4H.
+    The tax is that at the layer's bottom. Coldren and others (2011), section 4.15, steps 3, 4E and 4H.
     """
     if stand.stage == ADULTS:
         all_coarse, all_fine, row = plant.biomass[COARSE_ROOTS], plant.biomass[FINE_ROOTS], FINE_ROOTS
     else:
         all_coarse, all_fine, row = 0.0, plant.biomass[SEEDLING_ROOTS], SEEDLING_PROFILE
-    form, per_gram = species.growth_form, 1.0 / (all_coarse + all_fine)
-    tax_start, most_tax = constants.depth_tax_start_mm[form], 1.0 - constants.depth_tax_floor[form]
-    tax_per_mm = 1.0 / (constants.depth_tax_end_mm[form] - tax_start)
+    per_gram, depth = 1.0 / (all_coarse + all_fine), plant.root_depth[stand.stage]
     coarse_limit = constants.coarse_root_uptake_g_g / GRAMS_PER_MM
     fine_limit = constants.fine_root_uptake_g_g / GRAMS_PER_MM
-    depth, stand.layers = plant.root_depth[stand.stage], WIDTH
-    while stand.layers < LAYERS and profile.depth[stand.layers] <= depth:
-        stand.layers += WIDTH
-    for band in bands(LAYERS):
-        stand.water_share[band] = stand.submerged[band] = broadcast(0.0)
+    _clear_stand(stand, profile, depth)
     for band in bands(min(stand.layers, LAYERS)):
         coarse = all_coarse * plant.root_profile[COARSE_ROOTS][band]
         fine = all_fine * plant.root_profile[row][band]
         competing = (coarse * constants.coarse_root_efficiency + fine) * species.root_competitiveness
-        tax = 1.0 - most_tax * minimum(maximum((profile.depth[1:][band] - tax_start) * tax_per_mm, 0.0), 1.0)
+        tax = _depth_tax(profile.depth[1:][band], species.growth_form, constants)
         zone.competing_roots[band] += competing
         stand.demand_share[band] = tax * (coarse + fine) * per_gram
         stand.limit[band] = tax * (coarse * coarse_limit + fine * fine_limit)
@@ -151,6 +143,29 @@ def _spread_roots(
         if profile.depth[layer] >= depth:
             break
         stand.submerged[layer] = share_below(profile, layer, depth, profile.water_table)
+
+
+@kernel
+def _depth_tax(depth_mm: Lanes, form: int, constants: Constants) -> Lanes:
+    """The share of a root's uptake that is left at its depth.
+
+        depth tax = 1 down to depth_tax_start_mm, falling in a line to depth_tax_floor at depth_tax_end_mm and below
+
+    Coldren and others (2011), section 4.15, step 4H.
+    """
+    start, most_tax = constants.depth_tax_start_mm[form], 1.0 - constants.depth_tax_floor[form]
+    per_mm = 1.0 / (constants.depth_tax_end_mm[form] - start)
+    return 1.0 - most_tax * minimum(maximum((depth_mm - start) * per_mm, 0.0), 1.0)
+
+
+@kernel
+def _clear_stand(stand: Stand, profile: Profile, root_depth_mm: float) -> None:
+    """Its loops stop at the last whole band of layers that has roots."""
+    stand.layers = WIDTH
+    while stand.layers < LAYERS and profile.depth[stand.layers] <= root_depth_mm:
+        stand.layers += WIDTH
+    for band in bands(LAYERS):
+        stand.water_share[band] = stand.submerged[band] = broadcast(0.0)
 
 
 @kernel

@@ -44,7 +44,7 @@ def _plants(survey: Survey, first: FirstColumns) -> Floats:
     """In each column, once all that will be sown or planted has been."""
     site, placement = survey.site, first.placement
     added = np.zeros((site.schedule.zone_count, len(site.species)), bool)
-    for entry, *_ in site.schedule.turns:
+    for entry, *_ in site.schedule.rotations:
         if isinstance(entry.keys, Seeding | Planting):
             added[entry.covers] |= np.isin(site.species, list(entry.amounts.added_g_m2))
     if first.inheritance:

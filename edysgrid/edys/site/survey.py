@@ -88,7 +88,7 @@ def read_survey(settings: EdysSettings, scenario: Path) -> Survey:
         schedule,
         settings.spin_up_years,
         _by_plot(grid.gauge_index, grid),
-        _by_plot(schedule.first_alike()[grid.zone_index], grid),
+        _by_plot(schedule.equivalent_zones()[grid.zone_index], grid),
     )
     return Survey(site, grid, maps, earlier, digests)
 

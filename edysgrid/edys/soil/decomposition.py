@@ -6,7 +6,7 @@ from edysgrid.edys.plants.cover import Canopy
 from edysgrid.edys.soil.profile import Profile
 from edysgrid.edys.variables import Column
 from edysgrid.engine.jit.compiled import kernel
-from edysgrid.engine.jit.lanes import bands, broadcast, if_above, maximum, minimum, total
+from edysgrid.engine.jit.lanes import Lanes, bands, broadcast, if_above, maximum, minimum, total
 from edysgrid.engine.state.records import Floats, Records, Scratch, shaped
 
 # A pool left to dwindle would become a subnormal number, on which arithmetic is many times slower.
@@ -139,6 +139,14 @@ def _drop_traces(pool: Floats) -> None:
 
 
 @kernel
+def _decay_rate(column: Column, profile: Profile, decay: Decay, band: slice) -> Lanes:
+    """The share of the active matter that decays today, at the layers' present water."""
+    when_dry = decay.when_dry[band] * (column.soil_water[band] - profile.wilting_point[band])
+    when_wet = decay.when_wet[band] * (profile.saturation[band] - column.soil_water[band])
+    return minimum(maximum(minimum(when_dry, when_wet), 0.0), 1.0)
+
+
+@kernel
 def decompose_soil(column: Column, profile: Profile, decay: Decay, constants: Constants) -> None:
     """One day's decay of each layer's active organic matter (g/m2), and then the turnover of its microbes.
 
@@ -153,10 +161,7 @@ def decompose_soil(column: Column, profile: Profile, decay: Decay, constants: Co
     to_microbes, to_mineral = constants.organic_matter_to_microbes, constants.organic_nitrogen_to_mineral
     turnover, respired = constants.microbial_turnover_rate, broadcast(0.0)
     for band in bands(min(decay.layers, LAYERS)):
-        water = column.soil_water[band]
-        when_dry = decay.when_dry[band] * (water - profile.wilting_point[band])
-        when_wet = decay.when_wet[band] * (profile.saturation[band] - water)
-        rate = minimum(maximum(minimum(when_dry, when_wet), 0.0), 1.0)
+        rate = _decay_rate(column, profile, decay, band)
         active, active_nitrogen = column.active_organic_matter[band], column.active_organic_nitrogen[band]
         matter, nitrogen = active * rate, active_nitrogen * rate
         microbes = column.microbial_biomass[band] + matter * to_microbes

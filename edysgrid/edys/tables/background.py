@@ -16,7 +16,7 @@ from edysgrid.measures import HECTARE_M2
 
 def background(survey: Survey) -> Background:
     site, diets = survey.site, Diets.of(survey.site.parameters, survey.site.species)
-    due: dict[Any, list[str]] = {entry: [] for places in site.schedule.turns for entry in places}
+    due: dict[Any, list[str]] = {entry: [] for places in site.schedule.rotations for entry in places}
     for month in site.months:
         for entry in site.schedule.due(month, Activity):
             due[entry].append(str(month))
@@ -50,7 +50,7 @@ def _parameters(site: Site) -> Iterator[list[Any]]:
     used = {
         "species": site.species,
         "soils": [site.plots.soil_names[plot] for plot in site.used],
-        "animals": [places[0].amounts.animal for places in site.schedule.turns],
+        "animals": [places[0].amounts.animal for places in site.schedule.rotations],
     }
     for name, value in site.parameters.constants.model_dump().items():
         yield ["constants", "", name, " ".join(map(str, value)) if isinstance(value, tuple | list) else value]

@@ -106,8 +106,8 @@ def _at_limit(inputs: EdysInputs, view: View) -> Floats:
     feeders = inputs.feeders(view.month)
     if feeders is None:
         return np.zeros(len(view.populations))
-    seated, counts = feeders.seated
-    limits = np.where(np.arange(seated.shape[1]) < counts[:, None], seated["max_utilization"], np.inf).min(axis=1)
+    by_slot, counts = feeders.by_slot
+    limits = np.where(np.arange(by_slot.shape[1]) < counts[:, None], by_slot["max_utilization"], np.inf).min(axis=1)
     limit = limits[feeders.ground_of_zone[view.columns["zone_index"]]][view.tile.column_of_population]
     return (view.populations["utilization"] >= limit - 1e-9) * 1.0
 

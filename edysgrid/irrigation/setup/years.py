@@ -1,4 +1,7 @@
-"""What the tiles are given as each month opens: the weather and, in January, the year's indices and seasons."""
+"""What the tiles are given as each month opens: the weather and, in January, the year's indices and seasons.
+
+A season depends on frosts that are yet to come, so the calling process works out a whole year at a time.
+"""
 
 import threading
 from dataclasses import dataclass

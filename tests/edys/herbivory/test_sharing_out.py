@@ -14,17 +14,17 @@ from tests.edys.column import published
 
 
 def meals(leaves, *animals):
-    """An animal is its demand, its turn and reach for each plant and, if it is a herd, its allowance for each."""
+    """An animal is its demand, its rank and reach for each plant and, if it is a herd, its allowance for each."""
     shape = (len(animals), len(leaves), COMPONENTS)
-    mass, turn, reach, eaten = np.zeros(shape[1:]), np.zeros(shape, np.int64), np.zeros(shape), np.empty(shape)
+    mass, rank, reach, eaten = np.zeros(shape[1:]), np.zeros(shape, np.int64), np.zeros(shape), np.empty(shape)
     feeders, allowance = Feeder.zeros(len(animals)), np.full(shape[:2], np.inf)
     mass[:, LEAVES], feeders["animal"] = leaves, range(len(animals))
     for index, (_, turns, reaches, *allowed) in enumerate(animals):
-        turn[index, :, LEAVES], reach[index, :, LEAVES] = turns, reaches
+        rank[index, :, LEAVES], reach[index, :, LEAVES] = turns, reaches
         if allowed:
             feeders["is_herd"][index], allowance[index] = 1, allowed[0]
     hunger = np.array([animal[0] for animal in animals], float)
-    share_out(mass, np.arange(len(leaves)), feeders, turn, reach, hunger, allowance, eaten)
+    share_out(mass, np.arange(len(leaves)), feeders, rank, reach, hunger, allowance, eaten)
     assert hunger + eaten.sum(axis=(1, 2)) == approx([animal[0] for animal in animals])
     return eaten[:, :, LEAVES]
 
@@ -59,6 +59,6 @@ def test_classes_go_by_preference_and_then_by_competition():
     """For sacaton's leaves: cattle 2 and 5, rabbits 7 and 2, insects 10 and 1."""
     diets = Diets.of(published(), ["SPAI"])
     cattle, rabbits, insects = (diets.animals.index(name) for name in ("cattle", "rabbits", "insects"))
-    assert diets.turn[cattle, 0, LEAVES] < diets.turn[rabbits, 0, LEAVES] < diets.turn[insects, 0, LEAVES]
+    assert diets.rank[cattle, 0, LEAVES] < diets.rank[rabbits, 0, LEAVES] < diets.rank[insects, 0, LEAVES]
     assert diets.reach[[cattle, rabbits], 0, LEAVES] == approx([0.8, 0.9])
     assert len(diets.animals) == 6

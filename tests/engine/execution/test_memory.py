@@ -58,10 +58,10 @@ def test_tiles_on_disk_give_the_same_results_even_as_they_gain_species(estate, t
     """Which tiles go to disk depends on the threads' order, so this counts those in memory whenever one does."""
     put, held_beside = TileStore.put, []
 
-    def counting_put(shelf, index, tile):
-        put(shelf, index, tile)
-        if index not in shelf._held:
-            held_beside.append(len(shelf._held))
+    def counting_put(store, index, tile):
+        put(store, index, tile)
+        if index not in store._held:
+            held_beside.append(len(store._held))
 
     monkeypatch.setattr(TileStore, "put", counting_put)
     edysgrid.run(edysgrid.load(estate, engine={"tile": 2}), tmp_path / "memory", progress=False)
