@@ -12,7 +12,7 @@ from landlab.components.flow_accum.cfuncs import _accumulate_to_n
 from timing import cpu_s, machine
 
 from edysgrid.edys.constants import Constants
-from edysgrid.edys.landscape.routing import Hillslope, Load, Loss, Surface, route_event
+from edysgrid.edys.landscape.routing import Hillslope, Load, Loss, Surface, route_event, thickness_mm
 from edysgrid.spatial.terrain import Drainage, Terrain
 
 RUNOFF_MM, BARE_GROUND = 2.0, 0.5
@@ -26,7 +26,8 @@ def time_edysgrid(elevation: np.ndarray, spacing_m: float) -> tuple[Callable[[],
     drainage = Drainage.over(terrain, elevation[inside], fill_pits=True)
     nodes, surfaces = len(drainage.level_m), Surface.zeros(cells)
     surfaces["litter_mobility"] = surfaces["soil_mobility"] = 1
-    surfaces["litter"], surfaces["soil"] = [200, 20, 3, 1, 0.1, 0.1, 0, 0], [900, 100, 5, 70, 8, 1, 1, 25]
+    surfaces["litter"], surfaces["soil"] = 200, 100
+    thickness_mm(surfaces)[:] = 25
     water, losses, loads = np.zeros(nodes), Loss.zeros(cells), Load.zeros(nodes)
     graph = (terrain.neighbours, terrain.distances_m, drainage.elevation_m, drainage.level_m, drainage.order)
     slope = Hillslope(*graph, np.arange(cells), np.full(cells, BARE_GROUND), surfaces)

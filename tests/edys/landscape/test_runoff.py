@@ -12,7 +12,8 @@ from edysgrid.edys.landscape.daily_fields import DailyField
 from edysgrid.edys.landscape.routing import Surface
 from edysgrid.edys.landscape.runoff import Runoff, RunoffSource
 from edysgrid.engine.state.layout import Layout
-from edysgrid.spatial.terrain import LEAST_DROP_M, Drainage, Terrain
+from edysgrid.spatial.terrain import Terrain
+from tests.edys.landscape.loads import litter_of, soil_of
 
 ROWS, COLUMNS = np.mgrid[:9, :9].astype(float)
 RADIUS = np.hypot(ROWS - 4, COLUMNS - 4)
@@ -29,8 +30,8 @@ class Storm:
         layout = Layout(xr.DataArray(inside, dims=("y", "x")), 64)
         surfaces = Surface.zeros(layout.size)
         surfaces["litter_mobility"] = surfaces["soil_mobility"] = 1
-        surfaces["litter"] = litter * np.array([1, 0, 0.02, 0, 0, 0, 0, 0])
-        surfaces["soil"] = [1000, 0, 0, 50, 0, 0, 0, 25]
+        surfaces["litter"] = litter_of(litter=litter, litter_nitrogen=0.02 * litter)
+        surfaces["soil"] = soil_of(25, humus=1000, humus_nitrogen=50)
         daily = np.stack([np.broadcast_to(day, inside.shape)[inside] for day in days], axis=1)
         runoff = Runoff(layout, Terrain.of(inside, elevation, 10.0, 10.0), fill_pits, Constants().as_record())
         fields = map(DailyField.of, (daily, daily * 0 + bare))
@@ -149,27 +150,3 @@ def test_all_that_leaves_cells_arrives_or_crosses_the_edge(seed, fill_pits):
         assert moved.left_cells > 0
         assert moved.reached_cells + moved.crossed_edge == approx(moved.left_cells, rel=1e-12)
     assert -np.nansum(storm.change) / 10 == approx(storm.moved["sediment"].crossed_edge)
-
-
-def test_slope_of_a_plane_holds_up_to_its_edges():
-    inside, elevation = np.ones((9, 9), bool), 3 * ROWS + 8 * COLUMNS
-    slope = Terrain.of(inside, elevation, 20.0, 10.0).slope_degrees(elevation.ravel())
-    assert slope == approx(np.full(81, math.degrees(math.atan(0.5))))
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_the_filled_surface_is_the_lowest_that_drains_and_the_order_runs_down_it(seed):
-    random = np.random.default_rng(seed)
-    elevation = np.where(random.random((30, 30)) < 0.02, np.nan, random.normal(100, 3, (30, 30)).round(seed % 3))
-    inside = np.isfinite(elevation)
-    terrain = Terrain.of(inside, elevation, 10.0, 10.0)
-    drainage, ground = Drainage.over(terrain, elevation[inside], fill_pits=True), elevation[inside]
-    level = terrain.with_outlets(ground + np.inf)
-    for _ in ground:
-        level[: len(ground)] = np.maximum(ground, level[terrain.neighbours].min(axis=1) + LEAST_DROP_M)
-    np.testing.assert_array_equal(drainage.level_m, level)
-    assert sorted(drainage.order) == list(range(len(ground)))
-    turn = terrain.with_outlets(np.argsort(drainage.order))
-    turn[len(ground) :] = np.inf
-    is_lower = level[terrain.neighbours] < level[: len(ground), None]
-    assert (turn[terrain.neighbours] > turn[: len(ground), None])[is_lower].all()

@@ -9,6 +9,7 @@ from edysgrid.edys.landscape.runoff import Erosion, Inflow
 from edysgrid.edys.landscape.surface import describe_surface, receive_runoff
 from edysgrid.engine.state.tiles import Tile
 from tests.edys.column import Patch, layers
+from tests.edys.landscape.loads import soil_of
 
 
 def as_tile(patch):
@@ -22,7 +23,7 @@ def reshaped(cut=(0, 0), sediment=0.0, litter_left=1.0):
     tile, plots = as_tile(patch)
     losses, deposits = Loss.zeros(1), Load.zeros(1)
     losses["soil_mm"], losses["litter_share"] = cut, 1 - litter_left
-    deposits["soil"] = sediment * np.array([3, 0, 0, 0.2, 0, 0, 0, 1])
+    deposits["soil"] = sediment * soil_of(1, humus=3, humus_nitrogen=0.2)
     erosion = Erosion(losses, deposits, np.array([sediment - sum(cut)], float), np.zeros(1))
     receive_runoff(tile, Inflow(np.zeros(1), np.zeros(1), erosion), plots, np.array([patch.constants]))
     return tile.columns[0], patch.plant
