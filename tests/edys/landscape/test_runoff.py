@@ -145,8 +145,9 @@ def test_all_that_leaves_cells_arrives_or_crosses_the_edge(seed, fill_pits):
     random = np.random.default_rng(seed)
     elevation = np.where(random.random((9, 9)) < 0.1, np.nan, random.normal(100, 3, (9, 9)).round(seed % 2))
     storm = Storm(elevation, *random.exponential(20, (3, 9, 9)), fill_pits=fill_pits, litter=50.0)
-    assert set(storm.moved) == {"water", "sediment", "litter", "soil_organic_matter", "nitrogen"}
+    moving = {material for material, moved in storm.moved.items() if moved.left_cells}
+    assert moving == {"water", "sediment", "litter", "soil_organic_matter", "nitrogen"}
     for moved in storm.moved.values():
-        assert moved.left_cells > 0
+        assert moved.left_cells >= 0
         assert moved.reached_cells + moved.crossed_edge == approx(moved.left_cells, rel=1e-12)
     assert -np.nansum(storm.change) / 10 == approx(storm.moved["sediment"].crossed_edge)
