@@ -102,8 +102,8 @@ class Model:
     def ufuncs(self, months_ahead: int = 0) -> dict[str, Ufunc]:
         """The steps of the next month, or of one that is `months_ahead` of it, as lazy `Dataset -> Dataset` functions.
 
-        Chained in order over `state` they give what `step` would, and leave the model as it is. Each has a docstring,
-        and lists the variables that it `reads` and `writes`.
+        Chained in order over `state` they give what `step` would, and leave the model as it is. A step expects
+        those before it to have been applied. Each has a docstring, and lists what it `reads` and `writes`.
         """
         simulation, length = self._simulation, self._simulation.months_a_step
         if not isinstance(months_ahead, Integral) or months_ahead < 0 or months_ahead % length:

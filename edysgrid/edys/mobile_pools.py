@@ -3,13 +3,14 @@
 A pool with layers is in the soil, and any other is in the litter. Kernels reach one by its position in `as_row`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from edysgrid.edys.components import LAYER
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.variables import REGISTRY, Column
 from edysgrid.engine.state.records import positions
-from edysgrid.engine.state.registry import Variable
+from edysgrid.engine.state.registry import Dim, Leaching, Role, Variable
 
 NONE = -1
 _CONSTANTS = Constants().as_record().dtype
@@ -29,6 +30,37 @@ class LeachedPool(NamedTuple):
     """For the litter, the pool in the soil. For the soil, the flux of what drains, or `NONE`."""
 
 
+def check_declarations(variables: Mapping[str, Variable]) -> None:
+    """Kernels go by position, so a pool or a flux of another shape would have them write into its neighbours."""
+
+    def is_like(name: str, role: Role, *dims: Dim) -> bool:
+        found = variables.get(name)
+        return found is not None and (found.role, found.dims, found.by_species) == (role, dims, False)
+
+    for name, pool in variables.items():
+        material, how, in_soil = pool.erodes_as, pool.leaches or Leaching(), is_like(name, Role.STATE, LAYER)
+        if not (material or pool.leaches):
+            continue
+        fluxes = [material.eroded, material.deposited] if material else []
+        rules = {
+            "be a state of the column, with one value or one for each layer": in_soil or is_like(name, Role.STATE),
+            "erode if it leaches, or it would stay in layers that have gone": bool(material),
+            "be counted by fluxes of the column that have one value": all(
+                is_like(flux, Role.FLUX) for flux in [*fluxes, *filter(None, [how.drained])]
+            ),
+            "leach `into` a pool of the soil if it is in the litter, and be `drained` only if it is in the soil": (
+                not how.into
+                if in_soil
+                else not pool.leaches or (is_like(how.into, Role.STATE, LAYER) and not how.drained)
+            ),
+            "take its mobility from a constant that is one number": (
+                not how.mobility or (how.mobility in (_CONSTANTS.names or ()) and not _CONSTANTS[how.mobility].shape)
+            ),
+        }
+        for rule in (rule for rule, holds in rules.items() if not holds):
+            raise ValueError(f"The pool {name} is declared wrongly. It must {rule}.")
+
+
 def _at(name: str) -> int:
     return positions(Column.dtype(), name).start if name else NONE
 
@@ -41,13 +73,12 @@ def _leached(in_soil: bool) -> tuple[LeachedPool, ...]:
     found = []
     for pool in REGISTRY.stored:
         if (how := pool.leaches) and bool(pool.dims) == in_soil:
-            if (in_soil and how.into) or (not in_soil and (how.drained or not how.into)):
-                raise ValueError(f"{pool.name}: a pool in the litter leaches `into` one in the soil, which may drain.")
             mobility = positions(_CONSTANTS, how.mobility).start if how.mobility else NONE
             found.append(LeachedPool(_at(pool.name), mobility, _at(how.into or how.drained)))
     return tuple(found)
 
 
+check_declarations(REGISTRY.variables)
 LITTER_POOLS = [pool for pool in REGISTRY.stored if pool.erodes_as and not pool.dims]
 SOIL_POOLS = [pool for pool in REGISTRY.stored if pool.erodes_as and pool.dims]
 ERODED_LITTER, ERODED_SOIL = _eroded(LITTER_POOLS), _eroded(SOIL_POOLS)

@@ -21,7 +21,6 @@ SULFUR = ["sulfate", "sulfur_in_rain", "sulfur_deposited", "sulfur_eroded", "sul
 
 
 def apply_example(root):
-    """Each added line goes after the one that begins as the line of context before it does."""
     (diff,) = re.findall(r"```diff\n(.*?)```", (ROOT / "docs/architecture.md").read_text("utf-8"), re.DOTALL)
     for part in diff.split("--- ")[1:]:
         name, *changes = part.splitlines()
@@ -31,7 +30,10 @@ def apply_example(root):
             if change.startswith("+"):
                 lines.insert(at := at + 1, change[1:])
             else:
-                (at,) = (number for number, line in enumerate(lines) if line.startswith(change[1:]))
+                (at,) = (number for number, line in enumerate(lines) if line == change[1:])
+                if change.startswith("-"):
+                    del lines[at]
+                    at -= 1
         (root / name).write_text("\n".join(lines) + "\n", "utf-8")
 
 

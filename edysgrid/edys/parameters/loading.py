@@ -103,10 +103,15 @@ def _files_in(folder: Path) -> dict[str, Path]:
 
 
 def _read(path: Path, schema: Schema, notes: list[str]) -> Table:
-    """A column that it lacks takes its neutral value. Any that is not read may be a misspelling of that."""
+    """A column that it lacks takes its neutral value. Any that is not read may be a misspelling of it."""
     table = read_table(path, [name for name in schema.columns if name not in schema.neutral])
     lacking = {name: value for name, value in schema.neutral.items() if name not in table.cells}
     if lacking and (unread := [name for name in table.cells if name not in schema.columns]):
+        for name in lacking:
+            for near in difflib.get_close_matches(name, unread, n=1, cutoff=0.8):
+                raise InputError(
+                    f"{path}: the column {near!r} would be ignored. Did you mean {name!r}? If not, rename it."
+                )
         taken = [f"{name} is {value}" for name, value in lacking.items()]
         notes.append(f"{path.name}: {listing(taken)}, for want of a column. These are not read: {listing(unread)}")
     table.cells.update({name: [value] * len(table) for name, value in lacking.items()})

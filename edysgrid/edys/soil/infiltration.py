@@ -58,7 +58,7 @@ def infiltrate(column: Column, plot: Plot, profile: Profile, constants: Constant
         passing = water - the litter's room for it
         leached (g/m2) = pool * passing / (passing + litter_water) * its mobility
 
-    Coldren and others (2011), section 4.17, step 2.
+    Coldren and others (2011), section 4.17, step 2, whose share has no limit and which has no mobility in the litter.
     """
     held = min(water, litter_room(column, plot))
     column.litter_water += held

@@ -17,7 +17,10 @@ from edysgrid.engine.state.records import Records
 
 @column_step(reads="mapped_water_table_depth", writes="water_table_depth soil_water water_table_rise water_table_fall")
 def water_table(column: Column, plants: Records, env: Environment) -> None:
-    """Move the water table to the month's depth, filling or draining the pores that it passes."""
+    """Move the water table to the month's depth, filling or draining the pores that it passes.
+
+    The depth is the scenario's. It comes through `mapped_water_table_depth` only where rasters give it.
+    """
     move_water_table(column, env.plot, env.profile, env.water_table_m)
 
 

@@ -29,9 +29,14 @@ def kernel(function: Callable[P, R], calls: Sequence[Callable[..., Any]] = ()) -
     """
     options = {"error_model": "numpy", "forceinline": True}
 
+    subpackages = _subpackages_of(function, *calls)
+    as_imported = [_hash_at_import(name) for name in subpackages]
+
     @functools.cache
     def dispatcher() -> Any:
-        folder = _cache_folder(*(Path(inspect.getfile(inspect.unwrap(each))) for each in (function, *calls)))
+        # If the sources have been edited since, the code in memory must not be cached under their name.
+        is_current = as_imported == [_source_hash(name) for name in subpackages]
+        folder = _cache_folder(as_imported) if subpackages and is_current else ""
         # numba reads the folder from its global settings, once, when caching is switched on.
         with _CONFIG_LOCK:
             users_folder = numba.config.CACHE_DIR
@@ -51,13 +56,18 @@ def kernel(function: Callable[P, R], calls: Sequence[Callable[..., Any]] = ()) -
     return call
 
 
-def _cache_folder(*sources: Path) -> str:
-    """A writable folder named for the sources that a kernel may call, or '' if there is none."""
+def _subpackages_of(*functions: Callable[..., Any]) -> list[str]:
+    """Those whose kernels they may call, or none if any function is outside the package, and so is not cached."""
+    sources = [Path(inspect.getfile(inspect.unwrap(function))) for function in functions]
     if not all(source.is_relative_to(_PACKAGE) for source in sources):
-        return ""
+        return []
+    return sorted({"engine", "spatial", *(source.relative_to(_PACKAGE).parts[0] for source in sources)})
+
+
+def _cache_folder(hashes: list[str]) -> str:
+    """A writable folder named for the sources, or '' if there is none."""
     root = numba.config.CACHE_DIR or platformdirs.user_cache_dir()
-    subpackages = frozenset({"engine", "spatial", *(source.relative_to(_PACKAGE).parts[0] for source in sources)})
-    folder = Path(root, "edysgrid", _source_hash(subpackages))
+    folder = Path(root, "edysgrid", hashlib.sha256("".join(hashes).encode()).hexdigest()[:16])
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -66,11 +76,12 @@ def _cache_folder(*sources: Path) -> str:
     return str(folder)
 
 
-@functools.cache
-def _source_hash(subpackages: frozenset[str]) -> str:
+def _source_hash(subpackage: str) -> str:
     """numba itself only notices changes to the file that holds the outermost function."""
     digest = hashlib.sha256()
-    for name in sorted(subpackages):
-        for path in sorted((_PACKAGE / name).rglob("*.py")):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
+    for path in sorted((_PACKAGE / subpackage).rglob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+_hash_at_import = functools.cache(_source_hash)

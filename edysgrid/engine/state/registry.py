@@ -46,7 +46,10 @@ class Leaching:
     into: str = ""
     """For a pool on the surface, the layered pool that receives it."""
     drained: str = ""
-    """For a layered pool, the flux that counts what leaves with drainage. With none, it stays in the last layer."""
+    """For a layered pool, the flux that counts what leaves with drainage. With none, it stays in the last layer.
+
+    Drainage takes its share of the whole pool in that layer, whatever the mobility.
+    """
 
 
 @dataclass(frozen=True)

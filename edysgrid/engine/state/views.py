@@ -24,7 +24,8 @@ def _ones(tile: Tile) -> Floats:
     return np.ones(len(tile.populations))
 
 
-PRESENT = Variable(Role.WORK, "1", "1 if the cell holds the species", by_species=True, name="present", of_tile=_ones)
+_MEANING = "1 if the cell keeps a record of the species; internal, and setting it to 0 removes nothing"
+PRESENT = Variable(Role.WORK, "1", _MEANING, by_species=True, name="present", of_tile=_ones)
 """In views alone. A few of a species' variables may all be zero where it is present."""
 
 
@@ -97,13 +98,13 @@ def as_tiles(domain: Domain, dataset: xr.Dataset, variables: Sequence[Variable])
     """In which all other variables are zero."""
     layout = domain.layout
     if missing := [variable.name for variable in variables if variable.name not in dataset]:
-        raise InputError(f"The dataset lacks {listing(missing, 30)}. Start from `model.state`, whole.")
+        raise InputError(f"The dataset lacks {listing(missing, 30)}. Take it from `model.state`.")
     variables = [*variables, *[PRESENT] * (PRESENT.name in dataset and any(each.by_species for each in variables))]
     # Kernels index by position, so a reordered or cut dimension would be misread.
     expected = labels(domain, variables) | {dim: layout.domain[dim].to_numpy() for dim in layout.dims}
     for dim, values in expected.items():
         if dim not in dataset.dims or not np.array_equal(dataset[dim], values):
-            raise InputError(f"The dataset's {dim!r} differs from the model's. Start from `model.state`, whole.")
+            raise InputError(f"The dataset's {dim!r} differs from the model's. Take it from `model.state`.")
     arrays = [_chunked(layout, dataset.variables[variable.name], variable) for variable in variables]
     names, calls = [variable.name for variable in variables], []
     for block in layout.windows:

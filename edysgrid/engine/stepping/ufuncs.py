@@ -24,6 +24,9 @@ from edysgrid.errors import InputError
 Calls = Callable[[list[Delayed]], Sequence[tuple[Any, ...]]]
 """Given the tiles, it gives each a function that changes it in place, and any delayed arguments that follow it."""
 
+# Any arithmetic changes its bits, and gives NaN.
+_SIGNALLING_NAN = 0x7FF0000000000001
+
 
 class Ufunc:
     """One step of one month. `reads` names every variable that it takes, and `writes` those that it gives anew."""
@@ -45,20 +48,21 @@ class Ufunc:
         return f"<ufunc {self.name}: {summary}>"
 
     def __call__(self, dataset: xr.Dataset) -> xr.Dataset:
-        """Derived variables follow, if the dataset has all that they come from. If not, they are dropped."""
+        """The derived variables follow if the dataset has every stored one, and are dropped if it does not."""
         if not isinstance(dataset, xr.Dataset):
             raise InputError(f"{self.name} takes a Dataset, such as `model.state`, and not a {type(dataset).__name__}.")
         simulation, registry = self._simulation, self._simulation.registry
         tiles = checked_tiles(simulation, dataset, _variables(registry, self.reads), self._checks)
-        kept = [variable for variable in registry.stored if variable.name not in self.writes]
+        undeclared = [variable for variable in registry.stored if variable.name not in self.reads]
+        tiles = tasks([(functools.partial(_with_markers, undeclared), tile) for tile in tiles])
         calls = (
-            (functools.partial(_changed, self.name, kept, change), tile, *more)
+            (functools.partial(_changed, self.name, registry, self.writes, bool(undeclared), change), tile, *more)
             for tile, (change, *more) in zip(tiles, self._calls(tiles), strict=True)
         )
         dataset = _updated(dataset, as_dataset(simulation, tasks(list(calls)), _variables(registry, self.writes)))
-        derived = [v for v in registry.variables.values() if v.role is Role.DERIVED and v.name in dataset]
+        derived = [v for v in registry.variables.values() if v.role is Role.DERIVED]
         if not derived or any(variable.name not in dataset for variable in registry.stored):
-            return dataset.drop_vars([variable.name for variable in derived])
+            return dataset.drop_vars([variable.name for variable in derived], errors="ignore")
         found = as_dataset(simulation, as_tiles(simulation, dataset, registry.stored), derived)
         return _updated(dataset, found[[variable.name for variable in derived]])
 
@@ -85,12 +89,32 @@ def _checked(checks: Sequence[Check], inputs: Any, tile: Tile) -> Tile:
     return tile
 
 
-def _changed(name: str, kept: Sequence[Variable], change: Callable[..., object], before: Tile, *more: Any) -> Tile:
+def _with_markers(undeclared: Sequence[Variable], tile: Tile) -> Tile:
+    """So that a step cannot use a variable that it has not declared, even where its effect is zero."""
+    tile = tile.copy()
+    for variable in undeclared:
+        if not variable.of_tile and (values := tile.values(variable)).dtype == np.float64:
+            values.view(np.uint64)[...] = _SIGNALLING_NAN
+    return tile
+
+
+def _changed(
+    name: str,
+    registry: Registry,
+    writes: Sequence[str],
+    has_markers: bool,
+    change: Callable[..., object],
+    before: Tile,
+    *more: Any,
+) -> Tile:
     change(after := before.copy(), *more)
-    if len(after.columns) == len(before.columns) and len(after.populations) == len(before.populations):
-        for variable in kept:
-            if not (variable.of_tile or np.array_equal(before.values(variable), after.values(variable), True)):
+    has_same_rows = len(after.columns) == len(before.columns) and len(after.populations) == len(before.populations)
+    for variable in (each for each in registry.stored if not each.of_tile):
+        if variable.name not in writes:
+            if has_same_rows and before.values(variable).tobytes() != after.values(variable).tobytes():
                 raise ValueError(f"The step {name} changed {variable.name}. Declare it among those that it writes.")
+        elif has_markers and np.isnan(after.values(variable)).any() and not np.isnan(before.values(variable)).any():
+            raise ValueError(f"The step {name} made {variable.name} NaN. Declare every variable that it reads.")
     return after
 
 

@@ -24,8 +24,14 @@ def test_it_can_be_overridden(tmp_path):
     assert found["inventory_weight"][["DISP", "SPAI"]].tolist() == [2, 1]
 
 
-@pytest.mark.parametrize("heading", ["crowdng", "Crowding factor", "biomass_per_cover"])
-def test_a_misspelt_column_is_named_beside_the_value_that_is_taken(tmp_path, heading):
+@pytest.mark.parametrize("heading", ["crowdng", "biomass_per_cover"])
+def test_a_misspelt_column_is_refused(tmp_path, heading):
+    with pytest.raises(edysgrid.InputError, match=f"{heading}' would be ignored. Did you mean"):
+        stands(tmp_path, f"species,{heading}\nDISP,2.5\n")
+
+
+@pytest.mark.parametrize("heading", ["Crowding factor", "density"])
+def test_any_other_column_is_named_beside_the_value_that_is_taken(tmp_path, heading):
     (tmp_path / "own").mkdir()
     (tmp_path / "own/stands.csv").write_text(f"species,{heading}\nDISP,2.5\n")
     note = str(edysgrid.load(write_scenario(tmp_path, parameters="own"))).partition("Note: stands.csv: ")[2]

@@ -10,6 +10,7 @@ import xarray as xr
 
 import edysgrid
 from edysgrid.edys.steps.column import growth
+from edysgrid.engine.stepping.order import StepOrder
 from edysgrid.engine.stepping.steps import tile_step
 from tests.release.interface import STORED
 from tests.scenarios import write_raster
@@ -130,7 +131,7 @@ def test_it_needs_only_what_it_reads_and_replaces_only_what_it_writes(model):
 
 
 def test_derived_variables_follow(model):
-    state = model.state
+    state = model.state.drop_vars("live_clippable_biomass")
     for name, ufunc in model.ufuncs().items():
         before, state = state, ufunc(state)
         if name == "growth":
@@ -153,18 +154,26 @@ def test_bad_arguments_are_refused(model):
             model.ufuncs(ahead)
 
 
-def test_a_step_that_writes_more_than_it_declares_is_found_out(hillside):
-    @tile_step(writes="snow")
-    def snowfall(inputs, tile, month):
-        """Add snow, and forget to declare its flux."""
-        tile.columns["snow"] += 1
-        tile.columns["precipitation"] += 1
-
-    model = edysgrid.Model(hillside)
-    model._stepper.order = type(model._stepper.order)([snowfall], None, model._simulation.registry)
-    with pytest.raises(ValueError, match="snowfall changed precipitation"):
-        model.ufuncs()["snowfall"](model.state).snow.compute()
-
-
 def test_a_steps_kernel_travels_to_workers_by_name():
     assert pickle.loads(pickle.dumps(growth.function)) is growth.function
+
+
+@pytest.mark.parametrize(
+    ("declared", "message"),
+    [
+        ({"reads": "slope", "writes": "snow"}, "changed precipitation"),
+        ({"writes": "snow precipitation"}, "made snow NaN"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:invalid value")
+def test_a_variable_that_is_not_declared_is_found_out_even_if_the_process_is_off(hillside, declared, message):
+    @tile_step(**declared)
+    def snowfall(rate, tile, month):
+        """Snow falls in proportion to the slope."""
+        tile.columns["snow"] += rate * tile.columns["slope"]
+        tile.columns["precipitation"] += rate * tile.columns["slope"]
+
+    model = edysgrid.Model(hillside)
+    model._stepper.order = StepOrder([snowfall], 0.0, model._simulation.registry)
+    with pytest.raises(ValueError, match=f"The step snowfall {message}"):
+        model.ufuncs()["snowfall"](model.state).snow.compute()
