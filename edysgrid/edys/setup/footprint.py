@@ -15,7 +15,7 @@ from edysgrid.engine.stepping.tabulation import Tabulation
 # For each cell of the rasters, inside the domain or not, and then for each cell of the domain.
 READING, KEPT = (35, 110), (8, 150)
 # For each cell of the domain. At cell resolution this allows for a month in which every day differs.
-CELL_ROUTING, TYPE_ROUTING, FIRE = 1450, 330, 100
+CELL_ROUTING, TYPE_ROUTING, FIRE = 1450, 340, 100
 # For each column: a year's sums of fluxes, on their way to the results.
 UNSAVED = 110
 # A year's months, and a copy as they are saved.
