@@ -19,13 +19,13 @@ def serial_share(scenario: Path, years: int) -> float:
     """Of one thread's time on the clock, the share that is spent outside the tiles' tasks."""
     in_tasks, for_each = [], ThreadExecutor._for_each
 
-    def timed(host: ThreadExecutor, function: Any) -> list[Any]:
+    def timed(executor: ThreadExecutor, function: Any) -> list[Any]:
         def timed_task(index: int) -> Any:
             began, result = time.perf_counter(), function(index)
             in_tasks.append(time.perf_counter() - began)
             return result
 
-        return for_each(host, timed_task)
+        return for_each(executor, timed_task)
 
     with mock.patch.object(ThreadExecutor, "_for_each", timed):
         clock_s = timed_run(scenario, threads=1, years=years).clock_s

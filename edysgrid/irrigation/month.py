@@ -34,8 +34,8 @@ def daily_terms_of(tile: Tile) -> Records:
     reads="daily_precipitation daily_reference season_* curve curve_start rain_share max_* *_factor efficiency "
     "irrigated_area indoor_rate",
     writes="stored_moisture moisture_reset irrigation_* daily_demand indoor_use percolation crop_* "
-    "adjusted_deficit soil_moisture_deficit "
-    "early_* precipitation effective_precipitation excess_precipitation reference_evapotranspiration",
+    "adjusted_deficit soil_moisture_deficit early_* precipitation effective_precipitation excess_precipitation "
+    "reference_evapotranspiration",
 )
 def demand(inputs: IrrigationInputs, tile: Tile, month: Month) -> None:
     """Each day's irrigation demand, from the crop's water use, the rain and the moisture stored in the soil."""
