@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable, Iterable, Sequence
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,9 @@ from edysgrid.engine.state.registry import Registry, Role, Variable
 from edysgrid.engine.state.tiles import Tile
 from edysgrid.engine.state.views import as_dataset, as_tiles
 from edysgrid.engine.stepping.budgets import Budgets
-from edysgrid.engine.stepping.order import Change, StepOrder
+from edysgrid.engine.stepping.order import StepOrder
 from edysgrid.engine.stepping.simulation import Simulation, lay_maps
-from edysgrid.engine.stepping.steps import Check, Exchange, Solver
+from edysgrid.engine.stepping.steps import Check, Exchange, Function, Solver
 from edysgrid.errors import InputError
 
 Calls = Callable[[list[Delayed]], Sequence[tuple[Any, ...]]]
@@ -54,7 +55,8 @@ class Ufunc:
         simulation, registry = self._simulation, self._simulation.registry
         tiles = checked_tiles(simulation, dataset, _variables(registry, self.reads), self._checks)
         undeclared = [variable for variable in registry.stored if variable.name not in self.reads]
-        tiles = tasks([(functools.partial(_with_markers, undeclared), tile) for tile in tiles])
+        if undeclared:
+            tiles = tasks([(functools.partial(_with_markers, undeclared), tile) for tile in tiles])
         calls = (
             (functools.partial(_changed, self.name, registry, self.writes, bool(undeclared), change), tile, *more)
             for tile, (change, *more) in zip(tiles, self._calls(tiles), strict=True)
@@ -78,8 +80,8 @@ def _updated(dataset: xr.Dataset, new: xr.Dataset) -> xr.Dataset:
 def checked_tiles(
     simulation: Simulation, dataset: xr.Dataset, variables: Sequence[Variable], checks: Sequence[Check]
 ) -> list[Delayed]:
-    check = functools.partial(_checked, checks, simulation.inputs)
-    return tasks([(check, tile) for tile in as_tiles(simulation, dataset, variables)])
+    tiles, check = as_tiles(simulation, dataset, variables), functools.partial(_checked, checks, simulation.inputs)
+    return tasks([(check, tile) for tile in tiles]) if checks else tiles
 
 
 def _checked(checks: Sequence[Check], inputs: Any, tile: Tile) -> Tile:
@@ -156,15 +158,15 @@ def _on_each(change: Callable[[Tile], None], tiles: list[Delayed]) -> list[tuple
     return [(change,)] * len(tiles)
 
 
-def _apply(change: Change, inputs: Any, month: Month, tile: Tile) -> None:
-    change(inputs, tile, month)
+def _apply(function: Function, inputs: Any, month: Month, tile: Tile, *answer: Any) -> None:
+    function(inputs, tile, month, *answer)
 
 
 def _exchange(step: Exchange, inputs: Any, solver: Solver, month: Month, tiles: list[Delayed]) -> list[tuple[Any, ...]]:
     offers = tasks([(functools.partial(_offer, step, inputs, month), tile) for tile in tiles])
     (answers,) = tasks([(functools.partial(_solve, solver, month), *offers)])
-    own = tasks([(functools.partial(_pick, index), answers) for index in range(len(tiles))])
-    return [(functools.partial(_receive, step, inputs, month), answer) for answer in own]
+    own = tasks([(itemgetter(index), answers) for index in range(len(tiles))])
+    return [(functools.partial(_apply, step.function, inputs, month), answer) for answer in own]
 
 
 def _offer(step: Exchange, inputs: Any, month: Month, tile: Tile) -> Any:
@@ -173,11 +175,3 @@ def _offer(step: Exchange, inputs: Any, month: Month, tile: Tile) -> Any:
 
 def _solve(solver: Solver, month: Month, *offers: Any) -> Sequence[Any]:
     return solver(month, offers).by_tile
-
-
-def _pick(index: int, answers: Sequence[Any]) -> Any:
-    return answers[index]
-
-
-def _receive(step: Exchange, inputs: Any, month: Month, tile: Tile, answer: Any) -> None:
-    step.function(inputs, tile, month, answer)
