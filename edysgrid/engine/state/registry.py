@@ -100,7 +100,7 @@ def state(
 ) -> Any:
     """A value carried from month to month; `stock_of` names the budget in which it is a pool.
 
-    One that is added after a release needs a `default`, which it takes from that release's checkpoints.
+    One that is added after a release needs a `default`, because that release's checkpoints lack it.
     """
     return Variable(
         Role.STATE, unit, long_name, dims, stock_of, cf=cf, default=default, erodes_as=erodes_as, leaches=leaches
