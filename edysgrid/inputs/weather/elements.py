@@ -12,6 +12,8 @@ from edysgrid.inputs.units import TEMPERATURE_C, WATER_MM, Unit, Units, split_un
 @dataclass(frozen=True)
 class Element:
     label: str
+    column_key: str
+    """The key in `weather.columns` that names its column."""
     example: str
     names: tuple[str, ...]
     """Patterns, from the most certain to the least."""
@@ -45,11 +47,12 @@ class Element:
 def _temperature(label: str, end: str, others: str) -> Element:
     air, word = "(air_)?(t|temp|temperature)(_?2m)?", f"{end}(imum)?"
     pattern = f"{air}_?{word}|{word}_?{air}|tas{end}|{others}"
-    return Element(label, f"t{end}_c", (pattern,), TEMPERATURE_C, -95.0, 65.0, "temperature_units")
+    return Element(label, f"t{end}", f"t{end}_c", (pattern,), TEMPERATURE_C, -95.0, 65.0, "temperature_units")
 
 
 _TOTAL = "((total|daily)_)*({})(_(amount|tot|total|sum|flux))?"
 PRECIPITATION = Element(
+    "precipitation",
     "precipitation",
     "precip_mm",
     (
@@ -65,6 +68,7 @@ MINIMUM_TEMPERATURE = _temperature("minimum temperature", "min", "tmmn|tn")
 MAXIMUM_TEMPERATURE = _temperature("maximum temperature", "max", "tmmx|tx")
 EVAPORATION = Element(
     "potential evaporation",
+    "evaporation",
     "eto_mm",
     ("et[o0]|pet|et0_fao_evapotranspiration|(potential|reference)_(et|evaporation|evapotranspiration)",),
     WATER_MM,

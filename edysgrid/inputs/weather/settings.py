@@ -17,6 +17,7 @@ _MONTHLY = BeforeValidator(one_or_each(12, "month"))
 Depths = Annotated[list[Annotated[Number, Field(ge=0, le=10_000)]], _MONTHLY]
 Days = Annotated[list[Annotated[Number, Field(ge=0, le=31)]], _MONTHLY]
 Degrees = Annotated[list[Annotated[Number, Field(ge=-60, le=60)]], _MONTHLY]
+Heading = Annotated[str, BeforeValidator(_text), Field(min_length=1)] | None
 
 
 class Generator(Section):
@@ -40,6 +41,14 @@ class Generator(Section):
         return self
 
 
+class Columns(Section):
+    date: Heading = Field(default=None, description="The heading of the dates.")
+    precipitation: Heading = Field(default=None, description="The heading, or a grid's variable, of precipitation.")
+    tmin: Heading = Field(default=None, description="The same for the day's minimum temperature.")
+    tmax: Heading = Field(default=None, description="The same for its maximum.")
+    evaporation: Heading = Field(default=None, description="The same for the grass reference evapotranspiration.")
+
+
 class WeatherKeys(Section):
     file: InputPath | None = Field(
         default=None,
@@ -58,6 +67,9 @@ class WeatherKeys(Section):
     last_year: Whole | None = Field(default=None, ge=1, le=9998, description="The last year of the record to use.")
     cycle: bool = Field(default=False, description="Whether to start that span again when it runs out.")
     precipitation_factor: Number = Field(default=1.0, ge=0, le=100, description="Multiplies all precipitation.")
+    columns: Columns = Field(
+        default=Columns(), description="Which [columns](weather.md#columns) to read, where their names do not say."
+    )
     units: Annotated[str, BeforeValidator(spelt_as(WATER_MM))] | None = Field(
         default=None,
         description="The [unit](weather.md#units) of precipitation where a file states none: `mm`, `in` or `0.1 mm`.",
