@@ -8,6 +8,7 @@ import pandas as pd
 
 from edysgrid.engine.execution.scheduling import Scheduler
 from edysgrid.errors import InputError
+from edysgrid.inputs.tables.numerals import with_decimal_mark
 from edysgrid.models import all_descriptions
 from edysgrid.scenario import Scenario, as_scenario, sha256
 
@@ -35,7 +36,8 @@ def calibrate(
     hashes = scenario._hashes | ({"observed": sha256(observed)} if observed.is_file() else {})
     provenance = {"scenario": scenario._resolved(), "input_sha256": hashes}
     given = (scenario._simulation, scenario.path, observed, out, Scheduler(client, threads), provenance)
-    return pkgutil.resolve_name(calibration)(*given, overwrite, progress)
+    with with_decimal_mark(scenario.decimal_mark):
+        return pkgutil.resolve_name(calibration)(*given, overwrite, progress)
 
 
 def cross_validate(scenario: Scenario | str | Path, observed: str | Path, folds: str | Path) -> pd.DataFrame:
@@ -45,7 +47,8 @@ def cross_validate(scenario: Scenario | str | Path, observed: str | Path, folds:
     """
     scenario, paths = as_scenario(scenario), (Path(path).expanduser().resolve() for path in (observed, folds))
     module = pkgutil.resolve_name(_calibration_of(scenario).partition(":")[0])
-    return module.cross_validate(scenario._simulation, scenario.path, *paths)
+    with with_decimal_mark(scenario.decimal_mark):
+        return module.cross_validate(scenario._simulation, scenario.path, *paths)
 
 
 def local_workers(processes: int) -> "Client":

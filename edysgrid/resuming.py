@@ -1,5 +1,7 @@
 """Whether a scenario is the one that a run folder was begun with."""
 
+import hashlib
+from pathlib import Path
 from typing import Any
 
 from edysgrid.errors import InputError
@@ -17,7 +19,14 @@ _MEND = (
 def describe_inputs(scenario: Scenario) -> dict[str, Any]:
     """For the manifest."""
     bundled = list(scenario._simulation.bundled)
-    return {"scenario": scenario._resolved(), "input_sha256": scenario._hashes, "bundled_inputs": bundled}
+    files = {"scenario": scenario.path} | scenario._simulation.files
+    return {
+        "scenario": scenario._resolved(),
+        "input_files": {key: str(path) for key, path in files.items()},
+        "input_sha256": scenario._hashes,
+        "station_years": scenario._station_years,
+        "bundled_inputs": bundled,
+    }
 
 
 def check_resumable(scenario: Scenario, folder: RunFolder) -> list[str]:
@@ -38,17 +47,47 @@ def check_resumable(scenario: Scenario, folder: RunFolder) -> list[str]:
             continue
         if "@" in key and not (key in hashes and key in scenario._hashes):
             continue
+        if key.startswith(("weather.file", "weather.gauges.")) and scenario._station_years and key in hashes:
+            _check_finished_weather(scenario, key, manifest, max(checkpoints, default=scenario.start - 1), folder)
+            notes.append(f"The file for {key} has changed, but not in the years that are finished.")
+            continue
         if key not in bundled or (key in hashes and key not in manifest["bundled_inputs"]):
             raise InputError(f"{folder.path}: the file for {key} has changed since this run began. {_MEND}")
         notes.append(f"This edysgrid comes with another {key} than the run began with, and goes on with that.")
-    if checkpoints:
-        folder.check_tables()
     if not checkpoints and manifest["times_complete"]:
         raise InputError(f"{folder.checkpoints}: the run's checkpoints are gone. Pass --overwrite to start again.")
     done = max(checkpoints, default=scenario.start - 1) - scenario.start + 1
     if scenario.years < done:
         raise InputError(f"{folder.path}: this run has done {done} years, and years is now {scenario.years}. Raise it.")
     return notes
+
+
+def _check_finished_weather(
+    scenario: Scenario, key: str, manifest: dict[str, Any], last_year: int, folder: RunFolder
+) -> None:
+    """A run that has no digests of its years can still tell a file that has only had rows added to its end."""
+    changed = f"{folder.path}: the file for {key} has changed since this run began"
+    if then := manifest.get("station_years"):
+        for year in map(str, range(scenario.start, last_year + 1)):
+            # An upgrade may read more elements than the run began with.
+            if not set(then.get(year, "?").split()) <= set(scenario._station_years.get(year, "").split()):
+                raise InputError(f"{changed}, and gives other weather for {year}. {_MEND}")
+        return
+    path, keys = scenario._simulation.files.get(key), scenario.weather
+    if keys.cycle and not keys.last_year:
+        raise InputError(f"{changed}, and a longer record would cycle through other years. {_MEND}")
+    if not (path and path.is_file() and _starts_as(path, manifest["input_sha256"][key])):
+        raise InputError(f"{changed}. {_MEND}")
+
+
+def _starts_as(path: Path, sha256: str) -> bool:
+    digest = hashlib.sha256()
+    for line in path.read_bytes().splitlines(keepends=True):
+        for part in (text := line.rstrip(b"\r\n"), line[len(text) :]):
+            digest.update(part)
+            if digest.hexdigest() == sha256:
+                return True
+    return False
 
 
 def _check_keys(

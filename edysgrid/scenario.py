@@ -15,6 +15,8 @@ from edysgrid.errors import InputError, suggest
 from edysgrid.inputs.ensemble_file import EnsembleKeys
 from edysgrid.inputs.polygons import parts_of
 from edysgrid.inputs.scenario_file import checked, lay_over, read_keys
+from edysgrid.inputs.tables.numerals import with_decimal_mark
+from edysgrid.inputs.weather.record import STATION_YEAR
 from edysgrid.models import all_descriptions, description_for, is_model, model_names, name_in
 from edysgrid.outputs.card import card
 from edysgrid.outputs.tables import final_table_names
@@ -37,10 +39,14 @@ class Scenario:
         if not is_model(name_in(keys)):
             raise InputError(f"{path}: there is no model {keys['model']!r}. {suggest(name_in(keys), model_names())}")
         self._description = model = description_for(keys)
-        self._settings, self._simulation = model.prepare(checked(keys, model.settings, path), path)
+        settings = checked(keys, model.settings, path)
+        with with_decimal_mark(settings.decimal_mark):
+            self._settings, self._simulation = model.prepare(settings, path)
         self._order = StepOrder(model.steps, self._simulation.inputs, self._simulation.registry)
         self._outputs = self._chosen_outputs()
-        files, digests = self._simulation.files, self._simulation.digests
+        files, digests = self._simulation.files, dict(self._simulation.digests)
+        years = [key for key in digests if key.startswith(STATION_YEAR)]
+        self._station_years = {key.removeprefix(STATION_YEAR): digests.pop(key) for key in years}
         self._hashes = {key: sha256(file) for key, file in files.items() if key not in digests} | digests
 
     @property

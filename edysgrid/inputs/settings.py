@@ -183,5 +183,8 @@ class Settings(Section):
         default="cell",
         description="`cell` simulates every cell; `plot`, one column for each [plot type](plot-types.md).",
     )
+    decimal_mark: Literal[".", ","] | None = Field(
+        default=None, description="The decimal mark, where a [table](inputs.md#tables) leaves `1.400` in doubt."
+    )
     engine: Engine = Engine()
     output: Output = Output()

@@ -25,19 +25,20 @@ class Unit:
 Units = tuple[Unit, ...]
 
 _DAILY = "(_(per_)?(day|d)(_1)?)?"
-_DEGREES = "(deg(rees?)?_?|o)?"
+_DEGREES = "((deg(rees?)?|grad(en|os)?)_?|o)?"
 _DOWN = "(_(bgs|bgl|bls|below_(ground|land|surface)(_surface|_level)?))?"
 _SQUARE_METRE = "(per_)?(m_?2|sq_m)"
 
 WATER_MM: Units = (
     Unit("mm", f"(mm|millimet(er|re)s?|kg_{_SQUARE_METRE}){_DAILY}"),
     Unit("in", f"(in|inch|inches){_DAILY}", INCH_MM),
-    Unit("0.1 mm", "0_1_?mm|tenths?_(of_)?mm|mm_10", 0.1),
+    Unit("0.1 mm", "0_1_?mm|1_10_?mm|tenths?_(of_)?(a_)?(mm|millimet(er|re)s?)|mm_10", 0.1),
     Unit("cm", f"cm{_DAILY}", 10.0),
     Unit("m", f"m{_DAILY}", 1000.0),
     Unit("mm/s", f"(mm|kg_{_SQUARE_METRE})_s(ec)?(_1)?", 86_400.0),
     Unit("mm/h", "mm_(per_)?(h|hr|hour)(_1)?", 24.0),
     Unit("m/s", "m_s(_1)?", 8.64e7),
+    Unit("0.01 in", "(0_01_?|1_100_|hundredths?_(of_)?(an_)?)(in|inch|inches)", INCH_MM / 100),
 )
 TEMPERATURE_C: Units = (
     Unit("C", f"{_DEGREES}(c|celsius)"),

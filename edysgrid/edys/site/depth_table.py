@@ -18,6 +18,13 @@ from edysgrid.inputs.units import LENGTH_M, Unit, split_unit
 DEPTHS_M = (-20.0, MAX_DEPTH_TO_WATER_M)
 
 _DEPTH = "depth(_to_(ground)?_?water(_table)?)?|dtw|(ground)?_?water_(table_)?depth"
+# USGS calls a measured depth lev_va, and a logged one by its parameter code, 72019.
+_DEPTH += r"|lev_va|\d+_72019(_\d{5})?"
+_ALIASES = {
+    **DATE_ALIASES,
+    "plot": (*PLOT_ALIASES["plot"], "site_no", "well", "well_id"),
+    "date": (*DATE_ALIASES["date"], "lev_dt"),
+}
 _YEAR = re.compile(f"(?:(?:{_DEPTH}|x|y|yr|year)_?)?(?P<year>[12]\\d{{3}})(_0)?")
 _DATE = re.compile(r"\w{1,9}[-/. ]\w{1,9}([-/. ,]+\d{1,4})?")
 _NEEDS = "the columns plot, year (or date) and depth_m; or plot, and a column for each year or date"
@@ -42,7 +49,7 @@ def read_depth_table(path: Path, units: str | None, plots: PlotTable, notes: lis
             return any(re.fullmatch(_DEPTH, stem) or re.search(r"[12]\d{3}|\d_\d+_\d", stem) for stem in stems)
         return _is_timed(names) and heads_a_plot(names, plots, LENGTH_M)
 
-    table = read_table(path, [], PLOT_ALIASES | DATE_ALIASES, is_header, _NEEDS, ("depth", "well", "water", "dtw"))
+    table = read_table(path, [], _ALIASES, is_header, _NEEDS, ("depth", "well", "water", "dtw"))
     if "plot" in table.cells and _is_timed(list(table.cells)):
         column = value_column(table, _DEPTH, LENGTH_M, "depth_m", _NEEDS)
         unit = unit_of(table, [column], LENGTH_M, units, _KEY, notes, may_assume=False)

@@ -14,9 +14,9 @@ Days = NDArray[np.datetime64]
 
 DATE_ALIASES = {
     "date": ("date_time", "datetime", "local_date", "date_yyyy_mm_dd", "yyyymmdd", "timestamp", "date_heure", "time"),
-    "year": ("yr", "yyyy", "année"),
-    "month": ("mo", "mon", "mois"),
-    "day": ("dy", "day_of_month", "jour"),
+    "year": ("yr", "yyyy", "année", "jahr", "año", "ano"),
+    "month": ("mo", "mon", "mois", "monat", "mes", "mês"),
+    "day": ("dy", "day_of_month", "jour", "tag", "día", "dia"),
     "day_of_year": ("yday", "doy", "julian_day", "jday"),
 }
 
@@ -25,16 +25,18 @@ _ISO = "%Y %m %d"
 _SPELLINGS = [
     _ISO,
     "%Y%m%d",
+    "%Y%j",
     "%Y %b %d",
     *(f"{day} {year}" for year in ("%Y", "%y") for day in ("%m %d", "%d %m", "%d %b", "%b %d", "%d %B", "%B %d")),
     "%d%b%Y",
 ]
+_WIDTHS = {"%Y%m%d": 8, "%Y%j": 7}
 _NOT_THE_DATE = re.compile(
     r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|[t ]\d{1,2}:\d\d.*$|(?<=\d)(st|nd|rd|th)\b|(?<=sep)t\b"
 )
 _PUNCTUATION = re.compile(r"[\s/.,-]+")
 _MONTH_ALONE = re.compile(r"\d{4} ?\d\d|\d{4} (\d|[a-z]+)|\d\d? \d{4}|[a-z]+ (\d\d){1,2}")
-_SERIAL = re.compile(r"(\d{5})([.,]\d+)?")
+_SERIAL = re.compile(r"(\d{5})([.,]\d+)?", re.ASCII)
 _SERIAL_ZERO = np.datetime64("1899-12-30")
 
 
@@ -93,12 +95,12 @@ def read_months(table: Table) -> NDArray[np.int64]:
 def read_dates(table: Table, column: str) -> Days:
     serials = [_SERIAL.fullmatch(text) for text in table.cells[column]]
     if all(serials):
-        return _SERIAL_ZERO + np.array([int(serial[1]) for serial in serials if serial], "timedelta64[D]")
+        return _numbered_days([serial[1] for serial in serials if serial])
     texts = pd.Series([_bare(text) for text in table.cells[column]])
     readings = []
     for spelling in _SPELLINGS:
         # Without its leading zeros, a date with no punctuation could be cut in several ways.
-        fitting = texts.where(texts.str.len() == 8) if spelling == "%Y%m%d" else texts
+        fitting = texts.where(texts.str.len() == _WIDTHS[spelling]) if spelling in _WIDTHS else texts
         days = pd.to_datetime(fitting, format=spelling, errors="coerce").to_numpy().astype("datetime64[D]")
         if spelling == _ISO and not np.isnat(days).any():
             return days
@@ -112,6 +114,24 @@ def read_dates(table: Table, column: str) -> Days:
             for row in np.flatnonzero(other != best):
                 raise table.error(row, column, f"It could be {best[row]} or {other[row]}. Write dates as YYYY-MM-DD.")
     return best
+
+
+def holds_dates(table: Table, column: str) -> bool:
+    """Whether it starts with dates that differ, in any spelling. Bare serial numbers could be anything."""
+    texts = list(dict.fromkeys(_bare(text) for text in table.cells[column][:5000]))[:40]
+    if len(texts) < 2 or not all(re.search(r"\d \d+ \d|\d{7}|\d ?[a-z]{3}|[a-z]{3} \d", text) for text in texts):
+        return False
+    return any(pd.to_datetime(texts, format=spelling, errors="coerce").notna().all() for spelling in _SPELLINGS)
+
+
+def _numbered_days(texts: list[str]) -> Days:
+    """A spreadsheet's serial numbers, unless they are whole years of days written YYDDD, as crop models have them."""
+    numbers = np.array(list(map(int, texts)), np.int64)
+    if len(texts) >= 365 and numbers[0] % 1000 == 1 and np.isin(numbers % 1000, range(1, 367)).all():
+        days = pd.to_datetime(texts, format="%y%j", errors="coerce").to_numpy().astype("datetime64[D]")
+        if not np.isnat(days).any():
+            return _in_one_run(days)
+    return _SERIAL_ZERO + numbers.astype("timedelta64[D]")
 
 
 def _bare(text: str) -> str:

@@ -1,15 +1,37 @@
 """Numbers as they are written in different countries."""
 
+import contextlib
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
 
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([., '])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d*))?", re.ASCII)
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
+_ACCOUNTING = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-", re.ASCII)
 _TYPESET = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{RIGHT SINGLE QUOTATION MARK}": "'"})
 _BLANK = {"", "na", "n/a", "#n/a", "nan", "null"}
 _MISSING = _BLANK | {"none", "missing", "m", "-", "--", "---", "."}
+_DECIMAL_MARK: ContextVar[str] = ContextVar("decimal_mark", default="")
+
+
+class StoredNumber(str):
+    """The text of a workbook's number, whose point is always a decimal one."""
+
+
+@contextlib.contextmanager
+def with_decimal_mark(mark: str | None) -> Iterator[None]:
+    """Tables that are read meanwhile take it for the numbers that they leave in doubt."""
+    token = _DECIMAL_MARK.set(mark or "")
+    try:
+        yield
+    finally:
+        _DECIMAL_MARK.reset(token)
+
+
+def given_decimal_mark() -> str:
+    return _DECIMAL_MARK.get()
 
 
 def is_blank(text: str) -> bool:
@@ -26,16 +48,17 @@ def is_numbering(text: str) -> bool:
     return text.isdecimal() and len(text) < 16
 
 
-def _in_ascii(text: str) -> str:
+def _normalized(text: str) -> str:
     # Folding would also turn a footnote's raised figure into a digit.
-    if text.isascii() or any(unicodedata.category(character) == "No" for character in text):
-        return text
-    return unicodedata.normalize("NFKC", text).translate(_TYPESET)
+    if not (text.isascii() or any(unicodedata.category(character) == "No" for character in text)):
+        text = unicodedata.normalize("NFKC", text).translate(_TYPESET)
+    negative = _ACCOUNTING.fullmatch(text) if text.endswith((")", "-")) else None
+    return f"-{(negative[1] or negative[2]).strip()}" if negative else text
 
 
 def parse_number(text: str) -> float | None:
     """A single point or comma is taken for the decimal mark; see `doubtful_mark`."""
-    text = _in_ascii(text)
+    text = _normalized(text)
     if _PLAIN.fullmatch(text):
         return float(text.replace(",", "."))
     if grouped := _GROUPED.fullmatch(text):
@@ -45,16 +68,28 @@ def parse_number(text: str) -> float | None:
 
 def doubtful_mark(text: str) -> str | None:
     """The mark in a number such as 1,200, which could part either thousands or decimals."""
-    found = _TWO_WAYS.fullmatch(_in_ascii(text))
+    found = None if isinstance(text, StoredNumber) else _TWO_WAYS.fullmatch(_normalized(text))
     return found[1] if found else None
 
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """Those that these numbers show beyond doubt."""
     marks: set[str] = set()
-    for text in map(_in_ascii, set(texts)):
+    for text in map(_normalized, {text for text in texts if not isinstance(text, StoredNumber)}):
         if _PLAIN.fullmatch(text):
             marks |= set() if doubtful_mark(text) else {".", ","} & set(text)
         elif grouped := _GROUPED.fullmatch(text):
-            marks |= {grouped[3]} if grouped[3] else set()
+            marks |= set(grouped[3] or {".": ",", ",": "."}.get(grouped[2], ""))
     return marks
+
+
+def as_thousands(text: str) -> float:
+    """The other reading of a number that has a `doubtful_mark`."""
+    return float(re.sub("[.,]", "", _normalized(text)))
+
+
+def mixes_whole_numbers(texts: Iterable[str]) -> bool:
+    """As in 1.400 beside 850. Whoever kept the zeros of a decimal would have written 850.000."""
+    distinct = set(texts)
+    has_zeros = any(text.endswith("0") and doubtful_mark(text) for text in distinct)
+    return has_zeros and any(re.fullmatch(r"[1-9]\d\d?", text) for text in distinct)

@@ -15,6 +15,7 @@ from typing import Any
 
 from edysgrid.errors import InputError
 from edysgrid.inputs.limits import TABLE_BYTES, TABLE_COLUMNS, TABLE_ROWS
+from edysgrid.inputs.tables.numerals import StoredNumber
 from edysgrid.inputs.text import decode, read_bytes
 
 Rows = Iterator[tuple[int, list[str]]]
@@ -22,6 +23,7 @@ Rows = Iterator[tuple[int, list[str]]]
 
 _SEPARATORS = ",;\t| "
 _RULER = re.compile(r"[^\n,;\t|]+\n(-+(?: +-+)+ *)\n")
+_COMMENT = re.compile(r"^ *(?:[#!%*]|//).*", re.MULTILINE)
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 
@@ -40,12 +42,15 @@ def read_sheets(path: Path) -> list[Sheet]:
         return _worksheets(path, raw)
     text = decode(raw, path)
     TABLE_ROWS.check(path, text.count("\n"))
+    # A lone quote in a comment would swallow the lines below it.
+    text = _COMMENT.sub(lambda line: line[0].replace('"', "'") if line[0].count('"') % 2 else line[0], text)
     if ruler := _RULER.match(text):
         return [Sheet(functools.partial(_cut, text, ruler[1]))]
     return [Sheet(functools.partial(_split, path, text, separator), "", separator) for separator in _SEPARATORS]
 
 
 def _split(path: Path, text: str, separator: str) -> Rows:
+    text = text.replace("\t", " ") if separator == " " else text
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         for row in reader:
@@ -116,5 +121,5 @@ def _text(value: Any) -> str:
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     if isinstance(value, float):
-        return repr(value).removesuffix(".0")
+        return StoredNumber(repr(value).removesuffix(".0"))
     return "" if value is None else _tidy(str(value))

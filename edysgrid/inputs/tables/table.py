@@ -14,7 +14,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edysgrid.errors import InputError, suggest
-from edysgrid.inputs.tables.numerals import decimal_marks, doubtful_mark, is_blank, is_missing, parse_number
+from edysgrid.inputs.tables.numerals import (
+    as_thousands,
+    decimal_marks,
+    doubtful_mark,
+    is_blank,
+    is_missing,
+    mixes_whole_numbers,
+    parse_number,
+)
 
 _BEFORE_UNIT = re.compile(r"(.*?\d)\s*([^\d\s.,].*)")
 
@@ -39,6 +47,8 @@ class Table:
     overridden: dict[tuple[int, str], str] = field(default_factory=dict)
     """Where a cell's value came from, if not from the file."""
     row_word: str = "line"
+    decimal_mark: str = ""
+    """For the numbers that the table leaves in doubt, if it is known."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -84,7 +94,8 @@ class Table:
     ) -> NDArray[np.float64]:
         """`default` stands in for an empty cell or an absent column; without one they are refused."""
         texts = self.cells.get(column, [""] * len(self))
-        values, settled = [], set()
+        values: list[float] = []
+        is_decimal: dict[str, bool] = {}
         for row in range(len(self)) if rows is None else rows:
             text = texts[row]
             if default is not None and is_blank(text):
@@ -95,25 +106,40 @@ class Table:
                 if (value := parse_number(text)) is None:
                     mend = "Open and save the workbook, so that its formulas are worked out." * text.startswith("=")
                     raise self.error(row, column, mend or "Give a plain number, with no other words or signs.")
-            mark = doubtful_mark(text)
-            if mark and mark not in settled and (row, column) not in self.overridden:
-                if not self._is_decimal(mark, texts):
-                    raise self.error(
-                        row, column, f"The {mark!r} could mark thousands or decimals. Use a decimal point only."
-                    )
-                settled.add(mark)
+            if (mark := doubtful_mark(text)) and (row, column) not in self.overridden:
+                if mark not in is_decimal:
+                    is_decimal[mark] = self._is_decimal(mark, column, row, low, high)
+                value = value if is_decimal[mark] else as_thousands(text)
             if not (low <= value <= high and math.isfinite(value)):
                 raise self.error(row, column, f"It must be {_range(low, high)}.")
             values.append(value)
         return np.array(values, np.float64)
 
-    def _is_decimal(self, mark: str, texts: list[str]) -> bool:
-        """By the column's other numbers, or else the table's. Where semicolons part values, points part thousands."""
-        marks = decimal_marks(texts)
-        if not marks and mark == "." and self.separator != ";":
+    def _is_decimal(self, mark: str, column: str, row: int, low: float, high: float) -> bool:
+        """Whether the mark in a number such as 1.400 is a decimal one.
+
+        The column's other numbers decide, or else the table's, or else the user. Failing those, a point is a decimal
+        one where commas part the values, or where thousands would be out of range.
+        """
+        texts = [_without_unit(text, column) for text in self.cells[column]]
+        own = decimal_marks(texts)
+        marks = own or self._decimal_marks
+        is_mixed = not own and mixes_whole_numbers(texts)
+        if marks == {mark} and not is_mixed:
             return True
-        marks = marks or self._decimal_marks
-        return marks == {mark} or (not marks and mark == "." and all(map(doubtful_mark, texts)))
+        if self.decimal_mark:
+            return mark == self.decimal_mark
+        if mark == "." and not own:
+            is_usual = self.separator in ("", ",") and not (self.sheet or is_mixed or marks == {","})
+            if is_usual or any(not low <= as_thousands(text) <= high for text in texts if doubtful_mark(text)):
+                return True
+        other = "." if mark == "," else ","
+        raise self.error(
+            row,
+            column,
+            f"The {mark!r} could mark thousands or decimals. At the top of the scenario, set decimal_mark = "
+            f'"{other}" if it is {as_thousands(texts[row]):.0f}, or "{mark}" if it is {parse_number(texts[row]):g}.',
+        )
 
     @functools.cached_property
     def _decimal_marks(self) -> set[str]:

@@ -15,7 +15,7 @@ from edysgrid.inputs.tables.dates import Days
 from edysgrid.inputs.weather.elements import TEMPERATURES, Element
 from edysgrid.inputs.weather.evapotranspiration import air_of, reference_evapotranspiration_mm
 from edysgrid.inputs.weather.opening import gridded_among, open_records
-from edysgrid.inputs.weather.record import WeatherRecord, check_order, days_of
+from edysgrid.inputs.weather.record import WeatherRecord, check_order, days_of, digests_by_year
 from edysgrid.inputs.weather.settings import WeatherKeys
 from edysgrid.inputs.weather.sites import latitudes_and_heights
 from edysgrid.inputs.weather.years import recorded_years
@@ -39,13 +39,14 @@ class DailyRecords:
     @property
     def digests(self) -> dict[str, str]:
         """A grid may be far too large to hash whole. They are by year, so that a run can be extended."""
+        if not self.is_gridded:
+            return digests_by_year(self.records)
         years = self.days.astype("datetime64[Y]")
         parts = {"weather.file": [self.gauge_index]}
         parts |= {f"weather.file@{y}": [each[years == y] for each in self.values.values()] for y in np.unique(years)}
         return {
             key: hashlib.sha256(b"".join(part.tobytes() for part in arrays)).hexdigest()
             for key, arrays in parts.items()
-            if self.is_gridded
         }
 
     def evapotranspiration_mm(

@@ -2,6 +2,7 @@
 
 import calendar
 import datetime
+import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,17 +14,20 @@ from edysgrid.errors import InputError
 from edysgrid.inputs.places import Places
 from edysgrid.inputs.tables.dates import Days
 from edysgrid.inputs.units import Unit
-from edysgrid.inputs.weather.elements import PRECIPITATION, Element
+from edysgrid.inputs.weather.elements import MAXIMUM_TEMPERATURE, PRECIPITATION, Element
+from edysgrid.inputs.weather.plausibility import are_running_totals, are_too_cold, are_too_hot
 from edysgrid.inputs.weather.settings import WeatherKeys
 
 Values = NDArray[np.float64]
 """By day and place, in mm or degrees C."""
 
 LEAP_DAY = 59
+STATION_YEAR = "station@"
 _SPANS_SHOWN = 12
 # Of days. A few are usual, where readings are dated by when they were taken.
 _MOST_WITH_MINIMUM_ABOVE_MAXIMUM = 0.2
 _DAYS_LACKING_AT_AN_END = 31
+_DAYS_OF_ALL_SEASONS = 250
 _USUAL_RAIN_MM_YEAR = (20, 4000)
 
 
@@ -55,6 +59,8 @@ class WeatherRecord(ABC):
         self.path, self.keys, self.first, self.last, self.places = path, keys, first, last, places
         self.notes: list[str] = []
         """What the user should hear of how it was read."""
+        self.digests: dict[tuple[Element, int], str] = {}
+        """Of a single place, what it gave for each of the run's years, before any gap was filled."""
         self.latitude: float | None = None
         self.elevation_m: float | None = None
 
@@ -68,6 +74,9 @@ class WeatherRecord(ABC):
 
     def where(self, element: Element, day: np.datetime64) -> str:
         return str(self.path)
+
+    def note_years(self, element: Element, years: list[int]) -> None:  # noqa: B027
+        """Add the notes that sum up these years, once they have been read."""
 
     def note(self, text: str) -> None:
         if (line := f"{self.path.name}: {text}") not in self.notes:
@@ -87,11 +96,35 @@ class WeatherRecord(ABC):
         read = sorted(set(recorded))
         self._require(read[0], read[-1])
         days = [days_of(year) for year in read]
-        values = self._whole(element, np.concatenate(days), joined([self.read_year(element, y) for y in read]))
+        as_read = {year: self.read_year(element, year) for year in read}
+        if self.places == 1:
+            for year, source in zip(years, recorded, strict=True):
+                content = np.append(as_read[source], np.array([self.latitude, self.elevation_m], float))
+                self.digests[element, year] = hashlib.sha256(np.nan_to_num(content, nan=-1e3).data).hexdigest()[:16]
+        values = joined(list(as_read.values()))
+        self._refuse_implausible(element, values[:, 0][~np.isnan(values[:, 0])])
+        values = self._whole(element, np.concatenate(days), values)
+        self.note_years(element, read)
         if element is PRECIPITATION:
             self._note_unusual(values.sum(axis=0).mean() / len(read))
         by_year = dict(zip(read, np.split(values, np.cumsum([len(part) for part in days])[:-1]), strict=True))
         return joined([_as_year(by_year[source], year, element) for year, source in zip(years, recorded, strict=True)])
+
+    def _refuse_implausible(self, element: Element, known: Values) -> None:
+        if len(known) < _DAYS_OF_ALL_SEASONS:
+            return
+        if element is PRECIPITATION and are_running_totals(known):
+            raise InputError(
+                f"{self.path}: its precipitation is a running total, and the model needs each day's amount. Name that "
+                "column in weather.columns.precipitation, or download it (SNOTEL's is 'Precipitation Increment')."
+            )
+        unit = self.keys.temperature_units
+        is_as_asked = element is MAXIMUM_TEMPERATURE and unit and None in self.stated_units(element)
+        if is_as_asked and (are_too_hot(known) or (unit != "C" and are_too_cold(known))):
+            raise InputError(
+                f'{self.path}: weather.temperature_units = "{unit}" cannot be right, for the mean daily maximum '
+                f"would be {known.mean():.1f} C. Change that key."
+            )
 
     def _note_unusual(self, mm_year: float) -> None:
         if not _USUAL_RAIN_MM_YEAR[0] <= mm_year <= _USUAL_RAIN_MM_YEAR[1]:
@@ -142,6 +175,15 @@ class CellRecord(WeatherRecord):
     @abstractmethod
     def cover(self, places: Places) -> NDArray[np.int64]:
         """Take up the cells that hold these places, and return which is each one's."""
+
+
+def digests_by_year(records: Sequence[WeatherRecord]) -> dict[str, str]:
+    """They let a resume tell a station's file that has been lengthened from one that has been changed."""
+    years: dict[int, str] = {}
+    for record in records:
+        for (element, year), digest in record.digests.items():
+            years[year] = f"{years.get(year, '')} {element.column_key}:{digest}".strip()
+    return {f"{STATION_YEAR}{year}": digests for year, digests in years.items()}
 
 
 def check_order(minimum_c: Values, maximum_c: Values, path: Path) -> None:

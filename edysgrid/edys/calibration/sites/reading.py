@@ -54,7 +54,9 @@ def read_sites(path: Path, settings: EdysSettings, own: Site, scenario: Path) ->
         read = {"scenario": file} | dict(files_in(keys.model_dump(exclude={"calibration"})))
         files |= {f"sites.{name}.{key}": each for key, each in read.items()}
         hashed = {key: _sha256(each) for key, each in read.items() if each.is_file() and key not in survey.digests}
-        digests |= {f"sites.{name}.{key}": digest for key, digest in (hashed | survey.digests).items()}
+        digests |= {
+            f"sites.{name}.{key}": digest for key, digest in (hashed | (survey.digests if is_gridded else {})).items()
+        }
         notes += [f"{name}: {note}" for note in dict.fromkeys(survey.grid.cells.notes)]
         for key in unused:
             replaced.setdefault(key, []).append(name)

@@ -101,7 +101,7 @@ def _table(path: Path, raw: bytes, positions: dict[str, int], wanted: list[str])
                 f"{path}, line {line}: bars part it into {len(row)} values, and {_COLUMNS_FILE} lists {width}. {_MEND}"
             )
     cells = {name: [row[positions[name]] for _, row in rows] for name in wanted}
-    return Table(path, [line for line, _ in rows], cells, separator="|")
+    return Table(path, [line for line, _ in rows], cells, separator="|", decimal_mark=".")
 
 
 def _check_keys(tables: dict[str, Table]) -> None:

@@ -9,10 +9,9 @@ from edysgrid.errors import InputError
 from edysgrid.inputs.tables import Table
 
 _FIXED = re.compile(r"(\w{11})(\d{4})(0[1-9]|1[0-2])(\w{4})((?:[ \d-]{4}\d.{0,3})+)")
-_LISTED = re.compile(r"(\w{11}),(\d{4})(\d\d)(\d\d),(\w{4}),(-?\d+),[^,]*,([^,]*).*")
+_LISTED = re.compile(r"(\w{11}),(\d{4})(\d\d)(\d\d),(\w{4}),(-?\d+),([^,]*,[^,]*).*")
 _COLUMNS = {"PRCP": "prcp_0_1_mm", "TMIN": "tmin_0_1_c", "TMAX": "tmax_0_1_c", "MDPR": "mdpr", "DAPR": "dapr"}
 _DAY_WIDTH = 8
-FAILED = "flagged by NOAA's quality checks"
 
 
 def is_ghcn(text: str) -> bool:
@@ -25,13 +24,19 @@ def read_ghcn(path: Path, text: str) -> Table:
     days: dict[tuple[str, str], dict[str, str]] = {}
     lines: dict[tuple[str, str], int] = {}
     for number, line in _lines(text):
-        for station, date, element, value, quality in _readings(path, number, line):
+        for station, date, element, value, flags in _readings(path, number, line):
             if element in _COLUMNS and value != "-9999":
-                days.setdefault((station, date), {})[element] = FAILED if quality.strip() else value
+                day = days.setdefault((station, date), {})
+                if day.setdefault(_COLUMNS[element], value) != value:
+                    raise InputError(f"{path}, line {number}: {date} has another {element} above. Keep one.")
+                day[f"{element.lower()}_attributes"] = f"{flags.replace(' ', '')},"
                 if element == "PRCP" or (station, date) not in lines:
                     lines[station, date] = number
+    if not days:
+        raise InputError(f"{path}: it has no precipitation (PRCP). Choose another station.")
     cells = {"station": [station for station, _ in days], "date": [date for _, date in days]}
-    cells |= {column: [day.get(element, "") for day in days.values()] for element, column in _COLUMNS.items()}
+    columns = [*_COLUMNS.values(), *(f"{element.lower()}_attributes" for element in _COLUMNS)]
+    cells |= {column: [day.get(column, "") for day in days.values()] for column in columns}
     return Table(path, [lines[key] for key in days], cells)
 
 
@@ -46,8 +51,8 @@ def _readings(path: Path, number: int, line: str) -> Iterator[tuple[str, str, st
         yield listed[1], "-".join(listed.group(2, 3, 4)), listed[5], listed[6], listed[7]
     elif (fixed := _FIXED.fullmatch(line)) and len(fixed[5]) > 30 * _DAY_WIDTH + 4:
         station, year, month, element, values = fixed.groups()
-        for day in range(calendar.monthrange(int(year), int(month))[1]):
+        for day in range(calendar.monthrange(int(year) or 1, int(month))[1]):
             entry = values[day * _DAY_WIDTH : (day + 1) * _DAY_WIDTH]
-            yield station, f"{year}-{month}-{day + 1:02d}", element, entry[:5].strip(), entry[6:7]
+            yield station, f"{year}-{month}-{day + 1:02d}", element, entry[:5].strip(), f"{entry[5:6]},{entry[6:7]}"
     else:
         raise InputError(f"{path}, line {number}: this is not a whole line of GHCN-Daily. Download the file again.")
