@@ -1,6 +1,5 @@
 """The `edysgrid` command. Each subcommand imports what it needs, so that `--help` answers at once."""
 
-import shlex
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -9,9 +8,10 @@ import click
 
 from edysgrid import __version__
 from edysgrid.errors import BudgetError, InputError
-from edysgrid.launching import connected, load_scenario, run_members, run_one, stoppable
+from edysgrid.launching import command_line, connected, load_scenario, run_members, run_one, stoppable
 from edysgrid.models import DEFAULT_MODEL, description_for, model_names
 
+_FAULTS_SHOWN = 20
 _PATH = click.Path(path_type=Path)
 _set_option = click.option(
     "--set", "assignments", multiple=True, metavar="KEY=VALUE", help="Override a scenario key, such as years=2."
@@ -71,7 +71,7 @@ def demo(out: Path, overwrite: bool) -> None:
         list(export(out, ["live_clippable_biomass"], [], picture, overwrite))
         click.echo(f"A map of the last summer's biomass is in {picture}")
     click.echo(f"The scenario is {scenario}")
-    click.echo(f"For maps and graphs: {shlex.join(['edysgrid', 'report', str(out)])}")
+    click.echo(f"For maps and graphs: {command_line(['edysgrid', 'report', str(out)])}")
 
 
 @main.command()
@@ -237,3 +237,18 @@ def tables(folder: str, out: str, by: tuple[str, ...], units: str | None, overwr
     from edysgrid.outputs.tables import export_tables
 
     click.echo(f"Wrote {export_tables(folder, out, by, units, overwrite)} tables to {out}")
+
+
+@main.command()
+@click.argument("folder", metavar="DIR")
+def verify(folder: str) -> None:
+    """Check that a run's or an ensemble's results, summaries and checkpoints are as it wrote them."""
+    from edysgrid.store import verification
+
+    faults, notes = verification.verify(folder)
+    for note in notes:
+        click.echo(f"Note: {note}")
+    if faults:
+        more = [f"There are {len(faults) - _FAULTS_SHOWN:,} more."] * (len(faults) > _FAULTS_SHOWN)
+        raise InputError("\n".join([f"{folder} is not whole.", *faults[:_FAULTS_SHOWN], *more]))
+    click.echo(f"No faults found in {folder}.")

@@ -8,6 +8,10 @@ class InputError(ValueError):
     """A file, key or argument cannot be used. The message says where, and how to mend it."""
 
 
+class DamageError(InputError):
+    """A run's file is missing, or is not as the run wrote it. The message names it, and says what can be saved."""
+
+
 class BudgetError(RuntimeError):
     """Mass was lost or made. The message names the month and the cell."""
 

@@ -2,8 +2,10 @@
 
 import contextlib
 import gc
+import re
 import shlex
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from pathlib import Path
@@ -66,6 +68,22 @@ def run_members(scenario: "Scenario", file: Path, out: str, **how: Any) -> None:
     click.echo(f"Every budget closed. The {members} runs are in {out.rstrip('/')}/members")
 
 
+def command_line(words: list[str]) -> str:
+    """To be pasted. Double quotes serve in cmd.exe, PowerShell and sh alike, unless a word has what sh expands."""
+    if sys.platform == "win32":
+        return " ".join(word if re.fullmatch(r"[\w.:/\\-]+", word) else _quoted_for_windows(word) for word in words)
+    return " ".join(word if shlex.quote(word) == word else _quoted_for_sh(word) for word in words)
+
+
+def _quoted_for_sh(word: str) -> str:
+    return shlex.quote(word) if re.search(r'["$`\\!]', word) else f'"{word}"'
+
+
+def _quoted_for_windows(word: str) -> str:
+    """A doubled quote is one to the C runtime, and leaves cmd.exe within quotes. Backslashes before any are doubled."""
+    return '"' + re.sub(r'(\\*)("|$)', lambda found: 2 * found[0], word) + '"'
+
+
 @contextlib.contextmanager
 def stoppable(scenario: Path, out: str, *options: str) -> Iterator[None]:
     """By Ctrl-C, or by the SIGTERM with which a batch system ends a job."""
@@ -74,7 +92,7 @@ def stoppable(scenario: Path, out: str, *options: str) -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt:
-        command = shlex.join(["edysgrid", "run", str(scenario), "--out", out, *options, "--resume"])
+        command = command_line(["edysgrid", "run", str(scenario), "--out", out, *options, "--resume"])
         click.echo(f"Stopped. Every finished year is safe. To go on:\n{command}", err=True)
         raise SystemExit(130) from None
     finally:

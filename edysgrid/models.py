@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from edysgrid.inputs.settings import Settings
     from edysgrid.outputs.report.contents import Report
     from edysgrid.outputs.stored_run import StoredRun
-    from edysgrid.store.csv_writer import Frame
+    from edysgrid.store.tables.csv_writer import Frame
 
 ENTRY_POINTS = "edysgrid.models"
 DEFAULT_MODEL = "edys"

@@ -10,7 +10,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import tomli_w
 import xarray as xr
 from tqdm import tqdm
 
@@ -22,17 +21,19 @@ from edysgrid.engine.state.months import Month
 from edysgrid.engine.stepping.cell_logs import job_for
 from edysgrid.engine.stepping.stepper import MonthReport, Stepper, TileWork, worst_residuals
 from edysgrid.engine.stepping.summaries import Summarizer
-from edysgrid.errors import InputError, WorkerLostError
+from edysgrid.errors import DamageError, InputError, WorkerLostError
 from edysgrid.outputs.results import open_results
 from edysgrid.outputs.tables import write_final_tables
 from edysgrid.resuming import check_resumable, describe_inputs
 from edysgrid.scenario import Scenario, as_scenario
-from edysgrid.store.cell_logs import EMPTY, Mark, check_log, cut_log, extend_log
-from edysgrid.store.checkpoints import seal_checkpoint, tile_loaders, tile_savers
-from edysgrid.store.files import is_local, replace_file, writing_to
+from edysgrid.store.checkpoints.tiles import tile_loaders, tile_savers
+from edysgrid.store.commits import Committer, begin_run
+from edysgrid.store.files import is_local, writing_to
 from edysgrid.store.locks import locked
-from edysgrid.store.results import ResultWriter
-from edysgrid.store.shared_results import SharedResultWriter
+from edysgrid.store.results.shared import SharedResultWriter
+from edysgrid.store.results.writing import ResultWriter
+from edysgrid.store.tables.cell_logs import Mark, extend_log
+from edysgrid.store.verification import checks_of_years
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -69,8 +70,6 @@ def check_options(overwrite: bool, resume: bool) -> None:
 
 
 class Run:
-    """`run.json` is the one record of what is finished. All else is written before it, or can be made again from it."""
-
     def __init__(
         self, scenario: Scenario, out: str | Path, scheduler: Scheduler, free_bytes: int | None = None, runs: int = 1
     ) -> None:
@@ -99,7 +98,8 @@ class Run:
                 self._start()
                 if resume:
                     self._tell(f"{folder.path} has no checkpoint, so this run starts from the beginning.")
-            elif folder.summaries.legend_file.exists():
+            else:
+                self._check_finished_years()
                 self._keep_to_its_tables()
             try:
                 with tqdm(
@@ -127,9 +127,20 @@ class Run:
                     f'disk has {in_units(free)} free. Choose another, use a cluster, or set resolution = "plot".'
                 )
 
+    def _check_finished_years(self) -> None:
+        for check in checks_of_years(self.folder, self.folder.read_manifest(), max(self.folder.complete_checkpoints())):
+            check()
+
     def _keep_to_its_tables(self) -> None:
         """A later version may have more tables or columns than a run's finished years have."""
-        tabulation, columns = self.simulation.tabulation, self.folder.summaries.columns()
+        try:
+            tabulation, columns = (
+                self.simulation.tabulation,
+                self.folder.stored_summaries(self.folder.read_manifest()).columns(),
+            )
+        except DamageError:
+            # The legend is about to be written again.
+            return
         added = {name for table in tabulation.tables for name in (table.name, *table.rollups)} - columns.keys()
         self.simulation = replace(self.simulation, tabulation=tabulation.only(columns))
         self.folder.final_tables = [name for name in self.folder.final_tables if name.partition("_by_")[0] not in added]
@@ -160,12 +171,19 @@ class Run:
         kind = SharedResultWriter if simulation.layout.shared else ResultWriter
         variables = tuple(simulation.registry.variables[name] for name in names)
         timing = (self.scenario.start, output.month if output.every == "year" else None)
-        return kind(self.folder.results, variables, len(simulation.species), *timing, simulation.layout.chunk_shape)
+        return kind(
+            self.folder.results,
+            variables,
+            len(simulation.species),
+            *timing,
+            simulation.layout.chunk_shape,
+            bool(self.client),
+        )
 
     def _start(self) -> None:
         names = [variable.name for variable in self.scenario._outputs]
-        self.folder.create({"edysgrid_version": __version__, "variables": names} | describe_inputs(self.scenario))
-        self._writer(names).create(self.simulation, {"title": self.scenario.title, "source": f"edysgrid {__version__}"})
+        manifest = {"edysgrid_version": __version__, "variables": names} | describe_inputs(self.scenario)
+        begin_run(self.folder, self._writer(names), self.simulation, manifest)
         self.folder.log(f"Started by edysgrid {__version__}\n{self.scenario}")
 
     def _outlast_workers(self, on_month: Callable[[Month], None]) -> None:
@@ -216,27 +234,24 @@ class Run:
         if year < start:
             executor.fill([simulation.initial_tile(block) for block in simulation.layout.blocks])
         else:
-            writer.check(writer.times_in(months_done), len(simulation.layout.blocks))
-            for name, mark in folder.log_marks(year).items():
-                check_log(folder.table(name), mark)
             executor.fill(tile_loaders(folder.checkpoint(year), simulation))
             folder.log(f"Resumed from the end of {year} by edysgrid {__version__}")
         stepper = Stepper(simulation, work, executor, months_done)
-        self._go_back_to(year, writer, months_done)
-        marks = folder.log_marks(year)
-        if simulation.logs and year < start:
-            for name, header in simulation.logs.headers.items():
-                marks[name] = extend_log(folder.table(name), EMPTY, [[(0, header.encode())]])
-            self._extend_logs(executor, year, marks)
+        # Only once the checkpoint has been read, so that a damaged one changes nothing.
+        committer = Committer(folder, writer, simulation, year, self._tell)
+        committer.go_back(describe_inputs(self.scenario))
+        if year < start:
+            self._extend_logs(executor, year, committer.marks)
         while stepper.months_done < simulation.month_count:
             began, year, reports = time.perf_counter(), year + 1, []
-            for report in stepper.advance(12, tile_savers(folder.checkpoint(year), simulation)):
+            for report in stepper.advance(12, tile_savers(folder.checkpoint(year), simulation, writer.durable)):
                 reports.append(report)
                 on_month(report.month)
-            self._extend_logs(executor, year, marks)
-            self._commit(year, reports, writer, marks, began)
+            self._extend_logs(executor, year, committer.marks)
+            self._commit(committer, year, reports, began)
             if stepper.months_done < simulation.month_count and executor.could_grow():
                 return False
+        committer.finish()
         return True
 
     def _extend_logs(self, executor: Executor, year: int, marks: dict[str, Mark]) -> None:
@@ -245,38 +260,10 @@ class Run:
                 lines = executor.change([job_for(logs, name, year)] * len(self.simulation.layout.blocks))
                 marks[name] = extend_log(self.folder.table(name), marks[name], lines)
 
-    def _go_back_to(self, year: int, writer: ResultWriter, months_done: int) -> None:
-        """Only once the checkpoint has been read, so that a damaged one changes nothing."""
-        folder, inputs, times = self.folder, describe_inputs(self.scenario), writer.times_in(months_done)
-        writer.publish(times, folder.read_manifest().get("columns"))
-        folder.update_manifest(times_complete=times, checkpoints=list(folder.complete_checkpoints()), **inputs)
-        folder.drop_checkpoints(but=folder.complete_checkpoints())
-        folder.drop_reports_after(year)
-        for name, mark in folder.log_marks(year).items():
-            cut_log(folder.table(name), mark)
-        folder.drop_final_tables()
-        folder.summaries.begin(self.simulation, year)
-        hashes = (f"# {digest}  {key}\n" for key, digest in inputs["input_sha256"].items())
-        header = f"# Resolved by edysgrid {__version__}. SHA-256 of the inputs:\n{''.join(hashes)}"
-        replace_file(folder.scenario, header + tomli_w.dumps(inputs["scenario"]))
-
-    def _commit(
-        self, year: int, reports: list[MonthReport], writer: ResultWriter, marks: dict[str, Mark], began: float
-    ) -> None:
+    def _commit(self, committer: Committer, year: int, reports: list[MonthReport], began: float) -> None:
         folder, registry = self.folder, self.simulation.registry
-        times = writer.times_in(12 * (year - self.scenario.start + 1))
         units = {name: registry.variables[f"{name}_residual"].unit for name in registry.budgets}
-        seal_checkpoint(folder.checkpoint(year), year, self.simulation)
-        folder.save_reports(reports, units)
-        folder.summaries.save_year(year, [report.summary for report in reports])
-        earlier = folder.complete_checkpoints()
-        kept = [*earlier, year][-self.scenario.engine.checkpoints_kept :]
-        logged = {"log_marks": {str(each): folder.log_marks(each) for each in earlier} | {str(year): marks}}
-        folder.update_manifest(
-            times_complete=times, checkpoints=kept, columns=reports[-1].columns, **(logged if marks else {})
-        )
-        writer.publish(times, reports[-1].columns)
-        folder.drop_checkpoints(but=kept)
+        committer.commit(year, reports, units, self.scenario.engine.checkpoints_kept)
         residuals = ", ".join(f"{name} {worst:.1e} {units[name]}" for name, worst in worst_residuals(reports).items())
         seconds = time.perf_counter() - began
         largest = f"; largest {self.simulation.step_name}ly residuals: {residuals}" * bool(residuals)

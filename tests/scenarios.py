@@ -1,5 +1,7 @@
 """Small scenarios written to a folder, as a user would write them."""
 
+import json
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -155,3 +157,18 @@ def assert_same_run(folder, other):
 
 def contents(folder, but=""):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file() and path.name != but}
+
+
+def as_format_1(run):
+    """Take from a run's folder all that format 2 added, so that it can be edited to look like an older version's."""
+    manifest = json.loads((run / "run.json").read_text()) | {"format_version": 1}
+    added = ("checksum", "checksums", "results_checksum", "rewritten", "first_summary_year", "station_years")
+    (run / "run.json").write_text(json.dumps({key: manifest[key] for key in manifest if key not in added}))
+    shutil.rmtree(run / "checksums")
+    for path in run.glob("summaries/[0-9]*.json"):
+        path.unlink()
+    for path in (*run.glob("checkpoints/*/zarr.json"), *run.glob("checkpoints/*/*/zarr.json")):
+        group = json.loads(path.read_text())
+        group["attributes"] = {key: value for key, value in group["attributes"].items() if "checksum" not in key}
+        path.write_text(json.dumps(group))
+    return run

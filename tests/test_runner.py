@@ -46,7 +46,7 @@ def test_results_are_lazy_georeferenced_and_missing_outside_the_domain(hillside_
 
 def test_the_run_folder_records_what_was_run(hillside_run, tmp_path):
     manifest = json.loads((hillside_run / "run.json").read_text())
-    assert (manifest["format_version"], manifest["edysgrid_version"]) == (1, edysgrid.__version__)
+    assert (manifest["format_version"], manifest["edysgrid_version"]) == (2, edysgrid.__version__)
     assert len(manifest["input_sha256"]["weather.file"]) == 64
     assert (
         tomllib.loads((hillside_run / "resolved-scenario.toml").read_text())["constants"]["litter_decay_rate"] == 0.005
@@ -110,7 +110,7 @@ def test_a_stopped_run_resumes_to_the_same_results(hillside, hillside_run, tmp_p
 def test_a_run_goes_back_past_a_damaged_checkpoint_once_it_is_moved_away(hillside, hillside_run, tmp_path):
     out = shutil.copytree(hillside_run, tmp_path / "run")
     (out / "checkpoints/2001.zarr/0-0/plants/c.0.0").unlink()
-    with pytest.raises(edysgrid.InputError, match=r"2001\.zarr: tile 0-0 .* damaged"):
+    with pytest.raises(edysgrid.InputError, match=r"2001\.zarr/0-0/plants/c\.0\.0 is missing"):
         run(hillside, out, resume=True)
     shutil.rmtree(out / "checkpoints/2001.zarr")
     run(hillside, out, resume=True)
@@ -145,6 +145,6 @@ def test_even_overwriting_spares_files_that_no_run_wrote(hillside, tmp_path, nam
 
 def test_a_run_folder_from_a_later_format_is_refused(hillside_run, tmp_path):
     out = shutil.copytree(hillside_run, tmp_path / "run")
-    edit(out / "run.json", '"format_version": 1', '"format_version": 99')
+    edit(out / "run.json", '"format_version": 2', '"format_version": 99')
     with pytest.raises(edysgrid.InputError, match="Upgrade edysgrid"):
         edysgrid.open_results(out)

@@ -15,7 +15,7 @@ from edysgrid.forest.parameters import CARBON_SHARE, EXTRA, OTHER_SNAG, STEM_SNA
 from edysgrid.forest.processes.allometry import FOLIAGE_SHARE
 from edysgrid.forest.processes.disturbance import DeadMoved, Killed
 from edysgrid.forest.settings import Logs
-from edysgrid.store.csv_writer import csv_cell
+from edysgrid.store.tables.csv_writer import csv_cell
 
 FLOWS, KILLED, MOVED, TALLIES = "year's flows", "cohorts killed", "dead moved", "year's tallies"
 """What a tile keeps of its year for the logs."""

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from edysgrid.engine.state.records import Floats
 from edysgrid.errors import InputError, suggest
 from edysgrid.outputs.stored_run import OUTSIDE, StoredRun
-from edysgrid.store.shared_results import MAP
+from edysgrid.store.results.shared import MAP
 
 Window = tuple[slice, slice]
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from edysgrid.engine.state.records import Floats, Integers
 from edysgrid.outputs.stored_run import Level, StoredRun
 from edysgrid.outputs.units import TOTALS
-from edysgrid.store.csv_writer import Frame
+from edysgrid.store.tables.csv_writer import Frame
 
 Batch = tuple[Integers, Floats]
 """Rows of a month (counted from the year 0), a stratum and a species; and their values."""
@@ -25,7 +25,7 @@ def batches(run: StoredRun, name: str) -> Iterator[Batch]:
     held: list[list[NDArray[Any]]] = []
     name = run.legend["tables"][name].get("of", name)
     for year in run.summarized_years:
-        held.append(run.folder.summaries.read(year, f"{name}.rows", f"{name}.values"))
+        held.append(run.summaries.read(year, f"{name}.rows", f"{name}.values"))
         held[-1][0] = held[-1][0] + np.array([12 * year - 1, 0, 0])
         if year == run.summarized_years[-1] or sum(values.size for _, values in held) > VALUES_IN_A_BATCH:
             rows, values = map(np.concatenate, zip(*held, strict=True))

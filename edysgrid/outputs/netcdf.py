@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from edysgrid.store.results import CONVENTIONS, TIME_AXIS
+from edysgrid.store.results.writing import CONVENTIONS, TIME_AXIS
 
 _SPACE = ("y", "x", "plot")
 _MOST_IN_A_CHUNK = 512

@@ -14,10 +14,9 @@ from edysgrid.outputs.monthly_tables import dated
 from edysgrid.outputs.patches import patch_statistics
 from edysgrid.outputs.stored_run import OUTSIDE, StoredRun
 from edysgrid.outputs.units import converted
-from edysgrid.store.cell_logs import Mark, blocks_to
-from edysgrid.store.csv_writer import Frame
-from edysgrid.store.files import read_text
-from edysgrid.store.shared_results import MAP
+from edysgrid.store.results.shared import MAP
+from edysgrid.store.tables.cell_logs import Mark, blocks_to
+from edysgrid.store.tables.csv_writer import Frame
 
 
 def _text_columns(run: StoredRun, table: str) -> list[str]:
@@ -39,16 +38,17 @@ def listed(run: StoredRun, name: str) -> Frame:
 
 def logged(run: StoredRun, name: str) -> Frame:
     """One that the run adds to, year by year."""
-    path, words = run.folder.table(name), _text_columns(run, name)
+    text, words = run.growing_tables.texts.get(name, ""), _text_columns(run, name)
     try:
-        text = read_text(path)
         blanks = {column: [""] for column in text.partition("\n")[0].split(",") if column not in words}
         table = pd.read_csv(
             io.StringIO(text), dtype=dict.fromkeys(words, object), keep_default_na=False, na_values=blanks
         )
-        table = table[table["month"].str[:4].astype(int) < run.years.stop]
-    except (OSError, ValueError, KeyError) as error:
-        raise InputError(f"{path} is missing, or is not as the run wrote it. Put it back, or run again.") from error
+    except ValueError as error:
+        raise InputError(
+            f"{run.folder.table(name)} is missing, or is not as the run wrote it, and this older run has no other "
+            "copy. Run it again."
+        ) from error
     frame = {str(column): table[column].to_numpy() for column in table}
     numbers = {
         c: values.astype(float) for c, values in frame.items() if converted(c, "english")[0] != c and not len(values)
@@ -58,6 +58,10 @@ def logged(run: StoredRun, name: str) -> Frame:
 
 def cell_log(run: StoredRun, name: str, mark: Mark) -> pd.DataFrame:
     """In its own units, and without the spaces and the empty last column of its file."""
+    if first := run.manifest.get("logs_begun_again", {}).get(name):
+        raise InputError(
+            f"{run.folder.table(name)} had been changed, and has only the years from {first}. Read it as CSV."
+        )
     text = io.BytesIO(b"".join(blocks_to(run.folder.table(name), mark)))
     words = dict.fromkeys(_text_columns(run, name), object)
     table = pd.read_csv(text, skipinitialspace=True, index_col=False, dtype=words, keep_default_na=False)
@@ -73,10 +77,7 @@ def patches(run: StoredRun, by: str) -> Frame:
 
 
 def plot_types(run: StoredRun) -> Frame:
-    parts = [
-        run.folder.summaries.read(year, "plot_types.rows")[0] + [12 * year - 1, 0, 0, 0]
-        for year in run.summarized_years
-    ]
+    parts = [run.summaries.read(year, "plot_types.rows")[0] + [12 * year - 1, 0, 0, 0] for year in run.summarized_years]
     month, plot_type, stratum, cells = np.concatenate([np.zeros((0, 4), np.int64), *parts]).T
     places = {
         by: np.array(labels[by])[stratum] for by, labels in run.legend["levels"].items() if by in ("plot", "unit")

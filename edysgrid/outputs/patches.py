@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edysgrid.measures import HECTARE_M2
-from edysgrid.store.csv_writer import Frame
+from edysgrid.store.tables.csv_writer import Frame
 
 
 def patch_statistics(kinds: NDArray[Any], cell_area_m2: float) -> Frame:

@@ -9,9 +9,9 @@ import pandas as pd
 import xarray as xr
 
 from edysgrid.store.ensemble_folder import EnsembleFolder, Members
+from edysgrid.store.results.opening import open_stored
+from edysgrid.store.results.shared import expanded
 from edysgrid.store.run_folder import RunFolder
-from edysgrid.store.shared_results import expanded
-from edysgrid.store.stored_results import open_stored
 
 
 def open_results(out: str | Path) -> xr.Dataset:

@@ -26,7 +26,7 @@ class StoredEnsemble:
             folder = RunFolder(self.folder.member(index))
             run = (
                 StoredRun(folder.path, units)
-                if folder.manifest.exists() and folder.read_manifest()["times_complete"]
+                if (folder.manifest.exists() or folder.results.exists()) and folder.read_manifest()["times_complete"]
                 else None
             )
             if run and len(run.summarized_years) == run.scenario["years"]:

@@ -15,8 +15,10 @@ from edysgrid.errors import InputError, suggest
 from edysgrid.models import ModelDescription, description_for, is_model, name_in
 from edysgrid.outputs.units import ShownUnit, shown
 from edysgrid.store.ensemble_folder import EnsembleFolder
-from edysgrid.store.run_folder import RunFolder
-from edysgrid.store.stored_results import open_stored
+from edysgrid.store.results.opening import open_stored
+from edysgrid.store.run_folder import RunFolder, finished_years
+from edysgrid.store.summary_store import SummaryStore
+from edysgrid.store.tables.growing import GrowingTables
 
 OUTSIDE = -1
 
@@ -68,19 +70,26 @@ class StoredRun:
     @property
     def years(self) -> range:
         """Those that are finished."""
-        done = self.manifest["times_complete"] // (1 if self.scenario["output"]["every"] == "year" else 12)
-        return range(self.scenario["start"], self.scenario["start"] + done)
+        return finished_years(self.manifest)
 
     @functools.cached_property
+    def summaries(self) -> SummaryStore:
+        return self.folder.stored_summaries(self.manifest)
+
+    @functools.cached_property
+    def growing_tables(self) -> GrowingTables:
+        return self.folder.growing_tables(self.manifest, self.years[-1])
+
+    @property
     def summarized_years(self) -> list[int]:
         """A run that was begun without summaries has them for its later years alone."""
-        return [year for year in self.folder.summaries.years() if year in self.years]
+        return self.summaries.years
 
     @functools.cached_property
     def legend(self) -> dict[str, Any]:
-        if not self.folder.summaries.legend_file.exists():
+        if not self.summarized_years:
             raise InputError(f"{self.folder.path} has no summaries to make tables from. Run its scenario again.")
-        return self.folder.summaries.legend()
+        return self.summaries.legend()
 
     def has_table(self, name: str) -> bool:
         return bool(self.summarized_years) and name in self.legend["tables"]
@@ -115,14 +124,14 @@ class StoredRun:
     @functools.cached_property
     def inside(self) -> NDArray[np.bool_]:
         """The domain or, in a run without summaries, the whole grid."""
-        if not self.folder.summaries.legend_file.exists():
+        if not self.summarized_years:
             return np.ones([self.stored.sizes[dim] for dim in ("y", "x", "plot") if dim in self.stored.dims], bool)
-        packed, shape = self.folder.summaries.read("cells", "inside", "shape")
+        packed, shape = self.summaries.read("cells", "inside", "shape")
         return np.unpackbits(packed, count=shape.prod()).reshape(shape).view(bool)
 
     def of_cells(self, name: str) -> NDArray[np.int32]:
         """The `stratum` or `zone` of each cell of the domain."""
-        return self.folder.summaries.read("cells", name)[0]
+        return self.summaries.read("cells", name)[0]
 
     def group_map(self, by: str) -> NDArray[np.int32]:
         """On the grid, with `OUTSIDE` beyond the domain."""

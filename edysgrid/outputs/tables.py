@@ -11,9 +11,10 @@ from edysgrid.errors import InputError, suggest
 from edysgrid.outputs.monthly_tables import batches, frame_of
 from edysgrid.outputs.other_tables import cell_log, listed, logged, made_tables, patches
 from edysgrid.outputs.stored_run import Level, StoredRun
-from edysgrid.store.csv_writer import Frame, write_frame
 from edysgrid.store.files import Location, locate, replacing, writing_to
+from edysgrid.store.protection import check_replaceable
 from edysgrid.store.run_folder import RunFolder
+from edysgrid.store.tables.csv_writer import Frame, write_frame
 
 _ENGLISH = "_english"
 
@@ -85,7 +86,10 @@ def _whole(run: StoredRun, name: str) -> Frame:
 
 
 def write_final_tables(folder: RunFolder) -> None:
-    _write(StoredRun(folder.path), folder.final_tables, folder.tables)
+    run = StoredRun(folder.path)
+    _write(
+        run, [n for n in folder.final_tables if n.removesuffix(_ENGLISH) not in run.growing_tables.lost], folder.tables
+    )
 
 
 def export_tables(out: str | Path, target: str | Path, by: Sequence[str], units: str | None, overwrite: bool) -> int:
@@ -93,10 +97,12 @@ def export_tables(out: str | Path, target: str | Path, by: Sequence[str], units:
     run, folder, by = StoredRun(out, units), locate(target), [level.casefold() for level in by]
     for level in by:
         run.level(level)
-    whole = [name for name in _whole_tables(run) if name not in ("options", "residuals", "transport")]
+    left_out = ("options", "residuals", "transport", *run.growing_tables.lost)
+    whole = [name for name in _whole_tables(run) if name not in left_out]
     names = final_table_names(run.legend["tables"], by or list(run.legend["levels"]), whole, [], run.has_patches, "")
     if folder == run.folder.tables:
         raise InputError(f"{folder} has the run's own tables. Choose another folder.")
+    check_replaceable([folder / f"{name}.csv" for name in names], [run.folder])
     for name in names:
         if (folder / f"{name}.csv").exists() and not overwrite:
             raise InputError(f"{folder / name}.csv already exists. Choose another folder, or pass --overwrite.")

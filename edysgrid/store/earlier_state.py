@@ -11,7 +11,8 @@ from edysgrid.engine.state.records import Integers
 from edysgrid.engine.state.registry import Registry
 from edysgrid.engine.state.tiles import Tile, join
 from edysgrid.errors import InputError
-from edysgrid.store.checkpoints import checkpoints_in, read_columns, read_indexes, read_sharing, reading
+from edysgrid.store.checkpoints.checking import StoredTile, read_seal, stored_tile
+from edysgrid.store.checkpoints.tiles import checkpoints_in, read_columns, read_indexes, read_sharing
 from edysgrid.store.run_folder import ENSEMBLE_MANIFEST, RunFolder
 
 MISSING = -1
@@ -24,7 +25,7 @@ class EarlierState:
     path: Path
     year: int
     legend: dict[str, Any]
-    tiles: list[str]
+    tiles: list[StoredTile]
     first_column: Integers
     plant_count: int
     shared: bool
@@ -34,18 +35,19 @@ class EarlierState:
         """`path` is a finished run's folder, or one of any run's checkpoints."""
         if path not in checkpoints_in(path.parent).values():
             path = _last_checkpoint(RunFolder(path))
-        with reading(path) as group:
-            names = group.attrs["tiles"]
-            first_column = np.cumsum([0, *(group[name]["columns"].shape[0] for name in names)])
-            plants = sum(group[name]["plants"].shape[0] for name in names)
-            shared = "column_of_cell" in group[names[0]]
-            return cls(path, group.attrs["year"], group.attrs["legend"], names, first_column, plants, shared)
+        seal, sizes = read_seal(path), []
+        tiles = [stored_tile(path, seal, name) for name in seal["tiles"]]
+        for tile in tiles:
+            with tile.reading() as group:
+                sizes.append((group["columns"].shape[0], group["plants"].shape[0], "column_of_cell" in group))
+        columns, plants, shared = zip(*sizes, strict=True)
+        return cls(path, seal["year"], seal["legend"], tiles, np.cumsum([0, *columns]), sum(plants), shared[0])
 
     def columns_at(self, positions: Integers) -> Integers:
         """The column that each of these cells had, or `MISSING`. `positions` ascend."""
         columns = np.full(len(positions), MISSING)
-        for name, first in zip(self.tiles, self.first_column, strict=False):
-            with reading(self.path, name) as group:
+        for tile, first in zip(self.tiles, self.first_column, strict=False):
+            with tile.reading() as group:
                 held, sharing = read_indexes(group, "positions"), read_sharing(group)
             cells = np.searchsorted(positions, held).clip(max=len(positions) - 1)
             found = np.flatnonzero(positions[cells] == held)
@@ -56,7 +58,7 @@ class EarlierState:
         """A whole-number field of every column."""
         parts = []
         for tile in self.tiles:
-            with reading(self.path, tile) as group:
+            with tile.reading() as group:
                 parts.append(group["columns"][:, group["columns"].attrs["fields"][name]["start"]])
                 if np.isnan(parts[-1]).any():
                     raise ValueError("a chunk is missing")
@@ -66,7 +68,7 @@ class EarlierState:
         source = np.searchsorted(self.first_column, columns, side="right") - 1
         parts = []
         for index in np.unique(source):
-            with reading(self.path, self.tiles[index]) as group:
+            with self.tiles[index].reading() as group:
                 stored = read_columns(group, registry, block)
             parts.append(stored.select(columns[source == index] - self.first_column[index], block))
         return join(parts, block).select(np.argsort(np.argsort(source, kind="stable")), block)

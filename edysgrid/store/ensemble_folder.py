@@ -7,13 +7,20 @@ from typing import Any
 from edysgrid.errors import InputError
 from edysgrid.store.files import Location, locate, remove
 from edysgrid.store.locks import LOCK, locked
-from edysgrid.store.manifests import read_manifest, write_manifest
-from edysgrid.store.run_folder import ENSEMBLE_MANIFEST, RunFolder, is_report
+from edysgrid.store.manifests import Manifest, read_manifest, write_manifest
+from edysgrid.store.reports import beside, is_report
+from edysgrid.store.run_folder import ENSEMBLE_MANIFEST, RunFolder
 
-FORMAT, FORMAT_VERSION = "edysgrid-ensemble", 1
+FORMAT, FORMAT_VERSION = "edysgrid-ensemble", 2
 
 Members = list[dict[str, Any]]
 """The labels of each."""
+_WITHOUT_MANIFEST = "Each folder in `members` still opens as a run. Restore it from a copy, or run into another folder."
+
+
+def _is_complete(manifest: Manifest) -> bool:
+    members = manifest.get("members")
+    return isinstance(members, list) and all(isinstance(labels, dict) and "member" in labels for labels in members)
 
 
 class EnsembleFolder:
@@ -25,7 +32,9 @@ class EnsembleFolder:
         return self.path / "members" / str(index + 1)
 
     def members(self) -> Members:
-        return read_manifest(self.manifest, FORMAT, FORMAT_VERSION)["members"] if self.manifest.exists() else []
+        if not self.manifest.exists():
+            return []
+        return read_manifest(self.manifest, FORMAT, FORMAT_VERSION, _is_complete, _WITHOUT_MANIFEST)["members"]
 
     def _runs(self) -> list[RunFolder]:
         folders = (RunFolder(self.member(index)) for index in range(len(self.members())))
@@ -51,17 +60,17 @@ class EnsembleFolder:
             folder.check_apart(inputs)
 
     def create(self, members: Members, clear: bool) -> None:
-        if is_report(self.report):
-            remove(self.report)
+        for page in filter(is_report, (self.report, beside(self.report))):
+            remove(page)
         for folder in self._runs() if clear else []:
             with locked(folder.path):
                 folder.clear()
-                folder.manifest.unlink()
+                remove(folder.manifest)
             if (folder.path / LOCK).exists():
                 remove(folder.path / LOCK)
             # Whatever else the user has put there stays.
-            for path in (folder.checkpoints, folder.tables, folder.summaries.path, folder.path):
+            for path in (folder.checkpoints, folder.tables, folder.summaries, folder.checksums, folder.path):
                 with contextlib.suppress(OSError):
                     if not any(path.iterdir()):
-                        path.rmdir()
+                        remove(path)
         write_manifest(self.manifest, {"format": FORMAT, "format_version": FORMAT_VERSION, "members": members})

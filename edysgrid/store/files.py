@@ -2,19 +2,25 @@
 
 import contextlib
 import errno
+import itertools
 import os
 import shutil
-from collections.abc import Iterator, Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import IO, Any, TypeAlias, cast
+from typing import IO, TypeAlias, TypeVar, cast
 
 from upath import UPath
-from zarr.storage import FsspecStore, LocalStore
 
 from edysgrid.errors import InputError
 
 Location: TypeAlias = Path
 """A URL is held as a `UPath`, which has the same methods."""
+T = TypeVar("T")
+
+PAUSES_S = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 1, 1, 1)
+_SYNCS_AT_ONCE = 16
 
 
 def locate(out: str | os.PathLike[str] | UPath) -> Location:
@@ -41,18 +47,13 @@ def writing_to(folder: Location) -> Iterator[None]:
     except OSError as error:
         is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         mend = "Every finished year is safe. Free some space, and then pass --resume" if is_full else "Check the folder"
+        if isinstance(error, PermissionError) and (file := error.filename2 or error.filename):
+            mend = f"If a program has {file} open, close it. Or else check the folder's permissions"
         raise InputError(f"{folder}: cannot write here ({error.strerror or error}). {mend}.") from error
 
 
 def is_local(path: Location) -> bool:
     return not isinstance(path, UPath)
-
-
-def zarr_store(path: Location) -> Any:
-    """For reading."""
-    if isinstance(path, UPath):
-        return FsspecStore.from_mapper(path.fs.get_mapper(path.path), read_only=True)
-    return LocalStore(path, read_only=True)
 
 
 def _created(path: Location) -> IO[bytes]:
@@ -63,28 +64,94 @@ def _created(path: Location) -> IO[bytes]:
         return path.open("wb")
 
 
-def write_file(path: Location, *parts: bytes) -> None:
-    """For a file that nothing refers to until it is complete."""
+def write_file(path: Location, *parts: bytes, durable: bool = False) -> None:
+    """For a file that nothing refers to until it is complete. A `durable` one is forced to the disk."""
     with _created(path) as file:
         for part in parts:
             file.write(part)
+    sync([path] * durable)
 
 
 @contextlib.contextmanager
-def replacing(path: Location) -> Iterator[IO[bytes]]:
+def replacing(path: Location, durable: bool = False) -> Iterator[IO[bytes]]:
     """Whatever happens, the file is either as it was or has all the new content."""
     partial = path.with_name(f"{path.name}.partial")
-    with _created(partial) as file:
-        yield file
-    if isinstance(path, UPath):
-        path.fs.mv(cast(UPath, partial).path, path.path)
+    try:
+        with _created(partial) as file:
+            yield file
+        sync([partial] * durable)
+        rename(partial, path)
+    except Exception:
+        with contextlib.suppress(OSError):
+            remove(partial)
+        raise
+    sync([path.parent] * durable)
+
+
+def replace_file(path: Location, content: str | bytes, durable: bool = False) -> None:
+    with replacing(path, durable) as file:
+        file.write(content.encode() if isinstance(content, str) else content)
+
+
+def rename(path: Location, target: Location) -> None:
+    if not isinstance(path, UPath):
+        _patiently(lambda: path.replace(target))
+    elif _is_pattern(path) and _moves_by_copying(path):
+        path.fs.cp_file(path.path, cast(UPath, target).path)
+        path.fs.rm_file(path.path)
     else:
-        partial.replace(path)
+        path.fs.mv(path.path, cast(UPath, target).path)
 
 
-def replace_file(path: Location, content: str) -> None:
-    with replacing(path) as file:
-        file.write(content.encode())
+def sync(paths: Sequence[Location]) -> None:
+    """Force files and folders to the disk. An object store has done so by the time that a file is closed."""
+    paths = list(filter(is_local, paths))
+    if len(paths) > 1:
+        # A journal commits together all that are waiting.
+        with ThreadPoolExecutor(_SYNCS_AT_ONCE) as pool:
+            list(pool.map(_sync, paths))
+    elif paths:
+        _sync(paths[0])
+
+
+def with_folders(paths: Sequence[Location], root: Location) -> list[Location]:
+    """And those that lead to them from `root`, for a new name is stored in its folder."""
+    folders = {folder for parent in {path.parent for path in paths} for folder in (parent, *parent.parents)}
+    return [*paths, *(folder for folder in folders if folder.is_relative_to(root))]
+
+
+def _sync(path: Location) -> None:
+    is_folder = path.is_dir()
+    try:
+        # Windows syncs only what is open for writing, and cannot open a folder.
+        handle = os.open(path, os.O_RDONLY if is_folder else os.O_RDWR)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+    except OSError as error:
+        is_unsupported = error.errno in (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS)
+        if not (is_unsupported or isinstance(error, PermissionError)):
+            raise
+
+
+def _patiently(action: Callable[[], T]) -> T:
+    """Windows refuses to replace or remove a file that is open, and to open one that is being replaced."""
+    for pause_s in PAUSES_S:
+        with contextlib.suppress(PermissionError):
+            return action()
+        time.sleep(pause_s)
+    return action()
+
+
+def _moves_by_copying(path: UPath) -> bool:
+    """A file system with a rename of its own takes paths as they are."""
+    return type(path.fs).mv.__qualname__.startswith("AbstractFileSystem.")
+
+
+def _is_pattern(path: UPath) -> bool:
+    """fsspec's `rm` and `mv` would act on whatever other paths it matched."""
+    return any(mark in path.path for mark in "[*?")
 
 
 def append_file(path: Location, parts: Sequence[bytes]) -> None:
@@ -106,16 +173,41 @@ def cut_file(path: Location, length: int) -> None:
             file.write(content[:length])
 
 
+def read_bytes(path: Location) -> bytes:
+    return _patiently(path.read_bytes)
+
+
 def read_text(path: Location) -> str:
+    """Of a file that may have been replaced since it was last read."""
     if isinstance(path, UPath):
         path.fs.invalidate_cache()
-    return path.read_bytes().decode()
+    return read_bytes(path).decode()
+
+
+def names_in(folder: Location) -> list[str]:
+    return [path.name for path in folder.iterdir()] if folder.is_dir() else []
 
 
 def remove(path: Location) -> None:
-    if isinstance(path, UPath):
+    if isinstance(path, UPath) and _is_pattern(path):
+        is_folder = path.is_dir()
+        for name in names_in(path):
+            remove(path / name)
+        if not is_folder:
+            path.fs.rm_file(path.path)
+        elif path.exists():
+            path.fs.rmdir(path.path)
+    elif isinstance(path, UPath):
         path.fs.rm(path.path, recursive=True)
     elif path.is_dir() and not path.is_symlink():
-        shutil.rmtree(path)
+        _patiently(lambda: shutil.rmtree(path))
     else:
-        path.unlink()
+        _patiently(path.unlink)
+
+
+def set_aside(path: Location) -> Location:
+    """Give a file that the user has changed a free name beside it."""
+    names = (f"{path.stem}.changed{f'-{n}' * (n > 1)}{path.suffix}" for n in itertools.count(1))
+    target = next(path.with_name(name) for name in names if not path.with_name(name).exists())
+    rename(path, target)
+    return target

@@ -1,34 +1,55 @@
 """The folder that a run writes, and the rules that keep it and its neighbours from harm."""
 
 import contextlib
-import csv
 import datetime
-import io
+import fnmatch
+import json
+import re
 import urllib.parse
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from edysgrid.engine.stepping.stepper import MonthReport
-from edysgrid.errors import InputError
-from edysgrid.store.cell_logs import EMPTY, Mark
-from edysgrid.store.checkpoints import SEAL, checkpoints_in
-from edysgrid.store.csv_writer import as_text, csv_rows
-from edysgrid.store.files import Location, is_local, locate, read_text, remove, replace_file
-from edysgrid.store.manifests import read_manifest, write_manifest
-from edysgrid.store.summary_store import SummaryStore
+from edysgrid.errors import DamageError, InputError
+from edysgrid.store import checksums, summary_store
+from edysgrid.store.checkpoints.checking import SEAL
+from edysgrid.store.checkpoints.tiles import checkpoints_in
+from edysgrid.store.checksums import Checksums, RunChecksums, checksum
+from edysgrid.store.files import Location, is_local, locate, names_in, read_text, remove, replace_file
+from edysgrid.store.manifests import Manifest, read_manifest, write_manifest
+from edysgrid.store.reports import beside, is_report
+from edysgrid.store.summary_store import SummaryStore, summary_files
+from edysgrid.store.tables.cell_logs import EMPTY, Mark
+from edysgrid.store.tables.growing import USUAL, GrowingTables
 
-FORMAT, FORMAT_VERSION = "edysgrid-run", 1
+FORMAT, FORMAT_VERSION = "edysgrid-run", 2
 ENSEMBLE_MANIFEST = "ensemble.json"
-REPORT_OPENING = '<!doctype html><meta name="generator" content="edysgrid">'
 _PROPERTY_REPORTS = "property-*.html"
+_LIST = re.compile(rf"(\d{{1,4}}|{checksums.START})\.json")
+_WITHOUT_MANIFEST = (
+    "Restore it from a copy, or run resolved-scenario.toml again. Meanwhile the files in tables still stand, "
+    "xarray.open_zarr reads results.zarr unchecked, and a checkpoint can be an initial_state."
+)
 
 
-def is_report(path: Location) -> bool:
-    """Whether it is one that edysgrid wrote, and so may replace."""
-    with contextlib.suppress(OSError), path.open("rb") as file:
-        return file.read(len(REPORT_OPENING)) == REPORT_OPENING.encode()
-    return False
+def finished_years(manifest: Manifest) -> range:
+    keys = manifest["scenario"]
+    return range(
+        keys["start"], keys["start"] + manifest["times_complete"] // (1 if keys["output"]["every"] == "year" else 12)
+    )
+
+
+def _is_complete(manifest: Manifest) -> bool:
+    """All that can be asked of one with no checksum."""
+    kinds = {"checkpoints": list, "variables": list, "tables": list, "input_sha256": dict, "edysgrid_version": str}
+    try:
+        years, keys = finished_years(manifest), manifest["scenario"]
+        is_in_step = (
+            len(years) <= keys["years"] and max(manifest["checkpoints"], default=years.stop - 1) == years.stop - 1
+        )
+        return is_in_step and "resolution" in keys and all(isinstance(manifest[key], kinds[key]) for key in kinds)
+    except (KeyError, TypeError):
+        return False
 
 
 class RunFolder:
@@ -49,32 +70,32 @@ class RunFolder:
         self.scenario = self.path / "resolved-scenario.toml"
         self.log_file = self.path / "run.log"
         self.tables = self.path / "tables"
-        self.summaries = SummaryStore(self.path / "summaries")
+        self.summaries, self.checksums = self.path / summary_store.FOLDER, self.path / checksums.FOLDER
         self.report, self.comparison = self.path / "report.html", self.path / "comparison.html"
-        self.residuals_table = self.tables / "residuals.csv"
-        self.transport_table = self.tables / "transport.csv"
 
     def _listed(self, key: str) -> list[str]:
-        """The tables of the run that is in the folder."""
-        return self.read_manifest().get(key, []) if self.manifest.exists() else []
-
-    def _monthly_tables(self) -> list[Location]:
-        return [self.residuals_table, self.transport_table, *map(self.table, self._listed("tables"))]
+        """The tables of the run that is in the folder. If its manifest is damaged, they are taken to be this run's."""
+        try:
+            return self.read_manifest().get(key, []) if self.manifest.exists() else []
+        except DamageError:
+            return {"tables": list(self.model_tables), "final_tables": self.final_tables, "logs": self.logs}[key]
 
     def table(self, name: str) -> Location:
         return self.tables / Path(f"{name}.csv").name
 
     def _final(self) -> list[Location]:
-        pages = (self.report, self.comparison, *self.path.glob(_PROPERTY_REPORTS))
+        properties = (self.path / name for name in fnmatch.filter(names_in(self.path), _PROPERTY_REPORTS))
+        pages = (self.report, self.comparison, beside(self.report), beside(self.comparison), *properties)
         return [*map(self.table, self._listed("final_tables")), *filter(is_report, pages)]
 
     def property_report(self, name: str) -> Location:
         return self.path / _PROPERTY_REPORTS.replace("*", urllib.parse.quote(name.strip(), safe="").replace("%", "_"))
 
     def _written(self) -> list[Location]:
-        files = [self.results, self.scenario, self.log_file, *self._monthly_tables(), *self._final()]
-        files += map(self.table, self._listed("logs"))
-        files += [*checkpoints_in(self.checkpoints).values(), *self.summaries.files()]
+        files = [self.results, self.scenario, self.log_file, *self._final()]
+        files += map(self.table, [*USUAL, *self._listed("tables"), *self._listed("logs")])
+        files += [*checkpoints_in(self.checkpoints).values(), *summary_files(self.path)]
+        files += [self.checksums / name for name in names_in(self.checksums) if _LIST.fullmatch(name)]
         return [path for path in files if path.exists() or path.is_symlink()]
 
     def check_free(self, overwrite: bool) -> None:
@@ -82,7 +103,12 @@ class RunFolder:
         if (self.path / ENSEMBLE_MANIFEST).exists():
             raise InputError(f"{self.path} holds an ensemble. Choose another folder for a single run.")
         if self.manifest.exists():
-            self.read_manifest()
+            try:
+                self.read_manifest()
+            except DamageError:
+                # A run.json of another program's has no results beside it.
+                if not (overwrite and self.results.exists() and self.scenario.exists()):
+                    raise
             if not overwrite:
                 raise InputError(
                     f"{self.path} already holds a run. Choose another folder, or pass --resume to continue it "
@@ -92,7 +118,8 @@ class RunFolder:
         found = [] if self.manifest.exists() else [path for path in written if path.suffix != ".html"]
         found += [path for path in tables if path.exists() and path not in written]
         if found:
-            raise InputError(f"{found[0]} is in the way, and no run wrote it. Choose another folder, or move it.")
+            why = "no run wrote it" if self.manifest.exists() else "no run wrote it, or its run.json is missing"
+            raise InputError(f"{found[0]} is in the way, and {why}. Choose another folder, or move it.")
 
     def check_apart(self, inputs: dict[str, Path]) -> None:
         written = [path.resolve() for path in self._written()] if is_local(self.path) else []
@@ -100,14 +127,10 @@ class RunFolder:
             if any(map(path.resolve().is_relative_to, written)):
                 raise InputError(f"{self.path}: a run here would replace its own {key}, {path}. Choose another folder.")
 
-    def create(self, manifest: dict[str, Any]) -> None:
+    def create(self, manifest: Manifest) -> None:
         # First, so that a folder left half cleared is still known for a run, with no results.
-        manifest = {
-            "format": FORMAT,
-            "format_version": FORMAT_VERSION,
-            "times_complete": 0,
-            "checkpoints": [],
-        } | manifest
+        empty = {"times_complete": 0, "checkpoints": [], "checksums": {}}
+        manifest = {"format": FORMAT, "format_version": FORMAT_VERSION} | empty | manifest
         write_manifest(self.manifest, manifest | {key: self._listed(key) for key in ("tables", "final_tables", "logs")})
         self.clear()
         self.update_manifest(tables=list(self.model_tables), logs=self.logs)
@@ -123,13 +146,41 @@ class RunFolder:
                 remove(path)
         self.update_manifest(final_tables=self.final_tables)
 
-    def read_manifest(self) -> dict[str, Any]:
+    def read_manifest(self) -> Manifest:
         if not self.manifest.is_file():
+            if self.results.exists():
+                raise DamageError(f"{self.path} holds no run, for {self.manifest} is missing. {_WITHOUT_MANIFEST}")
             raise InputError(f"{self.path} holds no run: there is no run.json. Give the folder that a run wrote.")
-        return read_manifest(self.manifest, FORMAT, FORMAT_VERSION)
+        return read_manifest(self.manifest, FORMAT, FORMAT_VERSION, _is_complete, _WITHOUT_MANIFEST)
 
     def update_manifest(self, **changes: Any) -> None:
-        write_manifest(self.manifest, self.read_manifest() | changes)
+        write_manifest(self.manifest, self.read_manifest() | {"format_version": FORMAT_VERSION} | changes)
+
+    def stored_summaries(self, manifest: Manifest) -> SummaryStore:
+        return SummaryStore(RunChecksums.of(self.path, manifest), manifest, finished_years(manifest))
+
+    def growing_tables(self, manifest: Manifest, last_year: int) -> GrowingTables:
+        years = range(manifest["scenario"]["start"], last_year + 1)
+        return GrowingTables(RunChecksums.of(self.path, manifest), manifest["tables"], years)
+
+    def write_listed(self, name: int | str, contents: Mapping[str, bytes], others: Checksums) -> dict[str, str]:
+        """Write some files, and a list of them and `others`. Returns the manifest's `checksums`, with that list's."""
+        for path, content in contents.items():
+            replace_file(self.path / path, content)
+        listed = others | {path: checksum(content) for path, content in contents.items()}
+        replace_file(self.checksums / f"{name}.json", content := json.dumps(listed, sort_keys=True).encode())
+        return self.read_manifest().get("checksums", {}) | {str(name): checksum(content)}
+
+    def rewrite(self, contents: Mapping[str, bytes]) -> None:
+        """Files that are in use. Until they are all replaced, the manifest accepts either content."""
+        known = self.read_manifest().get("rewritten", {})
+        new = contents.keys() - known.keys()
+        for path in new:
+            replace_file(self.path / path, contents[path], durable=True)
+        known |= {path: sorted({*known.get(path, []), checksum(content)}) for path, content in contents.items()}
+        self.update_manifest(rewritten=known)
+        for path in contents.keys() - new:
+            replace_file(self.path / path, contents[path], durable=True)
 
     def checkpoint(self, year: int) -> Location:
         return self.checkpoints / f"{year}.zarr"
@@ -149,15 +200,6 @@ class RunFolder:
                 remove(self.checkpoint(year) / SEAL)
             remove(self.checkpoint(year))
 
-    def check_tables(self) -> None:
-        for table in self._monthly_tables():
-            try:
-                _rows_until(table, 0)
-            except (FileNotFoundError, ValueError) as error:
-                raise InputError(
-                    f"{table} is missing, or is not as the run wrote it. Put it back, or pass --overwrite."
-                ) from error
-
     def log_marks(self, year: int) -> dict[str, Mark]:
         """Where each of the cells' logs stood at the end of that year."""
         manifest = self.read_manifest()
@@ -167,42 +209,9 @@ class RunFolder:
     def log(self, message: str) -> None:
         """A log that cannot be written is no reason to stop."""
         line = f"{datetime.datetime.now().astimezone().isoformat(timespec='seconds')} {message}\n"
-        with contextlib.suppress(OSError):
+        with contextlib.suppress(OSError, UnicodeError):
             if is_local(self.path):
                 with self.log_file.open("a", encoding="utf-8", errors="replace") as file:
                     file.write(line)
             else:
                 replace_file(self.log_file, (read_text(self.log_file) if self.log_file.exists() else "") + line)
-
-    def save_reports(self, reports: list[MonthReport], units: dict[str, str]) -> None:
-        _append(
-            self.residuals_table,
-            ["month", "budget", "unit", "largest_residual"],
-            ([r.month, name, units[name], b.largest_residual] for r in reports for name, b in r.balances.items()),
-        )
-        sides = ["material", "unit", "left_cells", "reached_cells", "crossed_edge", "residual"]
-        _append(
-            self.transport_table,
-            ["month", *sides],
-            ([r.month, *(getattr(moved, side) for side in sides)] for r in reports for moved in r.transport),
-        )
-        for name in self._listed("tables"):
-            # A run that an earlier version began keeps its own columns.
-            columns = _rows_until(self.table(name), 0)[0][1:] if self.table(name).exists() else self.model_tables[name]
-            rows = ([r.month, *(row[key] for key in columns)] for r in reports for row in r.tables.get(name, []))
-            _append(self.table(name), ["month", *columns], rows)
-
-    def drop_reports_after(self, year: int) -> None:
-        for table in self._monthly_tables():
-            if table.exists():
-                replace_file(table, csv_rows(_rows_until(table, year)))
-
-
-def _rows_until(table: Location, year: int) -> list[list[str]]:
-    header, *rows = filter(None, csv.reader(io.StringIO(read_text(table))))
-    return [header, *(row for row in rows if int(row[0][:4]) <= year)]
-
-
-def _append(path: Location, header: list[str], rows: Iterable[list[Any]]) -> None:
-    earlier = read_text(path) if path.exists() else csv_rows([header])
-    replace_file(path, earlier + csv_rows(map(as_text, row) for row in rows))

@@ -1,7 +1,7 @@
 """The folder `summaries` of a run, from which its tables and displays are made.
 
 `legend.json` describes the tables and strata, `cells.npz` maps them, and `<year>.npz` has that year's `Summary`
-arrays end to end, with the month put before each row.
+arrays end to end, with the month put before each row. `<year>.json` has that year's part of the growing tables.
 """
 
 import contextlib
@@ -11,7 +11,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,10 +19,13 @@ from numpy.typing import NDArray
 from edysgrid.engine.stepping.simulation import Simulation
 from edysgrid.engine.stepping.summaries import Summary
 from edysgrid.engine.stepping.tabulation import Tabulation
-from edysgrid.errors import InputError
-from edysgrid.store.files import Location, read_text, remove, replace_file, replacing
+from edysgrid.store.checksums import RunChecksums
+from edysgrid.store.files import Location, names_in
 
-_OWN = re.compile(r"legend\.json|cells\.npz|(\d{1,4})\.npz")
+_OWN = re.compile(r"legend\.json|earlier\.json|cells\.npz|(\d{1,4})\.(npz|json)")
+FOLDER = "summaries"
+LEGEND, CELLS = f"{FOLDER}/legend.json", f"{FOLDER}/cells.npz"
+_FAULTS = (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 
 def _describe(tabulation: Tabulation, species: Sequence[str], is_yearly: bool) -> dict[str, Any]:
@@ -47,67 +50,79 @@ def _describe(tabulation: Tabulation, species: Sequence[str], is_yearly: bool) -
     return {"tables": tables, "species": list(species), "levels": strata.levels, **sizes}
 
 
+def background_files(simulation: Simulation) -> dict[str, bytes]:
+    """The two that are of no one year, by their paths from the run's folder."""
+    tabulation, layout = simulation.tabulation, simulation.layout
+    background = tabulation.background()
+    maps = {"inside": np.packbits(layout.domain.to_numpy()), "shape": np.array(layout.domain.shape)}
+    legend = _describe(tabulation, simulation.species, simulation.months_a_step == 12) | {
+        "facts": background.facts | {"summary": simulation.summary, "notes": simulation.notes},
+        "lists": background.lists,
+    }
+    cells = _packed(maps | {"stratum": tabulation.strata.of_cell} | background.maps)
+    return {CELLS: cells, LEGEND: json.dumps(legend).encode()}
+
+
+def year_file(year: int, months: Sequence[Summary]) -> dict[str, bytes]:
+    arrays = {}
+    for name in months[0]:
+        parts = [month[name] for month in months]
+        arrays[name] = np.concatenate(parts)
+        if name.endswith(".rows"):
+            numbers = np.repeat(np.arange(1, len(parts) + 1), list(map(len, parts)))
+            arrays[name] = np.column_stack([numbers, arrays[name]]).astype(np.int32)
+    return {f"{FOLDER}/{year}.npz": _packed(arrays)}
+
+
+def _packed(arrays: dict[str, NDArray[Any]]) -> bytes:
+    """As numpy would, but packed lightly, which takes a third of the time."""
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as packed:
+        for key, values in arrays.items():
+            np.save(array := io.BytesIO(), values)
+            packed.writestr(zipfile.ZipInfo(f"{key}.npy"), array.getbuffer(), zipfile.ZIP_DEFLATED, 1)
+    return content.getvalue()
+
+
+def summary_files(run: Location, after: int | None = None) -> list[Location]:
+    """All that are there, or those of the years `after` one."""
+    found = filter(None, map(_OWN.fullmatch, names_in(run / FOLDER)))
+    return [run / FOLDER / name[0] for name in found if after is None or int(name[1] or after) > after]
+
+
 class SummaryStore:
-    def __init__(self, path: Location) -> None:
-        self.path, self.legend_file = path, path / "legend.json"
+    """Reads them as one state of the manifest has them."""
 
-    def files(self) -> list[Location]:
-        return [file for file in self.path.iterdir() if _OWN.fullmatch(file.name)] if self.path.is_dir() else []
-
-    def years(self) -> list[int]:
-        return sorted(int(file.stem) for file in self.files() if file.stem.isdigit())
-
-    def begin(self, simulation: Simulation, last_year_done: int) -> None:
-        tabulation, layout = simulation.tabulation, simulation.layout
-        for year in self.years():
-            if year > last_year_done:
-                remove(self.path / f"{year}.npz")
-        background = tabulation.background()
-        maps = {"inside": np.packbits(layout.domain.to_numpy()), "shape": np.array(layout.domain.shape)}
-        self._save("cells", maps | {"stratum": tabulation.strata.of_cell} | background.maps)
-        legend = _describe(tabulation, simulation.species, simulation.months_a_step == 12) | {
-            "facts": background.facts | {"summary": simulation.summary, "notes": simulation.notes},
-            "lists": background.lists,
-        }
-        replace_file(self.legend_file, json.dumps(legend))
-
-    def save_year(self, year: int, months: Sequence[Summary]) -> None:
-        arrays = {}
-        for name in months[0]:
-            parts = [month[name] for month in months]
-            arrays[name] = np.concatenate(parts)
-            if name.endswith(".rows"):
-                numbers = np.repeat(np.arange(1, len(parts) + 1), list(map(len, parts)))
-                arrays[name] = np.column_stack([numbers, arrays[name]]).astype(np.int32)
-        self._save(str(year), arrays)
-
-    def _save(self, name: str, arrays: dict[str, NDArray[Any]]) -> None:
-        """As numpy would, but packed lightly, which takes a third of the time."""
-        content = io.BytesIO()
-        with zipfile.ZipFile(content, "w") as packed:
-            for key, values in arrays.items():
-                np.save(array := io.BytesIO(), values)
-                packed.writestr(zipfile.ZipInfo(f"{key}.npy"), array.getbuffer(), zipfile.ZIP_DEFLATED, 1)
-        with replacing(self.path / f"{name}.npz") as file:
-            file.write(content.getbuffer())
+    def __init__(self, checksums: RunChecksums, manifest: dict[str, Any], finished: range) -> None:
+        self._checksums, self._checked = checksums, set[str]()
+        present = [int(file.stem) for file in summary_files(checksums.root, 0) if file.suffix == ".npz"]
+        # The runs that have no `logs` were begun before there were summaries, and have them for their later years.
+        first = finished.start if "logs" in manifest else min(present, default=finished.stop)
+        self.first_year: int = manifest.get("first_summary_year", min(first, finished.stop))
+        self.years = [year for year in finished if year >= self.first_year]
 
     def legend(self) -> dict[str, Any]:
-        with self._reading(self.legend_file):
-            return json.loads(read_text(self.legend_file))
+        with self._reading(LEGEND, None) as file:
+            legend = json.load(file)
+            return {key: legend[key] for key in ("tables", "species", "levels", "cells", "cell_area_m2")} | legend
 
     def columns(self) -> dict[str, list[str]]:
         """The quantities of each table."""
         return {name: [each["name"] for each in own["quantities"]] for name, own in self.legend()["tables"].items()}
 
     def read(self, name: str | int, *keys: str) -> list[NDArray[Any]]:
-        """From a year, or from `cells`."""
-        path = self.path / f"{name}.npz"
-        with self._reading(path), path.open("rb") as file, np.load(file) as arrays:
-            return [arrays[key] for key in keys]
+        """From a year, or from `cells`. With no keys, all that it has."""
+        year = name if isinstance(name, int) else None
+        with self._reading(f"{FOLDER}/{name}.npz", year) as file, np.load(file) as arrays:
+            return [arrays[key] for key in keys or arrays]
 
     @contextlib.contextmanager
-    def _reading(self, path: Location) -> Iterator[None]:
+    def _reading(self, name: str, year: int | None) -> Iterator[IO[bytes]]:
+        """A year's file is read for each table. After the first, the CRC that zip keeps of each array is enough."""
+        content = None if name in self._checked else self._checksums.read(name, year)
+        self._checked |= set() if year is None else {name}
         try:
-            yield
-        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:
-            raise InputError(f"{path}: it is missing or damaged ({error}). Run again with --overwrite.") from error
+            with (self._checksums.root / name).open("rb") if content is None else io.BytesIO(content) as file:
+                yield file
+        except _FAULTS as error:
+            raise self._checksums.damage(name, f"is missing or damaged ({error})", year) from error

@@ -3,6 +3,7 @@
 import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
 import rasterio
 import xarray as xr
@@ -81,12 +82,15 @@ def test_a_run_that_is_killed_in_a_log_resumes(valley, whole, tmp_path):
     assert_same_run(tmp_path, whole)
 
 
-def test_an_edited_log_stops_a_resume(valley, whole, tmp_path):
+def test_an_edited_log_is_set_aside_and_does_not_stop_a_resume(valley, whole, tmp_path):
     log = shutil.copytree(whole, tmp_path / "run") / "tables/log_Pools.csv"
     log.write_text(edited := log.read_text().replace("pine", "PINE"))
-    with pytest.raises(edysgrid.InputError, match="not as the run wrote it"):
-        run(valley, tmp_path / "run", resume=True, years=7)
-    assert log.read_text() == edited
+    for years in (7, 8):
+        run(valley, tmp_path / "run", resume=True, years=years)
+    assert [path.read_text() for path in log.parent.glob("log_Pools.*.csv")] == [edited]
+    assert set(pd.read_csv(log).iloc[:, 0]) == {7, 8}
+    with pytest.raises(edysgrid.InputError, match="had been changed, and has only the years from"):
+        edysgrid.open_table(tmp_path / "run", "log_Pools")
 
 
 def test_a_run_at_a_url_is_extended(valley, whole, tmp_path):

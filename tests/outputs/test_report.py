@@ -74,3 +74,5 @@ def test_only_a_report_is_replaced(command, bare, tmp_path):
     (run / "report.html").write_text("mine")
     assert "is not a report" in command("report", run).stderr
     assert (run / "report.html").read_text() == "mine"
+    assert "data:image/png" in (run / "report.new.html").read_text()
+    assert command("report", run, "--out", run / "report.html").exit_code == 2

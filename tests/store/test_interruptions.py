@@ -9,7 +9,7 @@ import xarray as xr
 
 import edysgrid
 from tests.processes import FILL_DISK, KILL, KILL_WHILE_WRITING, finish, start, wait_until
-from tests.scenarios import assert_same_run, contents, edit, write_hillside
+from tests.scenarios import as_format_1, assert_same_run, contents, edit, write_hillside, write_scenario
 
 KEYS = {"engine.tile": 5, "engine.checkpoints_kept": 1, "output.month": 6}
 
@@ -150,7 +150,7 @@ def test_a_damaged_checkpoint_is_refused_and_nothing_changes(estate, first_year,
     assert contents(out, but="run.log") == before
 
 
-@pytest.mark.parametrize("lost", ["results.zarr/runoff/0.1.0", "results.zarr/.zmetadata", "tables/grazing.csv"])
+@pytest.mark.parametrize("lost", ["results.zarr/runoff/0.1.0", "results.zarr/.zmetadata", "summaries/2000.npz"])
 def test_a_run_that_has_lost_results_is_not_extended(estate, first_year, tmp_path, lost):
     out = shutil.copytree(first_year, tmp_path / "run")
     (out / lost).unlink()
@@ -190,3 +190,30 @@ def test_changed_inputs_are_refused_and_nothing_changes(tmp_path):
     status, errors = finish(start(*arguments(scenario, tmp_path / "run", "--resume")))
     assert (status, "landscape.biomass has changed" in errors) == (2, True)
     assert contents(tmp_path / "run") == before
+
+
+@pytest.mark.parametrize("is_format_1", [False, True])
+def test_a_weather_file_may_be_lengthened_but_not_changed(tmp_path, is_format_1):
+    scenario = write_scenario(tmp_path, years=2, output={"variables": ["runoff"], "by": ["landscape"]})
+    run(scenario, tmp_path / "whole")
+    longer = (weather := tmp_path / "weather.csv").read_text()
+    weather.write_text(longer[: longer.index("2001-02-01")])
+    run(scenario, tmp_path / "run", years=1)
+    if is_format_1:
+        as_format_1(tmp_path / "run")
+    weather.write_text(longer.replace("2000-08-15,90", "2000-08-15,80"))
+    with pytest.raises(edysgrid.InputError, match=r"weather\.file has changed"):
+        run(scenario, tmp_path / "run", resume=True)
+    weather.write_text(longer if is_format_1 else f"Downloaded again\n{longer}")
+    results = run(scenario, tmp_path / "run", resume=True)
+    xr.testing.assert_identical(results, edysgrid.open_results(tmp_path / "whole"))
+
+
+def test_a_longer_record_may_not_change_the_years_that_a_run_cycled_through(tmp_path):
+    scenario = write_scenario(tmp_path, years=2, rain=lambda days: days.year - 1999.0, weather={"cycle": True})
+    longer = (weather := tmp_path / "weather.csv").read_text()
+    weather.write_text(longer[: longer.index("2001-01-01")])
+    run(scenario, tmp_path / "run")
+    weather.write_text(longer)
+    with pytest.raises(edysgrid.InputError, match="gives other weather for 2001"):
+        run(scenario, tmp_path / "run", resume=True, years=3)

@@ -12,7 +12,7 @@ import edysgrid
 from edysgrid.edys.tables import choice, settings
 from edysgrid.edys.variables import REGISTRY
 from edysgrid.engine.stepping.tabulation import MonthlyTable, quantities_of
-from tests.scenarios import assert_same_run, write_scenario
+from tests.scenarios import as_format_1, assert_same_run, write_scenario
 
 OUTPUT = {"variables": ["humus", "biomass_residual"]}
 
@@ -31,7 +31,7 @@ def scenario(tmp_path):
 @pytest.fixture
 def begun(scenario, tmp_path):
     edysgrid.run(edysgrid.load(scenario, years=1), tmp_path / "run", progress=False)
-    return tmp_path / "run"
+    return as_format_1(tmp_path / "run")
 
 
 @pytest.fixture
@@ -59,7 +59,7 @@ def test_a_variable_that_a_checkpoint_lacks_takes_its_default(scenario, without_
 
 
 def test_one_with_no_default_is_named(scenario, without_humus):
-    with pytest.raises(edysgrid.InputError, match=r"damaged or incomplete \(it has no humus\)"):
+    with pytest.raises(edysgrid.InputError, match=r"damaged or incomplete \(in tile 0, it has no humus\)"):
         edysgrid.run(scenario, without_humus, resume=True, progress=False)
 
 
@@ -100,7 +100,7 @@ def test_a_run_keeps_the_tables_and_columns_that_it_began_with(scenario, begun, 
 
 
 def test_so_does_a_table_that_grows_year_by_year(estate, estate_run, tmp_path):
-    run = shutil.copytree(estate_run, tmp_path / "run")
+    run = as_format_1(shutil.copytree(estate_run, tmp_path / "run"))
     shutil.rmtree(run / "checkpoints/2001.zarr")
     narrower = pd.read_csv(run / "tables/grazing.csv").drop(columns="head")
     narrower.to_csv(run / "tables/grazing.csv", index=False)

@@ -12,7 +12,7 @@ from edysgrid.edys.calibration.unknowns import Unknown
 from edysgrid.engine.state.records import Integers
 from edysgrid.errors import InputError
 from edysgrid.inputs.tables import Table, column_name, read_table
-from edysgrid.store.csv_writer import as_text
+from edysgrid.store.tables.csv_writer import as_text
 
 _KEYS = ["fold", "held_out"]
 

@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from edysgrid.edys.calibration.findings import Findings
-from edysgrid.store.csv_writer import as_text, csv_rows
+from edysgrid.store.tables.csv_writer import as_text, csv_rows
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; max-width: 70em; margin: 2em auto; padding: 0 1em }

@@ -11,7 +11,7 @@ from edysgrid.errors import InputError, suggest
 from edysgrid.inputs.tables import column_name, read_table
 from edysgrid.inputs.tables.dates import read_dates
 from edysgrid.inputs.units import WATER_MM, split_unit
-from edysgrid.store.csv_writer import as_text
+from edysgrid.store.tables.csv_writer import as_text
 
 _NEEDS = "the columns date and irrigation_demand_mm"
 

@@ -7,7 +7,7 @@ import numpy as np
 from edysgrid.outputs.monthly_tables import dated
 from edysgrid.outputs.other_tables import in_units, logged
 from edysgrid.outputs.stored_run import StoredRun
-from edysgrid.store.csv_writer import Frame
+from edysgrid.store.tables.csv_writer import Frame
 
 _OUTFLOWS = {"water": "runoff_m3", "sediment": "sediment_m3", "litter": "litter_kg", "nitrogen": "nitrogen_kg"}
 

@@ -17,8 +17,10 @@ from edysgrid.errors import BudgetError
 
 TRANSPORT_TOLERANCE = 1e-9
 
-Recorder = Callable[[Tile, Month], None]
-Saver = Callable[[Tile], None]
+Files = dict[str, str]
+"""The checksum of each that was written, by its path."""
+Recorder = Callable[[Tile, Month], Files]
+Saver = Callable[[Tile], Files]
 
 
 @dataclass
@@ -29,6 +31,7 @@ class MonthReport:
     tables: Tables = field(default_factory=dict)
     columns: int = 0
     summary: Summary = field(default_factory=dict)
+    files: Files = field(default_factory=dict)
 
 
 def worst_residuals(reports: Sequence[MonthReport]) -> dict[str, float]:
@@ -54,6 +57,7 @@ class _TileResult:
     balances: dict[str, Balance] = field(default_factory=dict)
     summary: TileSummary | None = None
     columns: int = 0
+    files: Files = field(default_factory=dict)
 
 
 def _between_rounds(number: int, month: Month, answers: ByExchange, work: TileWork, tile: Tile) -> _TileResult:
@@ -78,14 +82,14 @@ class _BetweenMonths:
             if any(balance.broken_cell is not None for balance in result.balances.values()):
                 return result
             if work.record:
-                work.record(tile, self.closing)
+                result.files = work.record(tile, self.closing)
             if work.summarize:
                 result.summary = work.summarize(tile, self.closing)
         if self.opening:
             lay_maps(tile, self.maps)
             result.offers = order.begin(tile, self.opening)
         elif self.save:
-            self.save(tile)
+            result.files |= self.save(tile)
         return result
 
 
@@ -150,6 +154,7 @@ class Stepper:
     def _close(self, report: MonthReport, results: list[_TileResult]) -> None:
         report.balances = {name: combine([part.balances[name] for part in results]) for name in results[0].balances}
         report.columns = sum(part.columns for part in results)
+        report.files = {path: checksum for part in results for path, checksum in part.files.items()}
         self._check(report)
         if self.summarizer:
             report.summary = self.summarizer.join([part.summary for part in results if part.summary])

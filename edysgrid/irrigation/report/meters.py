@@ -12,7 +12,7 @@ from edysgrid.measures import HECTARE_M2
 from edysgrid.outputs.monthly_tables import batches
 from edysgrid.outputs.other_tables import in_units
 from edysgrid.outputs.stored_run import StoredRun
-from edysgrid.store.csv_writer import Frame
+from edysgrid.store.tables.csv_writer import Frame
 
 _DAY = np.timedelta64(1, "D")
 

@@ -18,9 +18,9 @@ from edysgrid.errors import InputError, suggest
 from edysgrid.leaching.groundwater.aquifer import Grid
 from edysgrid.models import description_for, is_model, name_in
 from edysgrid.store.ensemble_folder import EnsembleFolder
+from edysgrid.store.results.opening import open_stored
+from edysgrid.store.results.shared import expanded
 from edysgrid.store.run_folder import RunFolder
-from edysgrid.store.shared_results import expanded
-from edysgrid.store.stored_results import open_stored
 
 _DECIMALS = 12
 
@@ -80,7 +80,8 @@ def read_recharge(
     if grid.crs:
         weights = _overlap(results, is_inside, grid, folder, notes)
     else:
-        area_m2 = np.take(folder.summaries.legend()["cell_area_m2"], folder.summaries.read("cells", "stratum")[0])
+        summaries = folder.stored_summaries(folder.read_manifest())
+        area_m2 = np.take(summaries.legend()["cell_area_m2"], summaries.read("cells", "stratum")[0])
         weights = area_m2[None] / area_m2.sum()
         notes += [f"The recharge is the mean of that run's {len(area_m2):,} columns"] * (len(area_m2) > 1)
     months = months_of(done[0], len(done))

@@ -1,5 +1,6 @@
 """The report as one file that needs no other, and no network."""
 
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -13,7 +14,8 @@ from edysgrid.outputs.stored_ensemble import StoredEnsemble
 from edysgrid.outputs.stored_run import StoredRun, require_one_model
 from edysgrid.store.ensemble_folder import EnsembleFolder
 from edysgrid.store.files import Location, locate, replace_file
-from edysgrid.store.run_folder import REPORT_OPENING, is_report
+from edysgrid.store.protection import check_replaceable
+from edysgrid.store.reports import REPORT_OPENING, beside, is_report
 
 
 def write_report(folders: Sequence[str | Path], out: str | Path | None, units: str | None, overwrite: bool) -> Location:
@@ -22,15 +24,13 @@ def write_report(folders: Sequence[str | Path], out: str | Path | None, units: s
     first = StoredRun(folders[0], units)
     runs = [first, *(StoredRun(folder, first.units) for folder in folders[1:])]
     require_one_model(runs)
-    path = locate(out) if out else (runs[-1].folder.comparison if runs[1:] else first.folder.report)
-    _check_free(path, overwrite)
+    path = _place(out, runs[-1].folder.comparison if runs[1:] else first.folder.report, overwrite, runs)
     sections = first.description.load_report().sections(runs)
     return _write(path, "Two runs compared" if runs[1:] else first.title, runs, sections)
 
 
 def _write_ensemble_report(ensemble: StoredEnsemble, out: str | Path | None, overwrite: bool) -> Location:
-    path, first = locate(out) if out else ensemble.folder.report, ensemble.runs[0]
-    _check_free(path, overwrite)
+    path, first = _place(out, ensemble.folder.report, overwrite, ensemble.runs), ensemble.runs[0]
     report = first.description.load_report()
     sections = ensemble_sections(ensemble, report.headlines, report.of_ensemble(ensemble))
     heading = f"{first.scenario.get('title') or ensemble.folder.path.name}: an ensemble of {len(ensemble.runs)}"
@@ -41,16 +41,22 @@ def write_property_report(
     folder: str | Path, name: str, time: str | None, out: str | Path | None, units: str | None, overwrite: bool
 ) -> Location:
     run = StoredRun(folder, units)
-    path = locate(out) if out else run.folder.property_report(name)
-    _check_free(path, overwrite)
+    path = _place(out, run.folder.property_report(name), overwrite, [run])
     return _write(path, f"Water use report: {run.title}", [run], display_of(run, "property_report")(run, name, time))
 
 
-def _check_free(path: Location, overwrite: bool) -> None:
+def _place(out: str | Path | None, usual: Location, overwrite: bool, runs: Sequence[StoredRun]) -> Location:
+    path = locate(out) if out else usual
+    if not out and path.exists() and not (overwrite or is_report(path)):
+        print(f"Note: {path} is not a report as edysgrid wrote it, so it is left alone.", file=sys.stderr)
+        path = beside(path)
+    if not is_report(path):
+        check_replaceable([path], [run.folder for run in runs])
     if path.is_dir():
         raise InputError(f"{path} is a folder. Give --out a file's name, such as {path / 'report.html'}.")
     if path.exists() and not (overwrite or is_report(path)):
         raise InputError(f"{path} already exists, and is not a report. Choose another with --out, or pass --overwrite.")
+    return path
 
 
 def _write(

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from edysgrid.errors import InputError
+from edysgrid.errors import DamageError, InputError
 from edysgrid.outputs.displays.graph import Graph
 from edysgrid.outputs.displays.map import Map
 from edysgrid.outputs.stored_run import StoredRun
@@ -74,7 +74,9 @@ def pictures(runs: Sequence[StoredRun], display: Callable[[StoredRun], Any], wha
 
 
 def left_out(runs: Sequence[StoredRun], what: str, error: InputError) -> Note:
-    """Without the folder's path, for a report is passed around."""
+    """Without the folder's path, for a report is passed around. A damaged run has no report."""
+    if isinstance(error, DamageError):
+        raise error
     reason = str(error)
     for run in sorted(runs, key=lambda run: -len(str(run.folder.path))):
         reason = reason.replace(str(run.folder.path), run.folder.path.name)

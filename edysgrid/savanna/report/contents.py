@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from edysgrid.errors import InputError
+from edysgrid.errors import DamageError, InputError
 from edysgrid.outputs.displays.bars import Bars
 from edysgrid.outputs.displays.places import Place
 from edysgrid.outputs.report.common import landscape_graphs, titled_sections
@@ -56,6 +56,8 @@ def headlines(run: StoredRun) -> "pd.Series[float]":
 def of_ensemble(ensemble: StoredEnsemble) -> list[Part]:
     try:
         response = DroughtResponse.of(ensemble)
+    except DamageError:
+        raise
     except InputError as error:
         unit, peaks = ensemble.runs[0].shown("g m-2").label, ensemble.over_seeds(displays.peak_biomass)[0]
         return [

@@ -15,6 +15,7 @@ from edysgrid.engine.state.records import Integers
 from edysgrid.errors import InputError, listing
 from edysgrid.inputs.scenario_file import checked, files_in, read_keys
 from edysgrid.inputs.tables import Table, read_table
+from edysgrid.inputs.tables.numerals import with_decimal_mark
 
 NAME_SEPARATOR = ";"
 # The keys that make the parameter set, which all sites share.
@@ -43,7 +44,8 @@ def read_sites(path: Path, settings: EdysSettings, own: Site, scenario: Path) ->
     replaced: dict[str, list[str]] = {}
     for name, file, group in zip(names, paths, table.cells.get("group", [""] * len(table)), strict=True):
         keys, unused = (settings, []) if file == scenario.resolve() else _settings_of(file, settings, scenario)
-        survey = read_survey(keys, file)
+        with with_decimal_mark(keys.decimal_mark):
+            survey = read_survey(keys, file)
         _require_one_plot(survey.site, file)
         require_lone_plots(keys, survey.site, survey.site.used, file)
         sites.append(replace(survey.site, parameters=own.parameters))

@@ -4,7 +4,6 @@ The chunks are encoded here, for zarr's own writing costs more than a month's ec
 """
 
 import json
-from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,9 +20,10 @@ from edysgrid.engine.state.registry import Role, Variable
 from edysgrid.engine.state.tiles import Tile, unpack
 from edysgrid.engine.state.views import georeferenced, labels
 from edysgrid.engine.stepping.simulation import Simulation
-from edysgrid.errors import InputError
 from edysgrid.measures import MOST_YEARS
-from edysgrid.store.files import Location, read_text, replace_file, write_file
+from edysgrid.store.checksums import Checksums, checksum
+from edysgrid.store.files import Location, replace_file, write_file
+from edysgrid.store.results.metadata import CONSOLIDATED, Listing, dimensions, resized
 
 Axes = dict[str, tuple[int, int]]
 """The size and the chunk size of each dimension after time."""
@@ -46,13 +46,15 @@ class ResultWriter:
     stock_month: int | None
     """The month in which a yearly run saves its stocks; None in a monthly run."""
     chunk_shape: tuple[int, ...]
+    durable: bool
+    """Whether each chunk is forced to the disk as it is written."""
 
     def times_in(self, months: int) -> int:
         """How many time steps are complete after so many months."""
         return months // 12 if self.stock_month else months
 
-    def create(self, simulation: Simulation, attrs: dict[str, str]) -> None:
-        """With no times yet. The dates of the longest run are stored, so that any run can be extended."""
+    def create(self, simulation: Simulation, attrs: dict[str, str]) -> tuple[Listing, Checksums]:
+        """The coordinates, and metadata to `publish`. The longest run's dates are stored, so any can be extended."""
         months_done = np.arange(1, 12 * MOST_YEARS + 1).astype("timedelta64[M]")
         ends = (np.datetime64(f"{self.start_year:04d}-01") + months_done).astype("datetime64[D]") - np.timedelta64(
             1, "D"
@@ -75,38 +77,19 @@ class ResultWriter:
         # Format 2, because its consolidated metadata and strings are standard and most GIS software reads it.
         options: dict[str, Any] = {"zarr_format": 2, "consolidated": True, "safe_chunks": False}
         dataset.to_zarr(MemoryStore(files), compute=False, encoding=encoding, **options)
-        listing = json.loads(files.pop(".zmetadata").to_bytes())
+        listing, written = json.loads(files.pop(CONSOLIDATED).to_bytes()), Checksums()
         for name, content in files.items():
-            if not name.endswith(".zarray") or name.removesuffix("/.zarray") not in (*arrays, "time"):
-                write_file(self.path / name, content.to_bytes())
-        self._resize(listing, {"time": 0})
+            if name not in listing["metadata"]:
+                written |= self._write_file(name, content.to_bytes())
+        return listing, written
 
-    def publish(self, times: int, columns: int | None) -> None:
-        """Let readers see so many times, and no more."""
-        try:
-            listing = json.loads(read_text(self.path / ".zmetadata"))
-        except (FileNotFoundError, ValueError) as error:
-            raise InputError(f"{self.path}: it is missing or damaged ({error}). Run again with --overwrite.") from error
-        self._resize(listing, {"time": times, "column": columns or 1})
-
-    def check(self, times: int, tiles: int) -> None:
-        """A chunk that has been lost would read as ground outside the domain."""
-        for variable in self.variables:
-            folder = self.path / variable.name
-            chunks = Counter(path.name.split(".")[0] for path in (folder.iterdir() if folder.is_dir() else ()))
-            is_empty = variable.by_species and not self.species_count
-            if not is_empty and any(chunks[str(time)] < tiles for time in range(times)):
-                raise InputError(f"{folder}: some of these results are missing. Put them back, or pass --overwrite.")
-
-    def _resize(self, listing: dict[str, Any], sizes: dict[str, int]) -> None:
-        entries = listing["metadata"]
-        for name in entries:
-            dims = entries.get(name.replace(".zarray", ".zattrs"), {}).get("_ARRAY_DIMENSIONS", [])
-            if name.endswith(".zarray") and "time" in dims:
-                shape = zip(dims, entries[name]["shape"], strict=True)
-                entries[name]["shape"] = [sizes.get(dim, size) for dim, size in shape]
-                replace_file(self.path / name, json.dumps(entries[name]))
-        replace_file(self.path / ".zmetadata", json.dumps(listing))
+    def publish(self, listing: Listing, times: int, columns: int | None, is_first: bool = False) -> None:
+        """Let plain Zarr readers see so many times, and no more."""
+        listing = resized(listing, times, columns)
+        growing = [f"{name}/.zarray" for name, dims in dimensions(listing).items() if "time" in dims]
+        for name in listing["metadata"] if is_first else growing:
+            replace_file(self.path / name, json.dumps(listing["metadata"][name]))
+        replace_file(self.path / CONSOLIDATED, json.dumps(listing), durable=True)
 
     def _space(self, layout: Layout) -> Axes:
         return dict(zip(layout.dims, zip(layout.domain.shape, self.chunk_shape, strict=True), strict=True))
@@ -121,11 +104,10 @@ class ResultWriter:
             for variable in self.variables
         }
 
-    def __call__(self, tile: Tile, month: Month) -> None:
+    def __call__(self, tile: Tile, month: Month) -> Checksums:
         time = self.times_in(12 * (month.year - self.start_year) + month.number - 1)
         ends = not self.stock_month or month.number == 12
-        if ends:
-            self._prepare(tile, time)
+        written = self._prepare(tile, time) if ends else {}
         for variable in self.variables:
             unsaved, name = tile.unsaved_by_population if variable.by_species else tile.unsaved, variable.name
             if variable.role is Role.FLUX:
@@ -134,23 +116,28 @@ class ResultWriter:
                 unsaved[name] = tile.values(variable).copy()
             # Shared columns may yet split, so their stocks wait for the interval's one map.
             if name in unsaved and (ends or not (variable.role is Role.FLUX or tile.sharing)):
-                self._write(tile, variable, time, unsaved.pop(name))
+                written |= self._write(tile, variable, time, unsaved.pop(name))
+        return written
 
-    def _prepare(self, tile: Tile, time: int) -> None:
+    def _prepare(self, tile: Tile, time: int) -> Checksums:
         """Called before the last values of an interval are written."""
+        return {}
 
-    def _write(self, tile: Tile, variable: Variable, time: int, values: Floats) -> None:
+    def _write(self, tile: Tile, variable: Variable, time: int, values: Floats) -> Checksums:
         dense = unpack(tile, variable, values, self.species_count)
-        self._write_chunk(variable.name, (time, *tile.block.chunk), dense, self.chunk_shape, np.nan)
+        return self._write_chunk(variable.name, (time, *tile.block.chunk), dense, self.chunk_shape, np.nan)
 
     def _write_chunk(
         self, name: str, chunk: tuple[int, ...], values: NDArray[Any], shape: tuple[int, ...], fill: float
-    ) -> None:
+    ) -> Checksums:
         """`shape` is that of a whole chunk, in the dimensions that have more than one."""
         lacking = [(0, whole - size) for whole, size in zip(shape, values.shape, strict=False)]
         further = values.ndim - len(shape)
         if any(after for _, after in lacking):
             values = np.pad(values, lacking + [(0, 0)] * further, constant_values=fill)
-        if values.size:
-            key = ".".join(map(str, (*chunk, *[0] * further)))
-            write_file(self.path / name / key, COMPRESSOR.encode(np.ascontiguousarray(values)))
+        key = ".".join(map(str, (*chunk, *[0] * further)))
+        return self._write_file(f"{name}/{key}", COMPRESSOR.encode(np.ascontiguousarray(values))) if values.size else {}
+
+    def _write_file(self, name: str, content: bytes) -> Checksums:
+        write_file(self.path / name, content, durable=self.durable)
+        return {f"{self.path.name}/{name}": checksum(content)}

@@ -3,10 +3,10 @@
 A checkpoint is a folder `<year>.zarr` with one group for each tile. Columns and populations (stored as `plants`)
 are matrices with one row for each record. The attribute `fields` says where each variable lies in a row, so that
 they are read by name and the records in memory are free to change. Any ragged array is stored field by field.
-Every chunk ends in its checksum, and the folder's own `zarr.json` is written last.
+Every chunk ends in its CRC. Each tile's `zarr.json` has the checksums of its files, and the folder's own, which is
+written last, has those of the tiles'. Format 1 has the chunks' CRCs alone.
 """
 
-import contextlib
 import functools
 import json
 import math
@@ -16,7 +16,6 @@ from typing import Any
 
 import google_crc32c
 import numpy as np
-import zarr
 from numcodecs import Blosc
 from numpy.typing import NDArray
 
@@ -28,10 +27,14 @@ from edysgrid.engine.state.sharing import Sharing
 from edysgrid.engine.state.tiles import Tile
 from edysgrid.engine.stepping.budgets import Budgets
 from edysgrid.engine.stepping.simulation import Simulation
-from edysgrid.errors import InputError
-from edysgrid.store.files import Location, replace_file, write_file, zarr_store
+from edysgrid.store.checkpoints.checking import SEAL, StoredTile, damaged, read_seal, stored_tile
+from edysgrid.store.checksums import (
+    Checksums,
+    checksum,
+    with_checksum,
+)
+from edysgrid.store.files import Location, replace_file, write_file
 
-SEAL = "zarr.json"
 _NAME = re.compile(r"(\d{1,4})\.zarr")
 _VALUES_IN_A_CHUNK = 1 << 18
 _GROUP = {"zarr_format": 3, "node_type": "group"}
@@ -43,52 +46,66 @@ def checkpoints_in(folder: Location) -> dict[int, Location]:
     return dict(sorted((int(name[1]), path) for name, path in found if name))
 
 
-def tile_savers(path: Location, simulation: Simulation) -> list[Callable[[Tile], None]]:
+def tile_savers(path: Location, simulation: Simulation, durable: bool) -> list[Callable[[Tile], Checksums]]:
     layout = simulation.layout
     return [
-        functools.partial(_save_tile, path, simulation.registry.ragged, places)
+        functools.partial(_save_tile, path, simulation.registry.ragged, durable, places)
         for places in layout.scatter(layout.positions)
     ]
 
 
-def seal_checkpoint(path: Location, year: int, simulation: Simulation) -> None:
-    """Once every tile is saved."""
-    names = [block.name for block in simulation.layout.blocks]
-    attributes = {"year": year, "tiles": names, "legend": simulation.legend}
-    replace_file(path / SEAL, json.dumps(_GROUP | {"attributes": attributes}))
+def seal_checkpoint(path: Location, year: int, simulation: Simulation, files: Checksums) -> None:
+    """Once every tile is saved. `files` are by their paths from the run's folder."""
+    names, folder = [block.name for block in simulation.layout.blocks], f"{path.parent.name}/{path.name}"
+    checksums = {name: files[f"{folder}/{name}/{SEAL}"] for name in names}
+    attributes = {"year": year, "tiles": names, "legend": simulation.legend, "checksums": checksums}
+    replace_file(path / SEAL, json.dumps(_GROUP | {"attributes": with_checksum(attributes)}))
 
 
 def tile_loaders(path: Location, simulation: Simulation) -> list[Callable[[], Tile]]:
-    layout = simulation.layout
-    with reading(path) as group:
-        if group.attrs["legend"]["species"] != list(simulation.species):
-            raise ValueError("its species are not those of the scenario")
+    layout, seal = simulation.layout, read_seal(path)
+    if seal["legend"]["species"] != list(simulation.species):
+        raise damaged(path, "its species are not those of the scenario")
     placed = zip(layout.blocks, layout.scatter(layout.positions), strict=True)
-    return [functools.partial(_resume_tile, path, simulation.registry, *place) for place in placed]
+    return [
+        functools.partial(_resume_tile, stored_tile(path, seal, block.name), simulation.registry, block, places)
+        for block, places in placed
+    ]
 
 
-def _save_tile(checkpoint: Location, ragged: RaggedLayout | None, places: Integers, tile: Tile) -> None:
-    path = checkpoint / tile.block.name
-    write_file(path / "zarr.json", json.dumps(_GROUP).encode())
-    _save_array(path / "positions", places)
-    _save_array(path / "first_plant", tile.first_population)
+def _save_tile(
+    checkpoint: Location, ragged: RaggedLayout | None, durable: bool, places: Integers, tile: Tile
+) -> Checksums:
+    path, files = checkpoint / tile.block.name, Checksums()
+
+    def save(name: str, *content: Any) -> None:
+        for file, encoded in _encoded(*content):
+            write_file(path / name / file, encoded, durable=durable)
+            files[f"{name}/{file}"] = checksum(encoded)
+
+    save("positions", places)
+    save("first_plant", tile.first_population)
     if tile.sharing:
-        _save_array(path / "column_of_cell", tile.sharing.column_of_cell)
+        save("column_of_cell", tile.sharing.column_of_cell)
     if ragged and tile.ragged:
-        _save_array(path / f"first_{ragged.name}", tile.ragged.first)
+        save(f"first_{ragged.name}", tile.ragged.first)
         for field in ragged.dtype.names or ():
-            _save_array(path / f"{ragged.name}_{field}", tile.ragged.records[field])
+            save(f"{ragged.name}_{field}", tile.ragged.records[field])
     for name, records in (("columns", tile.columns), ("plants", tile.populations)):
         kind = records.dtype
         fields = {field: {"start": positions(kind, field).start, "shape": kind[field].shape} for field in kind.names}
         whole_numbers = [positions(kind, field).start for field in kind.names if kind[field].kind == "i"]
-        _save_array(path / name, as_matrix(records), {"fields": fields}, whole_numbers)
+        save(name, as_matrix(records), {"fields": fields}, whole_numbers)
+    group = json.dumps(_GROUP | {"attributes": {"checksums": files}}).encode()
+    write_file(path / SEAL, group, durable=durable)
+    folder = f"{checkpoint.parent.name}/{checkpoint.name}/{path.name}"
+    return {f"{folder}/{name}": value for name, value in (files | {SEAL: checksum(group)}).items()}
 
 
-def _save_array(
-    path: Location, values: NDArray[Any], attributes: dict[str, Any] | None = None, whole_numbers: Sequence[int] = ()
-) -> None:
-    """Encoded here, in pieces that stay in the processor's cache: several times faster than through zarr."""
+def _encoded(
+    values: NDArray[Any], attributes: dict[str, Any] | None = None, whole_numbers: Sequence[int] = ()
+) -> Iterator[tuple[str, bytes]]:
+    """An array's files. They are encoded here, in pieces that stay in the processor's cache, for zarr is far slower."""
     rows = max(min(len(values), _VALUES_IN_A_CHUNK // math.prod(values.shape[1:])), 1)
     chunk, is_matrix = np.zeros((rows, *values.shape[1:]), values.dtype.newbyteorder("<")), values.ndim > 1
     compressor = Blosc("lz4", clevel=1, shuffle=Blosc.NOSHUFFLE if is_matrix else Blosc.SHUFFLE)
@@ -98,7 +115,7 @@ def _save_array(
         for position in whole_numbers:
             chunk[: len(part), position] = part[:, position].view(np.int64)
         packed = compressor.encode(chunk)
-        write_file(path / f"c.{number}{'.0' * is_matrix}", packed, google_crc32c.value(packed).to_bytes(4, "little"))
+        yield f"c.{number}{'.0' * is_matrix}", packed + google_crc32c.value(packed).to_bytes(4, "little")
     blosc = {"cname": "lz4", "clevel": 1, "shuffle": "noshuffle" if is_matrix else "shuffle"}
     metadata = {
         "zarr_format": 3,
@@ -115,19 +132,7 @@ def _save_array(
         ],
         "attributes": attributes or {},
     }
-    write_file(path / "zarr.json", json.dumps(metadata).encode())
-
-
-@contextlib.contextmanager
-def reading(path: Location, name: str = "") -> Iterator[Any]:
-    """A checkpoint's group, or that of one of its tiles."""
-    try:
-        yield zarr.open_group(zarr_store(path / name if name else path), mode="r", zarr_format=3)
-    except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
-        raise InputError(
-            f"{path}: {f'tile {name} of ' if name else ''}this checkpoint is damaged or incomplete ({error}). Move "
-            "the folder away to resume from the checkpoint before it."
-        ) from error
+    yield "zarr.json", json.dumps(metadata).encode()
 
 
 def read_indexes(group: Any, name: str) -> Integers:
@@ -160,8 +165,8 @@ def _read_ragged(group: Any, layout: RaggedLayout) -> Ragged:
     return Ragged(records, first)
 
 
-def _resume_tile(path: Location, registry: Registry, block: Block, places: Integers) -> Tile:
-    with reading(path, block.name) as group:
+def _resume_tile(stored: StoredTile, registry: Registry, block: Block, places: Integers) -> Tile:
+    with stored.reading() as group:
         tile = read_columns(group, registry, block)
         tile.sharing = read_sharing(group)
         if not np.array_equal(group["positions"][...], places) or not (

@@ -12,7 +12,8 @@ from edysgrid.engine.state.records import Floats, Integers
 from edysgrid.engine.state.registry import Variable
 from edysgrid.engine.state.tiles import Tile, by_column
 from edysgrid.engine.stepping.simulation import Simulation
-from edysgrid.store.results import ArrayPlan, Axes, ResultWriter
+from edysgrid.store.checksums import Checksums
+from edysgrid.store.results.writing import ArrayPlan, Axes, ResultWriter
 
 COLUMN, MAP = "column", "column_of_cell"
 OUTSIDE = -1
@@ -29,21 +30,25 @@ class SharedResultWriter(ResultWriter):
         described = {"long_name": "position along the dimension 'column' of the cell's values"}
         return super()._arrays(simulation, coords) | {MAP: (axes, described, {"dtype": "i4", "_FillValue": OUTSIDE})}
 
-    def _prepare(self, tile: Tile, time: int) -> None:
+    def _prepare(self, tile: Tile, time: int) -> Checksums:
         assert tile.sharing
+        written = Checksums()
         grid = np.full(tile.block.shape, OUTSIDE, np.int32)
         grid.reshape(-1)[tile.block.places] = tile.sharing.column_of_cell
         shape = tuple(min(size, CHUNK_SIDE) for size in grid.shape)
         for row, column in itertools.product(*(range(0, size, CHUNK_SIDE) for size in grid.shape)):
             part = grid[row : row + CHUNK_SIDE, column : column + CHUNK_SIDE]
             if part.max() != OUTSIDE:
-                self._write_chunk(MAP, (time, row // CHUNK_SIDE, column // CHUNK_SIDE), part, shape, OUTSIDE)
+                written |= self._write_chunk(MAP, (time, row // CHUNK_SIDE, column // CHUNK_SIDE), part, shape, OUTSIDE)
+        return written
 
-    def _write(self, tile: Tile, variable: Variable, time: int, values: Floats) -> None:
+    def _write(self, tile: Tile, variable: Variable, time: int, values: Floats) -> Checksums:
+        written = Checksums()
         dense = by_column(tile, variable, values, self.species_count).astype(float, copy=False)
         for chunk, first in enumerate(range(0, len(dense), COLUMNS_IN_A_CHUNK)):
             part = dense[first : first + COLUMNS_IN_A_CHUNK]
-            self._write_chunk(variable.name, (time, chunk), part, (COLUMNS_IN_A_CHUNK,), np.nan)
+            written |= self._write_chunk(variable.name, (time, chunk), part, (COLUMNS_IN_A_CHUNK,), np.nan)
+        return written
 
 
 def expanded(stored: xr.Dataset) -> xr.Dataset:

@@ -1,0 +1,1 @@
+"""The Zarr store of a run's saved variables."""

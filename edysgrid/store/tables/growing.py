@@ -1,0 +1,83 @@
+"""The tables that grow year by year, such as `residuals`.
+
+Each year's rows are kept among the summaries, so the CSV files are the user's to change. Format 1 had the CSV files
+alone. When such a run is resumed, their rows are put in `summaries/earlier.json`.
+"""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from edysgrid.engine.stepping.stepper import MonthReport
+from edysgrid.store.checksums import RunChecksums
+from edysgrid.store.files import Location, read_text
+from edysgrid.store.tables.csv_writer import as_text, csv_rows
+
+EARLIER = "summaries/earlier.json"
+USUAL = ("residuals", "transport")
+_SIDES = ("material", "unit", "left_cells", "reached_cells", "crossed_edge", "residual")
+
+
+class GrowingTables:
+    def __init__(self, checksums: RunChecksums, names: Sequence[str], years: range) -> None:
+        """With the rows of those finished `years`."""
+        self.names = [*USUAL, *names]
+        self.texts: dict[str, str] = {}
+        """Each with its header."""
+        self.lost: set[str] = set()
+        """Those of a run in format 1 whose files the user has changed."""
+        self.earlier: dict[str, bytes] = {}
+        """The file that keeps the rows of format 1, if it is yet to be written."""
+        if unlisted := [year for year in years if str(year) not in checksums.lists]:
+            if EARLIER in checksums.rewritten:
+                earlier = json.loads(checksums.read(EARLIER, None))
+            else:
+                earlier = {name: _as_written(checksums.root / "tables" / f"{name}.csv") for name in self.names}
+                self.earlier = {EARLIER: json.dumps(earlier).encode()}
+            self.lost = {name for name, text in earlier.items() if text is None}
+            self._add({name: _until(text, unlisted[-1]) for name, text in earlier.items() if text is not None})
+        for year in years:
+            if year not in unlisted:
+                self._add(json.loads(checksums.read(f"summaries/{year}.json", year)))
+
+    def add_year(
+        self, year: int, reports: list[MonthReport], units: Mapping[str, str], columns: Mapping[str, list[str]]
+    ) -> dict[str, bytes]:
+        """Returns the file that keeps it. `columns` are those of the model's own tables."""
+        rows: dict[str, list[list[Any]]] = {
+            "residuals": [["month", "budget", "unit", "largest_residual"]]
+            + [[r.month, name, units[name], b.largest_residual] for r in reports for name, b in r.balances.items()],
+            "transport": [["month", *_SIDES]]
+            + [[r.month, *(getattr(moved, side) for side in _SIDES)] for r in reports for moved in r.transport],
+        }
+        for name in self.names[len(USUAL) :]:
+            # A run that an earlier version began keeps its own columns.
+            own = next(csv.reader(io.StringIO(self.texts[name])))[1:] if name in self.texts else columns[name]
+            rows[name] = [["month", *own]]
+            rows[name] += ([r.month, *(row[key] for key in own)] for r in reports for row in r.tables.get(name, []))
+        texts = {name: csv_rows(map(as_text, row) for row in table) for name, table in rows.items()}
+        self._add(texts)
+        return {f"summaries/{year}.json": json.dumps(texts).encode()}
+
+    def _add(self, texts: Mapping[str, str]) -> None:
+        for name, text in texts.items():
+            if name not in self.lost:
+                self.texts[name] = self.texts[name] + text.partition("\n")[2] if name in self.texts else text
+
+
+def _as_written(path: Location) -> str | None:
+    """None if it is gone, or a spreadsheet has respelt it."""
+    try:
+        header, *rows = filter(None, csv.reader(io.StringIO(read_text(path).removeprefix("\ufeff"))))
+    except (OSError, ValueError, csv.Error):
+        return None
+    are_dated = all(len(row) == len(header) and re.fullmatch(r"\d{4}-\d\d", row[0]) for row in rows)
+    return csv_rows([header, *rows]) if header[0] == "month" and are_dated else None
+
+
+def _until(text: str, year: int) -> str:
+    header, *rows = csv.reader(io.StringIO(text))
+    return csv_rows([header, *(row for row in rows if int(row[0][:4]) <= year)])

@@ -1,0 +1,57 @@
+"""No command replaces an input."""
+
+import shutil
+
+import pytest
+
+import edysgrid
+from tests.scenarios import contents, edit
+
+
+@pytest.fixture(scope="module")
+def district(tmp_path_factory):
+    from edysgrid.models import description_for
+
+    folder = tmp_path_factory.mktemp("district")
+    scenario = description_for({"model": "irrigation"}).write_example(folder, False)
+    edysgrid.run(edysgrid.load(scenario, years=1), folder / "out", progress=False)
+    return folder
+
+
+def test_tables_do_not_replace_the_irrigation_examples_fields(district, command):
+    before = contents(district)
+    done = command("tables", district / "out", "--out", district, "--overwrite")
+    assert (done.exit_code, "fields.csv is an input" in done.stderr) == (2, True)
+    assert contents(district) == before
+
+
+@pytest.mark.parametrize("known_by", ["content", "scenario"])
+def test_an_input_that_has_moved_is_still_known(district, tmp_path, command, known_by):
+    moved = shutil.copytree(district, tmp_path / "moved")
+    if known_by == "content":
+        (moved / "scenario.toml").unlink()
+    else:
+        edit(moved / "fields.csv", ",", ", ")
+    assert "fields.csv is an input" in command("tables", moved / "out", "--out", moved, "--overwrite").stderr
+
+
+@pytest.mark.parametrize("name", ["fields.csv", "scenario.toml", "out/run.json", "out/summaries/legend.json"])
+@pytest.mark.parametrize("words", [["report"], ["export", "irrigation_demand"]])
+def test_a_report_or_an_export_replaces_no_input_and_no_part_of_the_run(district, command, name, words):
+    before = contents(district)
+    assert command(words[0], district / "out", *words[1:], "--out", district / name, "--overwrite").exit_code == 2
+    assert contents(district) == before
+
+
+def test_an_export_does_not_replace_the_elevation(hillside, hillside_run, command):
+    before = (target := hillside.parent / "elevation.tif").read_bytes()
+    assert "is an input of the run" in command("export", hillside_run, "runoff", "--out", target, "--overwrite").stderr
+    assert target.read_bytes() == before
+
+
+def test_tables_that_were_written_before_are_replaced(district, tmp_path, command):
+    arguments = ["tables", district / "out", "--out", tmp_path, "--by", "landscape", "--overwrite"]
+    assert command(*arguments).exit_code == 0
+    (tmp_path / "fields.csv").write_text("changed")
+    assert command(*arguments).exit_code == 0
+    assert (tmp_path / "fields.csv").read_text() != "changed"
