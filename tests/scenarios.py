@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import netCDF4
 import numpy as np
 import pandas as pd
 import pyogrio
@@ -31,7 +32,8 @@ def write_raster(path, values, transform=TRANSFORM, crs=CRS, **profile):
 
 def write_polygons(path, shapes, crs=CRS, **attributes):
     columns = [np.array(values, object if isinstance(values[0], str) else None) for values in attributes.values()]
-    pyogrio.raw.write(path, shapely.to_wkb(shapes), columns, list(attributes), crs=crs, geometry_type="Polygon")
+    form = {"crs": crs, "geometry_type": "Polygon", "driver": "OpenFileGDB" if path.suffix == ".gdb" else None}
+    pyogrio.raw.write(path, shapely.to_wkb(shapes), columns, list(attributes), **form)
     return path
 
 
@@ -155,3 +157,19 @@ def assert_same_run(folder, other):
 
 def contents(folder, but=""):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file() and path.name != but}
+
+
+def refuse_accents(monkeypatch):
+    """As the NetCDF library does on Windows."""
+    real = netCDF4.Dataset
+
+    class Imitation(type):
+        def __instancecheck__(cls, instance):
+            return isinstance(instance, real)
+
+        def __call__(cls, name, *arguments, **keys):
+            if not str(name).isascii():
+                raise FileNotFoundError(2, "No such file or directory", name)
+            return real(name, *arguments, **keys)
+
+    monkeypatch.setattr(netCDF4, "Dataset", Imitation("Dataset", (), {}))

@@ -7,7 +7,8 @@ from edysgrid.errors import InputError
 from edysgrid.inputs.weather.elements import PRECIPITATION
 from edysgrid.inputs.weather.generator import GeneratedRecord
 from edysgrid.inputs.weather.grids.daily_rasters import DailyRasters, rasters_under
-from edysgrid.inputs.weather.grids.gridded import GriddedRecord, grid_files
+from edysgrid.inputs.weather.grids.datasets import grid_files
+from edysgrid.inputs.weather.grids.gridded import SiteRecord, open_arrays
 from edysgrid.inputs.weather.record import CellRecord, WeatherRecord
 from edysgrid.inputs.weather.settings import WeatherKeys
 from edysgrid.inputs.weather.stations.station import StationRecord
@@ -19,7 +20,7 @@ def open_records(keys: WeatherKeys, seed: int, scenario: Path, stack: contextlib
         return [GeneratedRecord(keys.generator, keys, seed, scenario)]
     paths = list(keys.files.values())
     records = [_open(path, keys, stack) for path in paths]
-    named = {name for record in records if isinstance(record, StationRecord) for name in record.stations}
+    named = {name for record in records if isinstance(record, StationRecord | SiteRecord) for name in record.stations}
     if keys.station and named and keys.station.casefold() not in map(str.casefold, named):
         raise InputError(
             f"{paths[0]}: weather.station = {keys.station!r}, but the file is of {', '.join(sorted(named))}. "
@@ -38,7 +39,7 @@ def open_records(keys: WeatherKeys, seed: int, scenario: Path, stack: contextlib
 
 def _open(path: Path, keys: WeatherKeys, stack: contextlib.ExitStack) -> WeatherRecord:
     if grid_files(path):
-        return GriddedRecord(path, keys, stack)
+        return open_arrays(path, keys, stack)
     rasters = rasters_under(path)
     return DailyRasters(path, rasters, keys) if rasters else StationRecord(path, keys)
 

@@ -140,4 +140,4 @@ def test_one_cell_picked_from_a_grid_says_where_it_is(scenario):
     weather().isel(lat=1, lon=2).to_netcdf(scenario.parent / "grid.nc")
     loaded = edysgrid.load(scenario)
     assert yearly_rain(loaded) == [366 * RAIN[1, 2]]
-    assert "its one cell, at lat 36.2, lon -118," in str(loaded)
+    assert "the weather of one site: lat 36.2, lon -118" in str(loaded)

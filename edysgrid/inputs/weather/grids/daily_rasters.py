@@ -11,12 +11,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from edysgrid.errors import InputError
+from edysgrid.errors import InputError, listing
 from edysgrid.inputs.places import Places
 from edysgrid.inputs.rasters import Raster, read_raster
+from edysgrid.inputs.tables import column_name
 from edysgrid.inputs.text import is_ascii_grid
 from edysgrid.inputs.units import Unit, unit_named
-from edysgrid.inputs.weather.elements import ELEMENTS, PRECIPITATION, Element
+from edysgrid.inputs.weather.elements import ELEMENTS, EVAPORATION, PRECIPITATION, Element
+from edysgrid.inputs.weather.grids.variable_names import GET_THE_GRASS_REFERENCE, other_reference
 from edysgrid.inputs.weather.record import CellRecord, Values, days_of, refuse_monthly
 from edysgrid.inputs.weather.settings import WeatherKeys
 
@@ -37,13 +39,27 @@ def rasters_under(path: Path) -> list[Path]:
 class DailyRasters(CellRecord):
     def __init__(self, path: Path, rasters: list[Path], keys: WeatherKeys) -> None:
         self._files: dict[Element, dict[datetime.date, Path]] = {element: {} for element in ELEMENTS}
+        if keys.columns.date:
+            raise InputError(f"{path}: its rasters are dated by their paths. Remove weather.columns.date.")
+        self._given = {each: word for each in ELEMENTS if (word := getattr(keys.columns, each.column_key))}
+        self._words, self._other_reference = set[str](), ""
         for file in rasters:
             name = file.relative_to(path.parent).with_suffix("").as_posix().casefold()
-            if element := _element_in(name.partition("/")[2]):
-                day = _day_in(name, file)
+            within = name.partition("/")[2]
+            self._words.update(re.findall(r"[^\W\d_]+", within))
+            element = _element_in(within, self._given)
+            if element in (None, EVAPORATION) and (reference := other_reference(*reversed(within.split("/")))):
+                self._other_reference = f"{file.name} is {reference}"
+            elif element:
+                day = _day_in(
+                    _pattern_for(self._given[element]).sub(" ", name) if element in self._given else name, file
+                )
                 if (other := self._files[element].setdefault(day, file)) != file:
                     raise InputError(f"{path}: {other} and {file} are both the {element.label} of {day}. {_NAMING}")
-        self.path, days = path, sorted(self._of(PRECIPITATION))
+        self.path = path
+        days = sorted(self._of(PRECIPITATION))
+        for element in self._given:
+            self._of(element)
         if len(days) > 1 and min(np.diff(np.array(days, "datetime64[D]")).astype(int)) >= 28:
             raise refuse_monthly(path, "monthly")
         if len(days) > 1 and max(day.timetuple().tm_yday for day in days) <= 12:
@@ -92,9 +108,23 @@ class DailyRasters(CellRecord):
         return values
 
     def _of(self, element: Element) -> dict[datetime.date, Path]:
-        if not self._files[element]:
-            raise InputError(f"{self.path}: none of its rasters is named for {element.label}. {_NAMING}")
-        return self._files[element]
+        if self._files[element]:
+            return self._files[element]
+        if element is EVAPORATION and self._other_reference:
+            raise InputError(
+                f"{self.path}: {self._other_reference}, and the model needs the grass reference. "
+                f"{GET_THE_GRASS_REFERENCE}"
+            )
+        key, seen = f"weather.columns.{element.column_key}", listing(sorted(self._words), 30) or "none"
+        if element in self._given:
+            raise InputError(
+                f"{self.path}: {key} = {self._given[element]!r} is in no raster's path. Give one of the words that "
+                f"are: {seen}."
+            )
+        raise InputError(
+            f"{self.path}: none of its rasters is named for {element.label}. The words in their paths are: {seen}. "
+            f"Give the one that marks it as {key}. Or: {_NAMING}"
+        )
 
     def _read(self, file: Path) -> Values:
         if self._header and (values := _like_the_first(file, self._header, self._first)) is not None:
@@ -123,12 +153,23 @@ def _like_the_first(file: Path, header: bytes, first: Raster) -> Values | None:
     return None
 
 
-def _element_in(name: str) -> Element | None:
-    """The file's own name counts before its folders'."""
+def _pattern_for(word: str) -> re.Pattern[str]:
+    """As a whole word, though a date may follow it at once."""
+    return re.compile(r"(?<![^\W\d_])" + r"[\W_]+".join(column_name(word).split("_")) + r"(?![^\W\d_])")
+
+
+def _element_in(name: str, given: dict[Element, str]) -> Element | None:
+    """The file's own name counts before its folders'. An element that is `given` a word is known by that alone."""
     for part in reversed(name.split("/")):
+        if named := [element for element, word in given.items() if _pattern_for(word).search(part)]:
+            return max(named, key=lambda element: len(given[element]))
         words = re.findall(r"eto|et0|[a-z]+", part)
         words += [f"{first}_{second}" for first, second in itertools.pairwise(words)]
-        ranks = {element: element.rank(found[0]) or 0 for element in ELEMENTS if (found := element.among(words))}
+        ranks = {
+            element: element.rank(found[0]) or 0
+            for element in ELEMENTS
+            if element not in given and (found := element.among(words))
+        }
         if ranks:
             return min(ranks, key=ranks.__getitem__)
     return None

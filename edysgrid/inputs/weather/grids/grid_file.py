@@ -1,8 +1,9 @@
-"""One variable of gridded weather in NetCDF or Zarr: its unit, its days, and which of its cells is at a place."""
+"""One variable of weather in NetCDF or Zarr: its unit, which of its cells is at a place, and its values there."""
 
+import math
+import re
 import warnings
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyproj
@@ -12,11 +13,17 @@ from numpy.typing import NDArray
 from edysgrid.errors import InputError
 from edysgrid.inputs.places import Floats, Places
 from edysgrid.inputs.tables import column_name
-from edysgrid.inputs.units import LENGTH_M, unit_named
-from edysgrid.inputs.weather.elements import Element
-from edysgrid.inputs.weather.record import refuse_monthly
+from edysgrid.inputs.units import LENGTH_M, WATER_MM, unit_named
+from edysgrid.inputs.weather.grids.datasets import written
+from edysgrid.inputs.weather.grids.time_axis import TimeAxis
+from edysgrid.inputs.weather.grids.variable_names import daily_statistic, method_of
+from edysgrid.inputs.weather.record import joined
+from edysgrid.inputs.weather.settings import WeatherKeys
 
 OUTSIDE = -1
+
+Cells = dict[str, NDArray[np.int64]]
+"""Along each dimension of space, each place's index."""
 
 _AXES = {
     "longitude": ("lon", "longitude", "nav_lon", "degrees_east"),
@@ -24,84 +31,76 @@ _AXES = {
     "x": ("x", "rlon", "easting", "projection_x_coordinate", "grid_longitude"),
     "y": ("y", "rlat", "northing", "projection_y_coordinate", "grid_latitude"),
 }
+_VALUES_READ_AT_ONCE = 2 * 10**7
+# ERA5's final and provisional values. Each time has one or the other.
+_VERSIONS = "expver"
 
 
-def is_zarr(path: Path) -> bool:
-    return any((path / name).is_file() for name in ("zarr.json", ".zgroup", ".zmetadata"))
-
-
-def is_netcdf(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            return file.read(4) in (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
-    except OSError:
-        return False
-
-
-def open_grid(path: Path) -> xr.Dataset:
-    """Nothing but its coordinates is read."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            times = xr.coders.CFDatetimeCoder(use_cftime=True)
-            engine = "zarr" if is_zarr(path) else "netcdf4"
-            return xr.open_dataset(path, engine=engine, decode_times=times, decode_timedelta=False, cache=False)
-    except (OSError, ValueError, KeyError, OverflowError) as error:
-        raise InputError(f"{path}: it cannot be read as gridded weather ({error}). Download it again.") from error
-
-
-def variables_of(element: Element, path: Path, dataset: xr.Dataset) -> list[str]:
-    """None, or its one name. gridMET calls both temperatures air_temperature, and tells them apart in the long name."""
-    for key in ("", "long_name", "standard_name"):
-        names = {
-            column_name(str(array.attrs.get(key, "") if key else name)): str(name) for name, array in dataset.items()
-        }
-        found = [names[name] for name in element.among(names)]
-        if len(found) > 1:
-            raise InputError(f"{path}: {' and '.join(found)} could each be the {element.label}. Keep one.")
-        if found:
-            return found
-    return []
+def axes_among(dataset: xr.Dataset, kind: str) -> list[xr.DataArray]:
+    return [
+        dataset[name]
+        for name, each in dataset.variables.items()
+        if {str(name).casefold(), str(each.attrs.get("standard_name")), str(each.attrs.get("units"))} & set(_AXES[kind])
+    ]
 
 
 class GridVariable:
-    def __init__(self, path: Path, dataset: xr.Dataset, name: str) -> None:
-        self.path, self.dataset, self.name, array = path, dataset, name, dataset[name]
-        # One cell that was picked out of a grid keeps its place, but has lost its dimensions.
-        places = [c for c in array.coords if str(c).casefold() in (*_AXES["longitude"], *_AXES["latitude"])]
-        if array.ndim == 1 and places:
-            self.dataset = dataset.drop_vars([name, *places]).assign({name: (array := array.expand_dims(places))})
-        time = next((dim for dim in array.dims if isinstance(array.indexes.get(dim), xr.CFTimeIndex)), None)
-        if time is None:
-            raise InputError(f"{path}: {name} has no dates, so it is not daily weather. Download the daily product.")
-        self.array, self.time = array, time
-        times = self._times(dataset[time])
-        self.calendar: str = times[0].calendar
-        self.year = np.array([moment.year for moment in times])
-        self.day_of_year = np.array([moment.dayofyr - 1 for moment in times])
+    def __init__(self, path: Path, dataset: xr.Dataset, name: str, keys: WeatherKeys) -> None:
+        self.path, self.dataset, self.name, self.array = path, dataset, name, dataset[name]
+        if self.array.dtype.kind not in "iuf":
+            raise InputError(f"{path}: {name} holds text, and not weather. Name another variable in weather.columns.")
+        self.time = TimeAxis(path, dataset, name, keys.columns.date)
+        self.method, self.statistic = method_of(self.array), daily_statistic(path, dataset)
+        self.units = str(self.array.attrs.get("units", ""))
+        water = unit_named(self.units, WATER_MM) or unit_named(keys.units or "", WATER_MM)
+        self.unit_name = water.name if water else ""
+        self.is_per_day = bool(re.search(r"_(day|d)(_1)?$", column_name(self.units)))
+        self.is_rate = self.is_per_day or "/" in self.unit_name
+        self.date(self.time.middles)
 
-    def _times(self, axis: xr.DataArray) -> Any:
-        times, bounds = axis.to_numpy(), axis.attrs.get("bounds", axis.encoding.get("bounds"))
-        steps = np.diff(np.sort(times))
-        if bounds in self.dataset.variables and self.dataset[bounds].dtype == object:
-            edges = self.dataset[bounds].transpose(axis.name, ...).to_numpy()
-            # A total is often stamped with the end of its day.
-            steps = edges[:, 1] - edges[:, 0] if len(times) == 1 else steps
-            times = edges[:, 0] + (edges[:, 1] - edges[:, 0]) / 2
-        days = float(np.median([step.total_seconds() for step in steps])) / 86_400 if len(steps) else 1.0
-        label = str(self.array.attrs.get("long_name", "")).casefold()
-        if days > 300 or (len(times) == 1 and "annual" in label):
-            raise refuse_monthly(self.path, "yearly")
-        if days > 1.01 or (len(times) == 1 and "month" in label):
-            raise refuse_monthly(self.path, f"{days:g}-day" if 1 < days < 28 else "monthly")
-        if days < 0.99 or not len(times):
-            raise InputError(
-                f"{self.path}: {self.name} has a value every {24 * days:g} hours. Sum it to daily weather."
-            )
-        return times
+    def date(self, middles: Floats) -> None:
+        """Take each record to be of the day that has this time in it."""
+        self.middles = middles
+        self.year, self.day_of_year = self.time.dates(middles)
 
-    def cells_at(self, places: Places) -> dict[str, NDArray[np.int64]]:
+    @property
+    def is_of_one_site(self) -> bool:
+        spanned = {dim for kind in _AXES if (axis := self.axis(kind)) is not None for dim in axis.dims}
+        several = {dim for dim, size in self.array.sizes.items() if size > 1} - {*self.time.dims, _VERSIONS}
+        is_series = str(self.dataset.attrs.get("featureType")).casefold() == "timeseries"
+        return (len(spanned) < 2 and len(several) < 2) or (is_series and not several)
+
+    def read(self, records: NDArray[np.int64], cells: Cells) -> Floats:
+        """By record and place, in the file's own unit. With no `cells` there is one place."""
+        array, (outer, *inner) = self.array, self.time.dims
+        for dim in set(array.dims) - {outer, *inner, *cells, _VERSIONS}:
+            if array.sizes[dim] != 1:
+                raise InputError(f"{self.path}: {self.name} has {array.sizes[dim]} values of {dim}. Keep one.")
+            array = array.isel({dim: 0})
+        window = array.variable.isel({dim: slice(at.min(), at.max() + 1) for dim, at in cells.items()})
+        places = np.zeros(1, np.int64)
+        for dim, at in cells.items():
+            places = places * window.sizes[dim] + at - at.min()
+        stride = math.prod(window.sizes[dim] for dim in inner)
+        rows, row_of_record = np.unique(self.time.rows[records] // stride, return_inverse=True)
+        batches = min(len(rows) * window.size // window.sizes[outer] // _VALUES_READ_AT_ONCE + 1, len(rows))
+
+        def picked(batch: NDArray[np.int64]) -> Floats:
+            # Transposed only once loaded, or xarray would fetch each value by its own index.
+            grids = window.isel({outer: _as_slice(batch)}).load().transpose(..., outer, *inner, *cells).values
+            grids = np.fmax.reduce(grids, axis=0) if _VERSIONS in window.dims else grids
+            return grids.reshape(len(batch) * stride, -1).take(places, axis=1)
+
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                values = joined([picked(batch) for batch in np.array_split(rows, batches)])
+        except (OSError, RuntimeError, ValueError) as error:
+            raise InputError(f"{self.path}: {self.name} is damaged ({error}). Download it again.") from error
+        return written(values[row_of_record * stride + self.time.rows[records] % stride] if inner else values, array)
+
+    def cells_at(self, places: Places) -> Cells:
         """Along each of its two dimensions of space, the index of the cell that holds each place, or `OUTSIDE`."""
-        longitude, latitude, x, y = (self._axis(name) for name in _AXES)
+        longitude, latitude, x, y = (self.axis(name) for name in _AXES)
         mapping = self.array.attrs.get("grid_mapping", self.array.encoding.get("grid_mapping", "spatial_ref"))
         if longitude is not None and latitude is not None and longitude.ndim == latitude.ndim == 1:
             return self._along(longitude, latitude, places, pyproj.CRS(4326))
@@ -118,25 +117,18 @@ class GridVariable:
             "y with a grid_mapping."
         )
 
-    def _axis(self, kind: str) -> xr.DataArray | None:
-        for name, variable in self.dataset.variables.items():
-            known_as = {str(name).casefold(), variable.attrs.get("standard_name"), variable.attrs.get("units")}
-            if (
-                known_as & set(_AXES[kind])
-                and variable.dims
-                and set(variable.dims) <= set(self.array.dims) - {self.time}
-            ):
-                return self.dataset[name]
-        return None
+    def axis(self, kind: str) -> xr.DataArray | None:
+        space = set(self.array.dims) - set(self.time.dims)
+        return next((each for each in axes_among(self.dataset, kind) if each.dims and set(each.dims) <= space), None)
 
     def centre(self) -> str:
         """Where a grid of one cell is."""
-        axes = [axis for kind in reversed(_AXES) if (axis := self._axis(kind)) is not None]
+        axes = [axis for kind in reversed(_AXES) if (axis := self.axis(kind)) is not None]
         return ", ".join(f"{axis.name} {axis.item():g}" for axis in axes)
 
-    def _along(self, x: xr.DataArray, y: xr.DataArray, places: Places, crs: pyproj.CRS) -> dict[str, NDArray[np.int64]]:
+    def _along(self, x: xr.DataArray, y: xr.DataArray, places: Places, crs: pyproj.CRS) -> Cells:
         if x.dims == y.dims:
-            raise InputError(f"{self.path}: {self.name} is at stations, and not on a grid. Save one as a table.")
+            raise InputError(f"{self.path}: {self.name} is at points, and not on a grid. Keep one of them.")
         east, north = places.to(crs)
         scale = 1.0
         if crs.is_geographic:
@@ -157,6 +149,11 @@ class GridVariable:
         }
 
 
+def _as_slice(rows: NDArray[np.int64]) -> slice | NDArray[np.int64]:
+    """xarray reads a slice far faster."""
+    return slice(rows[0], rows[-1] + 1) if (np.diff(rows) == 1).all() else rows
+
+
 def _index(centres: Floats, at: Floats, width: float) -> NDArray[np.int64]:
     order = np.argsort(centres)
     rising = centres[order]
@@ -166,7 +163,7 @@ def _index(centres: Floats, at: Floats, width: float) -> NDArray[np.int64]:
     return np.where(inside & (np.abs(rising[nearest] - at) <= 2 * width), order[nearest], OUTSIDE)
 
 
-def _nearest(longitude: xr.DataArray, latitude: xr.DataArray, places: Places) -> dict[str, NDArray[np.int64]]:
+def _nearest(longitude: xr.DataArray, latitude: xr.DataArray, places: Places) -> Cells:
     from scipy.spatial import KDTree
 
     def on_globe(east: Floats, north: Floats) -> Floats:

@@ -1,24 +1,32 @@
-"""Gridded daily weather. Only the cells over the study area are read, and only for the years asked."""
+"""Weather in NetCDF or Zarr, on a grid or at one site. Only the cells and the years that are needed are read."""
 
 import calendar
 import contextlib
 import re
-import warnings
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 from numpy.typing import NDArray
 
-from edysgrid.errors import InputError
+from edysgrid.errors import InputError, listing
+from edysgrid.inputs.limits import WEATHER_VALUES
 from edysgrid.inputs.places import Places
 from edysgrid.inputs.units import Unit, unit_named
-from edysgrid.inputs.weather.elements import PRECIPITATION, Element
-from edysgrid.inputs.weather.grids.grid_file import OUTSIDE, GridVariable, is_netcdf, is_zarr, open_grid, variables_of
+from edysgrid.inputs.weather.elements import ELEMENTS, PRECIPITATION, Element
+from edysgrid.inputs.weather.grids.daily_values import doubt_of, is_of_day_before, require_whole_days
+from edysgrid.inputs.weather.grids.datasets import grid_files, open_grid
+from edysgrid.inputs.weather.grids.finding import find_variables
+from edysgrid.inputs.weather.grids.grid_file import OUTSIDE, Cells, GridVariable, axes_among
+from edysgrid.inputs.weather.grids.hourly_values import Steps
+from edysgrid.inputs.weather.grids.time_axis import DAY
+from edysgrid.inputs.weather.grids.time_series import altitude_m, at_station, latitude_of, stations_in
+from edysgrid.inputs.weather.grids.variable_names import STATISTICS
 from edysgrid.inputs.weather.record import (
     CellRecord,
     Values,
+    WeatherRecord,
     days_of,
-    joined,
     on_real_calendar,
     refuse_monthly,
     with_days,
@@ -26,125 +34,98 @@ from edysgrid.inputs.weather.record import (
 from edysgrid.inputs.weather.settings import WeatherKeys
 
 _YEAR_DAYS = {"noleap": 365, "all_leap": 366, "360_day": 360}
-_VALUES_READ_AT_ONCE = 2 * 10**7
 # Interpolation leaves rain a little below zero.
 _ROUNDING_MM = 0.01
-# NetCDF's own fill, which files need not declare, is above this.
-_UNWRITTEN = np.float64(1e36)
 
 
-def grid_files(path: Path) -> list[Path]:
-    """None, if it is not gridded weather."""
-    if is_zarr(path) or is_netcdf(path):
-        return [path]
-    return sorted(file for file in path.iterdir() if is_netcdf(file)) if path.is_dir() else []
+def open_arrays(path: Path, keys: WeatherKeys, stack: contextlib.ExitStack) -> "GriddedRecord | SiteRecord":
+    datasets = at_station({file: stack.enter_context(open_grid(file)) for file in grid_files(path)}, keys.station, path)
+    rain = find_variables(PRECIPITATION, path, datasets, keys)
+    return (SiteRecord if all(each.is_of_one_site for each in rain) else GriddedRecord)(path, keys, datasets, rain)
 
 
-class GriddedRecord(CellRecord):
-    def __init__(self, path: Path, keys: WeatherKeys, stack: contextlib.ExitStack) -> None:
-        self._datasets = {file: stack.enter_context(open_grid(file)) for file in grid_files(path)}
-        self._variables: dict[Element, list[GridVariable]] = {}
-        self.path = path
-        ends = [
-            _day(variable, at(variable.year * 400 + variable.day_of_year))
-            for variable in self._of(PRECIPITATION)
-            for at in (np.argmin, np.argmax)
-        ]
-        steps = np.diff(np.unique(ends)).astype(int)
-        if all(len(variable.year) == 1 for variable in self._of(PRECIPITATION)) and len(steps) and steps.min() >= 28:
-            raise refuse_monthly(path, "monthly" if steps.min() < 300 else "yearly")
-        super().__init__(path, keys, min(ends), max(ends), 0)
-        self._cells: dict[GridVariable, dict[str, NDArray[np.int64]]] = {}
-
-    def cover(self, places: Places) -> NDArray[np.int64]:
-        if not places.crs:
-            raise InputError(f"{self.path}: the landscape has no CRS to lay it on this grid. Set landscape.crs.")
-        cells = self._located(self._of(PRECIPITATION)[0], places)
-        rows, columns = cells.values()
-        _, first, which = np.unique(rows * (columns.max() + 1) + columns, return_index=True, return_inverse=True)
-        self.sites, self.places = Places(places.x[first], places.y[first], places.crs), len(first)
-        if (grid := self._of(PRECIPITATION)[0]).array.size == len(grid.year):
-            self.note(f"its one cell, at {grid.centre()}, serves a study area at {_describe(places, 0)}")
-        else:
-            self.note(f"each place takes the weather of the cell that it lies in; cells used: {len(first):,}")
-        return which
+class _ArrayRecord(WeatherRecord):
+    def __init__(
+        self, path: Path, keys: WeatherKeys, datasets: dict[Path, xr.Dataset], rain: list[GridVariable]
+    ) -> None:
+        self._datasets, self._variables = datasets, {PRECIPITATION: rain}
+        self._steps = {PRECIPITATION: _dated(rain, PRECIPITATION)}
+        ends = [_day(each, at(each.middles)) for each in rain for at in (np.argmin, np.argmax)]
+        apart = np.diff(np.unique(ends)).astype(int)
+        if all(len(each.year) == 1 for each in rain) and len(apart) and apart.min() >= 28:
+            raise refuse_monthly(path, "monthly" if apart.min() < 300 else "yearly")
+        super().__init__(path, keys, min(ends), max(ends), 1)
+        # A download of whole years stops short of the 00:00 that ends the last.
+        self._lacks_last_day = (
+            str(self.last).endswith("12-30")
+            and not (self._steps[PRECIPITATION] or keys.fill_gaps)
+            and is_of_day_before(rain[-1], PRECIPITATION)
+        )
+        self.last += np.timedelta64(int(self._lacks_last_day), "D")
+        for element in ELEMENTS:
+            if getattr(keys.columns, element.column_key):
+                self._of(element)
 
     def stated_units(self, element: Element) -> list[Unit | None]:
-        return [unit_named(str(found.array.attrs.get("units", "")), element.units) for found in self._of(element)]
+        return [unit_named(found.units, element.units) for found in self._of(element)]
 
     def read_year(self, element: Element, year: int) -> Values:
         variables = [variable for variable in self._of(element) if year in variable.year]
         length = _length(variables[0], year) if variables else len(days_of(year))
-        parts, seen = [], np.zeros(length, int)
+        steps = self._steps[element]
+        count = steps.count if steps else 1
+        WEATHER_VALUES.check(self.path, length * count * self.places)
+        parts, seen = [], np.zeros(length * count, int)
         for variable in variables:
             if _length(variable, year) != length:
                 raise InputError(f"{variable.path}: its calendar is not that of {variables[0].path.name}. Keep one.")
-            times = np.flatnonzero(variable.year == year)
-            parts.append((variable.day_of_year[times], self._read(variable, element, times)))
-            seen += np.bincount(variable.day_of_year[times], minlength=length)
+            records = np.flatnonzero(variable.year == year)
+            rows = variable.day_of_year[records] * count + (variable.middles[records] % DAY * count // DAY).astype(int)
+            parts.append((rows, self._read(variable, element, records, count)))
+            seen += np.bincount(rows, minlength=len(seen))
         if seen.max() > 1:
-            raise InputError(f"{self.path}: it has the {element.label} of day {seen.argmax() + 1} of {year} twice.")
-        values = _by_day(parts, length, self.places)
-        for place in np.flatnonzero(np.isnan(values).all(axis=0) & seen.any()).tolist():
-            raise InputError(
-                f"{self.path}: it has no {element.label} in {year} at {_describe(self.sites, place)}, which it may "
-                "count as sea. Use another grid, or leave that ground out."
-            )
+            day = seen.argmax() // count + 1
+            raise InputError(f"{self.path}: it has the {element.label} of day {day} of {year} twice. Keep one.")
+        values, notes = _in_order(parts, len(seen), self.places), list[str]()
+        self._require_some(np.flatnonzero(np.isnan(values).all(axis=0) & seen.any()).tolist(), element, year)
+        if steps:
+            is_last = self.last - days_of(year)[-1] <= np.timedelta64(1, "D")
+            values = steps.to_days(values, bool(is_last), notes)
+        elif variables:
+            notes.append(doubt_of(variables[0], element, year, values))
+        if self._lacks_last_day and element is PRECIPITATION and self.last == days_of(year)[-1]:
+            notes.append(f"the rain of {self.last} is in the next day's 00:00, which it lacks, so that day is dry")
+            values[-1] = 0.0
+        for note in filter(None, notes):
+            self.note(note)
         if variables and _is_daymet(variables[0]) and length == 366 and not seen[-1]:
             self.note("Daymet has no 31 December in a leap year, so that day is dry")
             return with_days(values[:-1], [365], element)
         if length != len(days_of(year)):
-            self.note(f"its calendar is {variables[0].calendar}, which is fitted to the real one with no rain lost")
+            self.note(
+                f"its calendar is {variables[0].time.calendar}, which is fitted to the real one with no rain lost"
+            )
         return on_real_calendar(values, year, element)
 
     def _of(self, element: Element) -> list[GridVariable]:
         if element not in self._variables:
-            self._variables[element] = [
-                GridVariable(file, dataset, name)
-                for file, dataset in self._datasets.items()
-                for name in variables_of(element, file, dataset)
-            ]
-        if not self._variables[element]:
-            names = sorted({str(name) for dataset in self._datasets.values() for name in dataset.data_vars})
-            raise InputError(
-                f"{self.path}: none of its variables ({', '.join(names[:30])}) is the {element.label}. Rename it "
-                f"{element.example.rpartition('_')[0]}, or name a folder that has a file of it too."
-            )
+            found = find_variables(element, self.path, self._datasets, self.keys)
+            self._steps[element] = _dated(found, element)
+            self._variables[element] = found
         return self._variables[element]
 
-    def _located(self, variable: GridVariable, places: Places) -> dict[str, NDArray[np.int64]]:
-        cells = variable.cells_at(places)
-        outside = np.any([indexes == OUTSIDE for indexes in cells.values()], axis=0)
-        if outside.any():
-            raise InputError(
-                f"{variable.path}: its grid does not cover {outside.mean():.0%} of the study area, such as "
-                f"{_describe(places, int(outside.argmax()))}. Download a wider extent."
-            )
-        return cells
+    def _cells_of(self, variable: GridVariable) -> Cells:
+        return {}
 
-    def _read(self, variable: GridVariable, element: Element, times: NDArray[np.int64]) -> Values:
-        if variable not in self._cells:
-            self._cells[variable] = self._located(variable, self.sites)
-        cells, array = self._cells[variable], variable.array
-        for dim in set(array.dims) - {variable.time, *cells}:
-            if array.sizes[dim] > 1:
-                raise InputError(f"{variable.path}: {variable.name} has {array.sizes[dim]} values of {dim}. Keep one.")
-            array = array.isel({dim: 0})
-        window = array.isel({dim: slice(at.min(), at.max() + 1) for dim, at in cells.items()})
-        rows, columns = (at - at.min() for at in cells.values())
-        batches = np.array_split(
-            times, min(len(times) * window.size // len(variable.year) // _VALUES_READ_AT_ONCE + 1, len(times))
-        )
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                # Transposed only once loaded, or xarray would fetch each value by its own index.
-                read = (window.variable.isel({variable.time: _as_slice(batch)}) for batch in batches)
-                values = joined(
-                    [_picked(part.load().transpose(variable.time, *cells).values, rows, columns) for part in read]
-                )
-        except (OSError, RuntimeError, ValueError) as error:
-            raise InputError(f"{variable.path}: {variable.name} is damaged ({error}). Download it again.") from error
-        stated = str(array.attrs.get("units", ""))
+    def _require_some(self, places_with_none: list[int], element: Element, year: int) -> None:
+        """At a site, a year with no values is a gap like any other."""
+
+    def _read(self, variable: GridVariable, element: Element, records: NDArray[np.int64], in_a_day: int) -> Values:
+        """In degrees C, or in mm over each record's step."""
+        values, stated = variable.read(records, self._cells_of(variable)), variable.units
+        if skipped := variable.time.skipped:
+            within = f" of {variable.path.name}" * (variable.path != self.path)
+            self.note(f"records{within} whose time was never written are skipped: {skipped:,}")
         if stated and not unit_named(stated, element.units):
             if re.search(r"/|-1|\bper\b", stated):
                 raise InputError(f"{variable.path}: {variable.name} is in {stated!r}. Convert it to mm a day.")
@@ -154,36 +135,96 @@ class GriddedRecord(CellRecord):
         )
         if unit is not element.units[0]:
             self.note(f"{element.label} converted from {unit.name}")
-        # A basin's year is tens of megabytes, so it is searched only if its range is suspect, and seldom copied.
-        if not np.fmax.reduce(values, None) < _UNWRITTEN:
-            values = np.where(values < _UNWRITTEN, values, np.nan)
         converted = values.astype(float) if unit is element.units[0] else unit.convert(values.astype(float))
+        if in_a_day > 1 and variable.is_rate and element not in STATISTICS:
+            converted /= in_a_day
         least, most = np.fmin.reduce(converted, None), np.fmax.reduce(converted, None)
         if least < element.low - _ROUNDING_MM or most > element.high:
             time, place = np.argwhere((converted < element.low - _ROUNDING_MM) | (converted > element.high))[0]
             raise InputError(
                 f"{variable.path}: {variable.name} is {values[time, place]:g} {unit.name} on "
-                f"{_day(variable, times[time])}, which cannot be. Mend its units, or declare that as its _FillValue."
+                f"{_day(variable, records[time])}, which cannot be. Mend its units, or declare that as its _FillValue."
             )
         return np.maximum(converted, element.low) if least < element.low else converted
 
 
-def _by_day(parts: list[tuple[NDArray[np.int64], Values]], length: int, places: int) -> Values:
+class SiteRecord(_ArrayRecord):
+    """It serves as a station's table does."""
+
+    def __init__(
+        self, path: Path, keys: WeatherKeys, datasets: dict[Path, xr.Dataset], rain: list[GridVariable]
+    ) -> None:
+        super().__init__(path, keys, datasets, rain)
+        dataset = rain[0].dataset
+        self.stations = stations_in(dataset)[0]
+        self.latitude, self.elevation_m = latitude_of(dataset), altitude_m(dataset)
+        axes = [each for kind in ("latitude", "longitude") for each in axes_among(dataset, kind)[:1] if each.size == 1]
+        place = ", ".join(f"{axis.name} {axis.values.item():g}" for axis in axes if axis.dtype.kind in "iuf")
+        if keys.station and not self.stations:
+            self.note("it names no station, so weather.station has no effect on it")
+        if self.stations or place:
+            self.note(f"it is the weather of one site: {listing([*self.stations, *filter(None, [place])])}")
+
+
+class GriddedRecord(_ArrayRecord, CellRecord):
+    def cover(self, places: Places) -> NDArray[np.int64]:
+        if not places.crs:
+            raise InputError(f"{self.path}: the landscape has no CRS to lay it on this grid. Set landscape.crs.")
+        rows, columns = self._located(self._of(PRECIPITATION)[0], places).values()
+        _, first, which = np.unique(rows * (columns.max() + 1) + columns, return_index=True, return_inverse=True)
+        self.sites, self.places = Places(places.x[first], places.y[first], places.crs), len(first)
+        self._cells: dict[GridVariable, Cells] = {}
+        if (grid := self._of(PRECIPITATION)[0]).array.size == grid.time.variable.size:
+            self.note(f"its one cell, at {grid.centre()}, serves a study area at {_describe(places, 0)}")
+        else:
+            self.note(f"each place takes the weather of the cell that it lies in; cells used: {len(first):,}")
+        if self.keys.station:
+            self.note("it is a grid, so weather.station has no effect")
+        return which
+
+    def _cells_of(self, variable: GridVariable) -> Cells:
+        if variable not in self._cells:
+            self._cells[variable] = self._located(variable, self.sites)
+        return self._cells[variable]
+
+    def _require_some(self, places_with_none: list[int], element: Element, year: int) -> None:
+        for place in places_with_none:
+            raise InputError(
+                f"{self.path}: it has no {element.label} in {year} at {_describe(self.sites, place)}, which it may "
+                "count as sea. Use another grid, or leave that ground out."
+            )
+
+    def _located(self, variable: GridVariable, places: Places) -> Cells:
+        cells = variable.cells_at(places)
+        outside = np.any([indexes == OUTSIDE for indexes in cells.values()], axis=0)
+        if outside.any():
+            raise InputError(
+                f"{variable.path}: its grid does not cover {outside.mean():.0%} of the study area, such as "
+                f"{_describe(places, int(outside.argmax()))}. Download a wider extent."
+            )
+        return cells
+
+
+def _dated(variables: list[GridVariable], element: Element) -> Steps | None:
+    """Gives each record its day. Returns the steps of a day, if it has several."""
+    steps = Steps.of(variables, element)
+    for variable in variables:
+        if steps:
+            variable.date(steps.middles(variable))
+            continue
+        require_whole_days(variable, element)
+        if is_of_day_before(variable, element):
+            variable.date(variable.time.seconds - DAY / 2)
+    return steps
+
+
+def _in_order(parts: list[tuple[NDArray[np.int64], Values]], length: int, places: int) -> Values:
     if len(parts) == 1 and np.array_equal(parts[0][0], np.arange(length)):
         return parts[0][1]
     values = np.full((length, places), np.nan)
-    for days, part in parts:
-        values[days] = part
+    for rows, part in parts:
+        values[rows] = part
     return values
-
-
-def _picked(grids: Values, rows: NDArray[np.int64], columns: NDArray[np.int64]) -> Values:
-    return grids.reshape(len(grids), -1).take(rows * grids.shape[2] + columns, axis=1)
-
-
-def _as_slice(times: NDArray[np.int64]) -> slice | NDArray[np.int64]:
-    """xarray reads a slice far faster."""
-    return slice(times[0], times[-1] + 1) if (np.diff(times) == 1).all() else times
 
 
 def _is_daymet(variable: GridVariable) -> bool:
@@ -191,8 +232,8 @@ def _is_daymet(variable: GridVariable) -> bool:
 
 
 def _length(variable: GridVariable, year: int) -> int:
-    is_leap = year % 4 == 0 if variable.calendar == "julian" else calendar.isleap(year)
-    return _YEAR_DAYS.get(variable.calendar, 365 + is_leap)
+    is_leap = year % 4 == 0 if variable.time.calendar == "julian" else calendar.isleap(year)
+    return _YEAR_DAYS.get(variable.time.calendar, 365 + is_leap)
 
 
 def _day(variable: GridVariable, time: int | np.integer) -> np.datetime64:
