@@ -1,6 +1,5 @@
-"""Polygons from GeoPackage, shapefile or GeoJSON, each labelled by one attribute, and burned on to a grid."""
+"""Polygons from a GIS file, each labelled by one attribute, and burned on to a grid."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,13 +13,11 @@ from rasterio.features import rasterize
 from rasterio.warp import transform_bounds
 
 from edysgrid.errors import InputError, suggest
-from edysgrid.inputs.limits import POLYGONS
+from edysgrid.inputs.layers.layer import Attributes as Attributes
 from edysgrid.inputs.rasters import Raster
 from edysgrid.inputs.reference_systems import WGS84, Bounds, crs_for
 
-Attributes = dict[str, list[str]]
-
-_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".zip", ".fgb")
+_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".zip", ".fgb", ".gdb", ".kml", ".kmz")
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
 
@@ -120,26 +117,18 @@ def read_polygons(
 
     If the guess is an empty name, the polygons are numbered from 1.
     """
-    import pyogrio
     import shapely
 
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            layer, field = _layer(path, field, key)
-            POLYGONS.check(path, pyogrio.read_info(path, layer, force_feature_count=True)["features"])
-            described, _, outlines, columns = pyogrio.raw.read(path, layer, force_2d=True)
-            shapes = shapely.from_wkb(outlines, on_invalid="fix")
-    except (RuntimeError, OSError, UnicodeError, shapely.errors.ShapelyError) as error:
-        raise InputError(f"{path}: it cannot be read as polygons ({error}). Save it as GeoPackage.") from error
-    attributes = {
-        name: list(map(_label, values.tolist())) for name, values in zip(described["fields"], columns, strict=True)
-    }
+    from edysgrid.inputs.layers.ogr import read_layer
+
+    layer = read_layer(path, field, key)
+    shapes, attributes, field = layer.shapes, layer.attributes, layer.attribute
     has_area = np.nan_to_num(shapely.area(shapes)) > 0
     if not has_area.any():
         raise InputError(f"{path}: it has no polygons. Give a layer of areas, and not of points or lines.")
     notes = [f"{path.name}: {np.sum(~has_area):,} features that have no area are left out"] * (not has_area.all())
-    own = CRS.from_user_input(described["crs"]) if described["crs"] else None
-    crs = crs_for(path, own, crs, tuple(shapely.total_bounds(shapes[has_area])), None, notes)
+    notes += layer.notes
+    crs = crs_for(path, layer.crs, crs, tuple(shapely.total_bounds(shapes[has_area])), None, notes)
     wanted = field or guess(attributes)
     if wanted == "" or (wanted is None and len(shapes) == 1):
         numbers = [str(number) for number in range(1, len(shapes) + 1)]
@@ -149,26 +138,3 @@ def read_polygons(
         problem = f"it has no attribute {field!r}" if field else "it is not clear which attribute labels its polygons"
         raise InputError(f"{path}: {problem}. Set {key}. {suggest(field or '', attributes)}")
     return Polygons(path, name, attributes[name], shapes, crs, notes, attributes).only(has_area)
-
-
-def _layer(path: Path, field: str | None, key: str) -> tuple[str | None, str | None]:
-    import pyogrio
-
-    layers = [name for name, kind in pyogrio.list_layers(path) if kind and ("Polygon" in kind or kind == "Unknown")]
-    layer, _, rest = (field or "").rpartition(".")
-    if layer in layers:
-        return layer, rest
-    if len(layers) > 1 and field:
-        fields = {name: map(str.casefold, pyogrio.read_info(path, name)["fields"]) for name in layers}
-        layers = [name for name in layers if field.casefold() in fields[name]] or layers
-    if len(layers) > 1:
-        raise InputError(f'{path}: it has the layers {", ".join(layers)}. Set {key} to "layer.attribute".')
-    if not layers:
-        raise InputError(f"{path}: it has no polygons. Give a layer of areas, or save a raster as GeoTIFF.")
-    return layers[0], field
-
-
-def _label(value: Any) -> str:
-    if isinstance(value, float):
-        return "" if np.isnan(value) else repr(value).removesuffix(".0")
-    return "" if value is None else str(value).strip()

@@ -169,7 +169,11 @@ def _laid_on_grid(table: Table, polygons: Polygons, area_m2: Floats, share: Floa
 def _on_soils(land: LandUse, path: Path, crs: CRS | None, notes: list[str]) -> LandUse:
     if not holds_polygons(path):
         raise InputError(f"{path}: landscape.soils must be polygons. Convert it, or give the fields a column `soil`.")
-    soils = read_polygons(path, None, "its attribute's name to soil", lambda own: attribute_for("soil", own), crs)
+
+    def attribute(own: Attributes) -> str | None:
+        return attribute_for("soil", own) or ("Name" if own.keys() - {"Folder"} == {"Name"} else None)
+
+    soils = read_polygons(path, None, "its attribute's name to soil", attribute, crs)
     names, of_polygon = np.unique(["", *soils.labels], return_inverse=True)
     soil = of_polygon[soils.holding(*coordinates_in(land, soils.crs, path)) + 1]
     if not soil.any():

@@ -53,6 +53,6 @@ def describe_numbers(names: dict[int, str]) -> str:
 
 def _field(attributes: Attributes) -> str | None:
     named = {column_name(name): name for name in attributes}
-    return next(
-        (named[usual] for usual in _USUAL_FIELDS if usual in named), next(iter(attributes)) if len(named) == 1 else None
-    )
+    # One polygon needs no label.
+    usual = [*_USUAL_FIELDS, *["name"] * any(len(labels) > 1 for labels in attributes.values())]
+    return next((named[name] for name in usual if name in named), next(iter(attributes)) if len(named) == 1 else None)

@@ -1,0 +1,1 @@
+"""One layer of features from a GIS file, whatever its format."""
