@@ -1,5 +1,7 @@
 """A raster of elevations or depths, in metres."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -41,6 +43,11 @@ def _length_unit(raster: Raster, given: str | None, key: str) -> Unit:
     asked = unit_named(given or "", LENGTH_M)
     if stated and asked and abs(stated.scale / asked.scale - 1) > 1e-5:
         raise InputError(f"{raster.path}: it says that it is in {stated.name}, but {key} = {given!r}. Remove that key.")
-    if not (stated or asked) and raster.crs and raster.crs.is_projected and raster.crs.linear_units_factor[1] != 1:
-        raise InputError(f'{raster.path}: its grid is in feet, and its values may be too. Set {key} to "ft" or "m".')
+    name, metres = raster.crs.linear_units_factor if raster.crs and raster.crs.is_projected else ("metre", 1.0)
+    # A grid in kilometres has its heights in metres. One in feet, yards or links may have them in feet.
+    if not (stated or asked) and abs(math.log10(metres) - round(math.log10(metres))) > 1e-4:
+        grid = "is in feet, and its values may be too"
+        if abs(metres / FOOT_M - 1) > 1e-3:
+            grid = f"is in units of {metres:g} m ({name}), so its values may be in feet"
+        raise InputError(f'{raster.path}: its grid {grid}. Set {key} to "ft" or "m".')
     return stated or asked or LENGTH_M[0]

@@ -1,5 +1,6 @@
 """Coordinate reference systems: which one a file is in, and how large its cells are on the ground."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +41,11 @@ def crs_for(
                 f"{path}: its CRS is in degrees ({own}), and its coordinates are not. Assign the true one."
             )
         return own
+    if own and not given and (unit := own.units_factor)[1] not in (0, 1) and own.to_wkt().startswith("LOCAL_CS"):
+        raise InputError(
+            f"{path}: its grid is a local one in units of {unit[1]:g} m ({unit[0]}), and has no place on the globe. "
+            "Set landscape.crs to the CRS that it is in, or save it in metres."
+        )
     is_tiny = (cell or max(east - west, north - south) / 30) < _LARGEST_CELL_DEGREES
     in_degrees = on_globe and is_tiny and max(abs(west), abs(south)) > 1
     if given and (on_globe if given.is_geographic else not in_degrees):
@@ -72,6 +78,10 @@ def _on_ground(transform: Affine, row: float, column: float, crs: CRS) -> tuple[
     y = [transform.f + transform.e * (row + step) for step in (0, 0, -0.5, 0.5)]
     own = pyproj.CRS.from_user_input(crs)
     east, north = pyproj.Transformer.from_crs(own, own.geodetic_crs, always_xy=True).transform(x, y)
+    # France's older projections are from grads.
+    degrees = math.degrees(own.geodetic_crs.axis_info[0].unit_conversion_factor) if own.geodetic_crs else 1.0
+    if not math.isclose(degrees, 1):
+        east, north = ([angle * degrees for angle in angles] for angles in (east, north))
     width, height = pyproj.Geod(ellps="WGS84").inv(east[::2], north[::2], east[1::2], north[1::2])[2]
     return width, height
 

@@ -3,6 +3,7 @@ import pytest
 from affine import Affine
 
 from edysgrid import InputError
+from edysgrid.inputs.heights import ELEVATIONS_M, in_metres
 from edysgrid.inputs.rasters import read_raster
 from tests.scenarios import TRANSFORM, write_raster
 
@@ -58,3 +59,31 @@ def test_regridding_interpolates_and_leaves_uncovered_cells_empty(tmp_path):
 def test_a_raster_that_could_be_misread_is_refused(tmp_path, values, transform, message):
     with pytest.raises(InputError, match=message):
         read_raster(write_raster(tmp_path / "a.tif", values, transform))
+
+
+def heights_on(tmp_path, unit, units=None):
+    crs = f"+proj=lcc +lat_1=36 +lat_2=38 +lat_0=37 +lon_0=-118 +datum=WGS84 +units={unit}"
+    raster = read_raster(write_raster(tmp_path / "a.tif", 1200 + VALUES, Affine(1, 0, 5, 0, -1, 5), crs))
+    return in_metres(raster, units, "the key", ELEVATIONS_M, []), raster.cell_size_m()
+
+
+def test_a_grid_in_kilometres_has_its_heights_in_metres(tmp_path):
+    heights, cell = heights_on(tmp_path, "km")
+    np.testing.assert_array_equal(heights, 1200 + VALUES)
+    assert cell == (1000, 1000)
+
+
+def test_a_grid_in_yards_is_not_said_to_be_in_feet(tmp_path):
+    with pytest.raises(InputError, match=r"grid is in units of 0\.9144 m"):
+        heights_on(tmp_path, "yd")
+    assert heights_on(tmp_path, "yd", "m")[1] == pytest.approx((0.9144, 0.9144))
+
+
+def test_a_projection_from_grads_keeps_its_metres(tmp_path):
+    paris = Affine(10, 0, 600_000, 0, -10, 2_400_000)
+    assert read_raster(write_raster(tmp_path / "a.tif", VALUES, paris, "EPSG:27572")).cell_size_m() == (10, 10)
+
+
+def test_a_local_grid_in_feet_is_not_taken_for_metres(tmp_path):
+    with pytest.raises(InputError, match=r"local one in units of 0\.3048 m"):
+        read_raster(write_raster(tmp_path / "a.tif", VALUES, crs='LOCAL_CS["ranch",UNIT["foot",0.3048]]'))
