@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import re
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -21,6 +22,11 @@ from edysgrid.store.ensemble_folder import EnsembleFolder
 
 _NETCDF = (".nc", ".nc4", ".cdf", ".netcdf")
 _OTHER_FORMATS = (".csv", ".txt", ".xlsx", ".asc", ".png", ".jpg", ".pdf", ".img", ".shp", ".gpkg", ".zarr")
+# Overviews, masks, statistics and attribute tables, and their own sidecars. A NetCDF file's overviews are numbered.
+_SIDECARS = r"(_\d+\.ovr|\.(ovr|msk|aux|rrd|aux\.xml|vat\.(dbf|cpg)))(\.ovr|\.aux\.xml)*"
+_TIFF_WORLD_FILES = (".tfw", ".tifw", ".tiffw")
+# These take the place of any raster's suffix.
+_OF_ANY_RASTER = (".wld", ".aux", ".rrd")
 
 
 def export(folder: str | Path, names: Sequence[str], times: Sequence[str], out: Path, overwrite: bool) -> Iterator[str]:
@@ -67,7 +73,21 @@ def _in_place_of(path: Path) -> Iterator[Path]:
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".export-", dir=path.parent) as folder:
             yield Path(folder, "whole")
+            _remove_sidecars(path)
             Path(folder, "whole").replace(path)
     # The NetCDF library raises RuntimeError when a disk is full.
     except (OSError, RuntimeError, RasterioError, CPLE_BaseError) as error:
         raise InputError(f"{path}: cannot be written ({error}). Choose another place.") from error
+
+
+def _remove_sidecars(path: Path) -> None:
+    """A GIS would lay them over the new file. Styles and metadata are the user's own work, and stay."""
+    files = [file for file in path.parent.iterdir() if file.name.startswith(path.stem) and file != path]
+    stale = [file for file in files if re.fullmatch(f"{re.escape(path.name)}(?i:{_SIDECARS})", file.name)]
+    namesakes = {file: file.suffix.casefold() for file in files if file.stem == path.stem}
+    suffixes = list(_TIFF_WORLD_FILES) * (path.suffix.casefold() in (".tif", ".tiff"))
+    if set(namesakes.values()) <= {*suffixes, *_OF_ANY_RASTER, ".qml"}:
+        suffixes += _OF_ANY_RASTER
+    for file in stale + [file for file, suffix in namesakes.items() if suffix in suffixes]:
+        if file.is_file():
+            file.unlink()

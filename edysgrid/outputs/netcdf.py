@@ -1,13 +1,17 @@
 """Results as a CF NetCDF file."""
 
+import contextlib
 import datetime
+import uuid
 from pathlib import Path
 from typing import Any
 
 import cftime
+import dask
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
+from xarray.backends.common import ArrayWriter
 
 from edysgrid.store.results import CONVENTIONS, TIME_AXIS
 
@@ -39,7 +43,25 @@ def write_netcdf(results: xr.Dataset, is_yearly: bool, path: Path) -> None:
     dataset["time_bounds"] = ("time", "ends"), bounds
     history = f"{datetime.datetime.now(datetime.UTC):%Y-%m-%dT%H:%M:%SZ} edysgrid export"
     dataset.attrs |= CONVENTIONS | {"title": dataset.attrs["title"] or "edysgrid results", "history": history}
-    dataset.to_netcdf(path, engine="netcdf4", encoding=encoding)
+    if str(path.absolute()).isascii():
+        dataset.to_netcdf(path, engine="netcdf4", encoding=encoding)
+    else:
+        _write_from_within(dataset, encoding, path)
+
+
+def _write_from_within(dataset: xr.Dataset, encoding: dict[Any, Any], path: Path) -> None:
+    """On Windows the NetCDF library cannot open a path with accents, but can make a plain name in such a folder."""
+    import netCDF4
+
+    plain = path if path.name.isascii() else path.with_name(f"{uuid.uuid4().hex}.nc")
+    with contextlib.chdir(path.parent):
+        store = xr.backends.NetCDF4DataStore(netCDF4.Dataset(plain.name, "w"))
+    # An open file cannot be sent to a cluster's workers.
+    with contextlib.closing(store), dask.config.set(scheduler="threads"):
+        writer = ArrayWriter()
+        dataset.dump_to_store(store, writer=writer, encoding=encoding)
+        writer.sync()
+    plain.replace(path)
 
 
 def _days(dates: Any, is_yearly: bool) -> tuple[NDArray[np.int32], NDArray[np.int32], dict[str, str]]:

@@ -109,3 +109,19 @@ def test_each_variable_and_date_can_have_a_file(command, monthly, tmp_path):
     assert names == {f"{name}-{year}.tif" for name in ("precipitation", "runoff") for year in (2000, 2001)}
     with rasterio.open(out.parent / "precipitation-2001.tif") as raster:
         assert raster.read(1)[0, 0] == 365
+
+
+def test_overwriting_leaves_nothing_of_the_old_map_for_a_gis(export, hillside_run, tmp_path):
+    export(hillside_run, "runoff").close()
+    with (
+        rasterio.Env(TIFF_USE_OVR=True),
+        rasterio.open(tmp_path / "map.tif", "r+", IGNORE_COG_LAYOUT_BREAK=True) as old,
+    ):
+        old.build_overviews([2])
+    assert (tmp_path / "map.tif.ovr").exists()
+    kept = ["map.qml", "map.tif.xml", "map2.tif.ovr", "map.png", "map.wld", "map.png.aux.xml"]
+    for name in [*kept, "map.tif.aux.xml", "map.tif.MSK", "map.tif.msk.ovr", "map.tif.vat.dbf", "map.tfw"]:
+        (tmp_path / name).touch()
+    with export(hillside_run, "aboveground_biomass") as new:
+        assert not new.overviews(1)
+    assert {file.name for file in tmp_path.iterdir()} == {"map.tif", *kept}

@@ -4,7 +4,8 @@ import rasterio
 import xarray as xr
 
 import edysgrid
-from tests.scenarios import CRS, TRANSFORM, write_hillside, write_raster, write_scenario
+from edysgrid.outputs.netcdf import write_netcdf
+from tests.scenarios import CRS, TRANSFORM, refuse_accents, write_hillside, write_raster, write_scenario
 
 
 @pytest.fixture
@@ -63,3 +64,16 @@ def test_an_ensemble_of_plot_types_is_written_cell_by_cell(export, tmp_path):
     written = export(tmp_path / "runs", "runoff")
     assert written.runoff.dims == ("member", "time", "y", "x")
     np.testing.assert_array_equal(written.runoff, members.runoff)
+
+
+def test_a_path_with_accents_is_written_where_the_library_cannot_open_it(hillside_run, tmp_path, monkeypatch):
+    results, path = edysgrid.open_results(hillside_run)[["runoff"]], tmp_path / "Peña/año.nc"
+    path.parent.mkdir()
+    write_netcdf(results, True, tmp_path / "plain.nc")
+    refuse_accents(monkeypatch)
+    write_netcdf(results, True, path)
+    monkeypatch.undo()
+    assert list(path.parent.iterdir()) == [path]
+    written, plain = (xr.load_dataset(each).assign_attrs(history="") for each in (path, tmp_path / "plain.nc"))
+    xr.testing.assert_identical(written, plain)
+    np.testing.assert_array_equal(written.runoff, results.runoff)
