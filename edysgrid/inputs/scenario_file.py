@@ -1,5 +1,6 @@
 """Reading a scenario's TOML, and laying overrides on it."""
 
+import contextlib
 import copy
 import re
 import tomllib
@@ -18,10 +19,16 @@ S = TypeVar("S", bound=BaseModel)
 
 # What a word processor makes of quotes, spaces and minus signs.
 _TYPESET = str.maketrans("\u201c\u201d\u201e\u2018\u2019\xa0\u2212", '"""\'\' -')
-# Pasted from Windows. TOML would take its single backslashes for escapes.
-_WINDOWS_PATH = re.compile(
-    r"""(?<!title )(?<!title)(=\s*)"((?:[^"'\\\n]+\\(?!u[0-9a-fA-F]{4}))+[^"'\\\n]+\.\w{2,7})\""""
+# Enough of TOML to find each value in double quotes, and its key. The last is text that ends in a backslash.
+_TOKEN = re.compile(
+    r"""\#.* | "{3}(?s:\\.|[^\\])*?"{3,5} | '{3}(?s:.)*?'{3,5}
+    | (?P<key>"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|(?<![\w-])[\w-]+) [ \t]*=
+    | '[^'\n]*' | "(?P<text>(?:[^"\\\n]|\\.)*+ (?="[ \t]*(?:[,\]}\#.]|$)) | [^"\n]*)"
+    """,
+    re.VERBOSE | re.MULTILINE,
 )
+# Where a tab or a new line may be meant. No path has one.
+_FREE_TEXT = ("title", "name", "station", "date", "precipitation", "tmin", "tmax", "evaporation")
 
 
 def read_settings(path: Path, schema: type[S]) -> S:
@@ -50,7 +57,7 @@ def files_in(keys: Any, name: str = "") -> Iterator[tuple[str, Path]]:
 
 def _parse(text: str, path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(_WINDOWS_PATH.sub(lambda found: f"{found[1]}'{found[2]}'", text))
+        return tomllib.loads(_with_paths_escaped(text))
     except tomllib.TOMLDecodeError as error:
         if (typed := text.translate(_TYPESET)) != text:
             return _parse(typed, path)
@@ -64,13 +71,30 @@ def _parse(text: str, path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: its brackets are nested too deeply to read. Check that it is a scenario.") from error
 
 
+def _with_paths_escaped(toml: str, key: str = "") -> str:
+    """TOML would take the single backslashes of a path that was pasted from Windows for escapes."""
+
+    def escaped(token: re.Match[str]) -> str:
+        nonlocal key
+        key, text = token["key"] or key, token["text"] or ""
+        if "\\" not in text or '"' in text:
+            return token[0]
+        with contextlib.suppress(tomllib.TOMLDecodeError):
+            read = tomllib.loads(f"text = {token[0]}")["text"]
+            if min(read) >= " " or key.strip("\"'").rpartition(".")[2] in _FREE_TEXT:
+                return token[0]
+        return token[0].replace("\\", "\\\\")
+
+    return _TOKEN.sub(escaped, toml)
+
+
 def parse_assignment(text: str) -> tuple[str, Any]:
     """`KEY=VALUE`, where the value is TOML or else a bare string."""
     key, equals, value = (part.strip() for part in text.partition("="))
     if not equals or not key:
         raise InputError(f"--set {text}: write it as KEY=VALUE, for example --set years=2.")
     try:
-        return key, tomllib.loads(f"value = {value}")["value"]
+        return key, tomllib.loads(f"value = {_with_paths_escaped(value, key)}")["value"]
     except tomllib.TOMLDecodeError:
         return key, value
 
