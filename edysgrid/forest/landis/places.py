@@ -10,6 +10,8 @@ from edysgrid.forest.landis.lines import Line, Section, Unique
 from edysgrid.forest.parameters import MOST_AGE, Series
 from edysgrid.measures import MOST_YEARS
 
+_MOST_IN_A_SERIES = 10**8
+
 Column = tuple[str, float, float]
 """Its name, and the least and most that it may hold."""
 
@@ -45,6 +47,11 @@ def read_series(table: Section, names: Names, start: int, columns: Sequence[Colu
         seen.add(line, key := (step, place[0], str(place[1])))
         rows[key] = place, [line.real(len(keys) + at, *column) for at, column in enumerate(columns)]
     years = np.unique([0, *(year for year, _, _ in rows)])
+    if len(years) * len(names.ecoregions) * len(names.species) > _MOST_IN_A_SERIES:
+        raise table.heading.error(
+            f"its {len(years):,} years, times the ecoregions and the species, are over the limit of "
+            f"{_MOST_IN_A_SERIES:,}. Give fewer years, or remove the ecoregions that are not on the map."
+        )
     values = np.full((len(years), len(names.ecoregions), len(names.species), len(columns)), np.nan)
     for (year, _, _), (place, given) in rows.items():
         values[np.searchsorted(years, year), *place] = given

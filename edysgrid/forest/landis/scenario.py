@@ -14,7 +14,7 @@ _KEYWORDS = ("Duration", "Species", "Ecoregions", "EcoregionsMap", "CellLength")
 _OPTIONS = ("DisturbancesRandomOrder", "RandomNumberSeed")
 _EXTENSIONS = {"forc succession": "succession", "forcs succession": "succession", "scripted": "schedule"}
 _OPENING = re.compile(r"\s*(>>|LandisData\b)", re.IGNORECASE)
-_WITHOUT_OPENING = re.compile(r"^\s*(Duration|EcoregionsMap)[ \t]+[^=\s]", re.MULTILINE)
+_WITHOUT_OPENING = re.compile(r"^[^\S\n]*(Duration|EcoregionsMap)[ \t]+[^=\s]", re.MULTILINE)
 
 
 def _is_landis(path: Path) -> bool:
@@ -29,7 +29,8 @@ def landis_keys(path: Path) -> dict[str, Any] | None:
     lines, folders = read_lines(path, "Scenario"), [path.parent]
     keywords = [name.casefold() for name in ("LandisData", *_KEYWORDS, *_OPTIONS)]
     extensions = [line for line in lines if not difflib.get_close_matches(line.words[0].casefold(), keywords, 1, 0.75)]
-    given = Sections([line for line in lines if line not in extensions], (*_KEYWORDS, *_OPTIONS), ())
+    numbers = {line.number for line in extensions}
+    given = Sections([line for line in lines if line.number not in numbers], (*_KEYWORDS, *_OPTIONS), ())
     keys: dict[str, Any] = {
         "model": "forest-carbon",
         "years": given.value("Duration").whole(1, "Duration", 1, MOST_YEARS),
@@ -52,7 +53,7 @@ def landis_keys(path: Path) -> dict[str, Any] | None:
 
 def _extension_keys(lines: list[Line], folders: list[Path]) -> dict[str, Path]:
     if lacking := [line for line in lines if _name(line).casefold() not in _EXTENSIONS]:
-        others = "".join(f", or {_name(line)!r} (line {line.number})" for line in lacking[1:])
+        others = "".join(f", or {_name(line)!r} (line {line.number})" for line in lacking[1:10])
         raise lacking[0].error(
             f'edysgrid has no extension {_name(lacking[0])!r}{others}. It has "ForC Succession" and Scripted. Put >> '
             "before the line, and give any disturbances as a schedule, as maps or as [fire]."

@@ -46,6 +46,9 @@ _PROPORTIONS = ("fine_roots_above", "coarse_roots_above", "slow_mixing", "stem_f
 _ROOT_COLUMNS = {"root_thresholds": MOST_BIOMASS, "root_ratio": 10, "fine_share": 1, "fine_turnover": 10}
 _ROOT_COLUMNS |= {"coarse_turnover": 10}
 MOST_ANPP = 100_000
+# Longer than any run, and the most that `output.logs` takes.
+_NEVER_YEARS = 10**6
+_MOST_HABITATS = 10**6
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,9 @@ class Succession:
         self.seeding = SEEDINGS[self._given.value("SeedingAlgorithm").choice(1, "SeedingAlgorithm", _ALGORITHMS)]
         logs = ("biomass", "pools", "flux", "summary")
         line = self._given.table("ForCSOutput").only_row(*(f"years between {name} logs" for name in logs))
-        self.log_intervals = {name: line.whole(at, f"the {name} interval") for at, name in enumerate(logs)}
+        self.log_intervals = {
+            name: min(line.whole(at, f"the {name} interval"), _NEVER_YEARS) for at, name in enumerate(logs)
+        }
         line = self._given.table("SpinUp").only_row("soil flag", "biomass flag", "tolerance", "most cycles")
         soil, biomass = (line.whole(at, "a flag", -(2**31)) > 0 for at in (0, 1))
         self.spin_up = SpinUp(soil, biomass, line.real(2, "the tolerance", 0, 100, "%"), line.whole(3, "most cycles"))
@@ -98,7 +103,13 @@ class Succession:
 
     def parameters(self, names: Names, species: Records, temperature_c: Series, start: int, seed: int) -> Parameters:
         """`species` has the life histories, and gains the rest."""
-        table, habitats = self._given.table, Habitat.zeros(len(names.ecoregions) * len(species))
+        table, count = self._given.table, len(names.ecoregions) * len(species)
+        if count > _MOST_HABITATS:
+            raise table("EcoSppDOMParameters").heading.error(
+                f"{len(names.ecoregions):,} ecoregions times {len(species)} species is over the limit of "
+                f"{_MOST_HABITATS:,}. Remove those that are not on the maps."
+            )
+        habitats = Habitat.zeros(count)
         habitats = habitats.reshape(len(names.ecoregions), len(species))
         habitats["shade_thresholds"] = _shade_thresholds(table("AvailableLightBiomass"), names)[:, None]
         _read_species(table("SpeciesParameters"), names, species, _light(table("LightEstablishmentTable")))
