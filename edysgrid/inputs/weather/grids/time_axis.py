@@ -58,7 +58,7 @@ class TimeAxis:
                 )
         if not dated:
             raise InputError(
-                f'{self.path}: {name} has no dates, for none of {listing(along, 30)} has units such as "days since '
+                f'{self.path}: {name} has no dates, for no variable along it has units such as "days since '
                 '1970-01-01". Give its time such units or, if it is not daily weather, download the daily product.'
             )
         # A forecast's own time is when it began, which dates its values only if they are of the day that follows.
