@@ -4,6 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
+import netCDF4
 import numpy as np
 import pandas as pd
 import pyogrio
@@ -33,7 +34,8 @@ def write_raster(path, values, transform=TRANSFORM, crs=CRS, **profile):
 
 def write_polygons(path, shapes, crs=CRS, **attributes):
     columns = [np.array(values, object if isinstance(values[0], str) else None) for values in attributes.values()]
-    pyogrio.raw.write(path, shapely.to_wkb(shapes), columns, list(attributes), crs=crs, geometry_type="Polygon")
+    form = {"crs": crs, "geometry_type": "Polygon", "driver": "OpenFileGDB" if path.suffix == ".gdb" else None}
+    pyogrio.raw.write(path, shapely.to_wkb(shapes), columns, list(attributes), **form)
     return path
 
 
@@ -172,3 +174,19 @@ def as_format_1(run):
         group["attributes"] = {key: value for key, value in group["attributes"].items() if "checksum" not in key}
         path.write_text(json.dumps(group))
     return run
+
+
+def refuse_accents(monkeypatch):
+    """As the NetCDF library does on Windows."""
+    real = netCDF4.Dataset
+
+    class Imitation(type):
+        def __instancecheck__(cls, instance):
+            return isinstance(instance, real)
+
+        def __call__(cls, name, *arguments, **keys):
+            if not str(name).isascii():
+                raise FileNotFoundError(2, "No such file or directory", name)
+            return real(name, *arguments, **keys)
+
+    monkeypatch.setattr(netCDF4, "Dataset", Imitation("Dataset", (), {}))
