@@ -12,6 +12,10 @@ class DamageError(InputError):
     """A run's file is missing, or is not as the run wrote it. The message names it, and says what can be saved."""
 
 
+class LostTableError(InputError):
+    """A table that only format 1's own CSV file held has been changed. What needs it is left out."""
+
+
 class BudgetError(RuntimeError):
     """Mass was lost or made. The message names the month and the cell."""
 

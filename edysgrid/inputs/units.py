@@ -43,7 +43,7 @@ WATER_MM: Units = (
 TEMPERATURE_C: Units = (
     Unit("C", f"{_DEGREES}(c|celsius)"),
     Unit("F", f"{_DEGREES}(f|fahrenheit)", 5 / 9, 32.0),
-    Unit("0.1 C", f"(0_1_?|tenths?_(of_)?){_DEGREES}c", 0.1),
+    Unit("0.1 C", f"(0_1_?|tenths?_(of_)?){_DEGREES}(c|celsius)", 0.1),
     Unit("K", f"{_DEGREES}(k|kelvin)", 1.0, 273.15),
 )
 LENGTH_M: Units = (

@@ -19,6 +19,9 @@ from edysgrid.outputs.periods import SavedTimes
 from edysgrid.outputs.results import open_results
 from edysgrid.outputs.stored_run import StoredRun
 from edysgrid.store.ensemble_folder import EnsembleFolder
+from edysgrid.store.files import rename
+from edysgrid.store.protection import check_replaceable
+from edysgrid.store.run_folder import RunFolder
 
 _NETCDF = (".nc", ".nc4", ".cdf", ".netcdf")
 _OTHER_FORMATS = (".csv", ".txt", ".xlsx", ".asc", ".png", ".jpg", ".pdf", ".img", ".shp", ".gpkg", ".zarr")
@@ -46,11 +49,12 @@ def export(folder: str | Path, names: Sequence[str], times: Sequence[str], out: 
             counted, date = saved_times.counted(saved(results, name), steps)
             path = Path(str(out).replace("{variable}", name).replace("{time}", date))
             files.setdefault(path, {}).setdefault(name, {})[date] = steps if is_netcdf else counted
+    ensemble = EnsembleFolder(folder)
+    runs = [ensemble.member(index) for index in range(len(ensemble.members()))] or [ensemble.path]
+    check_replaceable(files, map(RunFolder, runs))
     for path in files:
         if path.exists() and not overwrite:
             raise InputError(f"{path} already exists. Choose another name, or pass --overwrite.")
-    ensemble = EnsembleFolder(folder)
-    runs = [ensemble.member(index) for index in range(len(ensemble.members()))] or [ensemble.path]
     inside = np.zeros(0, bool) if is_netcdf else functools.reduce(np.logical_or, (StoredRun(r).inside for r in runs))
     for path, variables in files.items():
         name, dates = next(iter(variables.items()))
@@ -74,7 +78,7 @@ def _in_place_of(path: Path) -> Iterator[Path]:
         with tempfile.TemporaryDirectory(prefix=".export-", dir=path.parent) as folder:
             yield Path(folder, "whole")
             _remove_sidecars(path)
-            Path(folder, "whole").replace(path)
+            rename(Path(folder, "whole"), path)
     # The NetCDF library raises RuntimeError when a disk is full.
     except (OSError, RuntimeError, RasterioError, CPLE_BaseError) as error:
         raise InputError(f"{path}: cannot be written ({error}). Choose another place.") from error

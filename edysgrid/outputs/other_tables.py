@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from edysgrid.errors import InputError
+from edysgrid.errors import InputError, LostTableError
 from edysgrid.outputs.monthly_tables import dated
 from edysgrid.outputs.patches import patch_statistics
 from edysgrid.outputs.stored_run import OUTSIDE, StoredRun
@@ -38,17 +38,13 @@ def listed(run: StoredRun, name: str) -> Frame:
 
 def logged(run: StoredRun, name: str) -> Frame:
     """One that the run adds to, year by year."""
-    text, words = run.growing_tables.texts.get(name, ""), _text_columns(run, name)
-    try:
-        blanks = {column: [""] for column in text.partition("\n")[0].split(",") if column not in words}
-        table = pd.read_csv(
-            io.StringIO(text), dtype=dict.fromkeys(words, object), keep_default_na=False, na_values=blanks
+    if name in run.growing_tables.lost:
+        raise LostTableError(
+            f"{run.folder.table(name)} is missing or changed, and this older run has no other copy. Run it again."
         )
-    except ValueError as error:
-        raise InputError(
-            f"{run.folder.table(name)} is missing, or is not as the run wrote it, and this older run has no other "
-            "copy. Run it again."
-        ) from error
+    text, words = run.growing_tables.texts[name], _text_columns(run, name)
+    blanks = {column: [""] for column in text.partition("\n")[0].split(",") if column not in words}
+    table = pd.read_csv(io.StringIO(text), dtype=dict.fromkeys(words, object), keep_default_na=False, na_values=blanks)
     frame = {str(column): table[column].to_numpy() for column in table}
     numbers = {
         c: values.astype(float) for c, values in frame.items() if converted(c, "english")[0] != c and not len(values)

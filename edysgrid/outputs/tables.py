@@ -1,13 +1,14 @@
 """A run's tables, by name: as a DataFrame, or as CSV files."""
 
 import contextlib
+import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from edysgrid.errors import InputError, suggest
+from edysgrid.errors import InputError, LostTableError, suggest
 from edysgrid.outputs.monthly_tables import batches, frame_of
 from edysgrid.outputs.other_tables import cell_log, listed, logged, made_tables, patches
 from edysgrid.outputs.stored_run import Level, StoredRun
@@ -86,10 +87,7 @@ def _whole(run: StoredRun, name: str) -> Frame:
 
 
 def write_final_tables(folder: RunFolder) -> None:
-    run = StoredRun(folder.path)
-    _write(
-        run, [n for n in folder.final_tables if n.removesuffix(_ENGLISH) not in run.growing_tables.lost], folder.tables
-    )
+    _write(StoredRun(folder.path), folder.final_tables, folder.tables)
 
 
 def export_tables(out: str | Path, target: str | Path, by: Sequence[str], units: str | None, overwrite: bool) -> int:
@@ -97,8 +95,7 @@ def export_tables(out: str | Path, target: str | Path, by: Sequence[str], units:
     run, folder, by = StoredRun(out, units), locate(target), [level.casefold() for level in by]
     for level in by:
         run.level(level)
-    left_out = ("options", "residuals", "transport", *run.growing_tables.lost)
-    whole = [name for name in _whole_tables(run) if name not in left_out]
+    whole = [name for name in _whole_tables(run) if name not in ("options", "residuals", "transport")]
     names = final_table_names(run.legend["tables"], by or list(run.legend["levels"]), whole, [], run.has_patches, "")
     if folder == run.folder.tables:
         raise InputError(f"{folder} has the run's own tables. Choose another folder.")
@@ -107,18 +104,24 @@ def export_tables(out: str | Path, target: str | Path, by: Sequence[str], units:
         if (folder / f"{name}.csv").exists() and not overwrite:
             raise InputError(f"{folder / name}.csv already exists. Choose another folder, or pass --overwrite.")
     with writing_to(folder):
-        _write(run, names, folder)
-    return len(names)
+        return len(names) - _write(run, names, folder)
 
 
-def _write(run: StoredRun, names: Sequence[str], folder: Location) -> None:
+def _write(run: StoredRun, names: Sequence[str], folder: Location) -> int:
+    """Returns how many could not be made."""
     levels: dict[str, list[str]] = {}
+    lost = 0
     for name in names:
         table, _, by = name.partition("_by_")
         if table in run.legend["tables"]:
             levels.setdefault(table, []).append(by)
-        else:
+            continue
+        try:
             frame = patches(run, by) if by else _whole(run, name)
+        except LostTableError as error:
+            print(f"Note: {name}.csv is left out. {error}", file=sys.stderr)
+            lost += 1
+        else:
             with replacing(folder / f"{name}.csv") as file:
                 write_frame(file, frame, is_first=True)
     for table, wanted in levels.items() if run.summarized_years else ():
@@ -127,3 +130,4 @@ def _write(run: StoredRun, names: Sequence[str], folder: Location) -> None:
             for number, batch in enumerate(batches(run, table)):
                 for level, file in files.items():
                     write_frame(file, frame_of(run, table, level, batch), is_first=not number)
+    return lost

@@ -111,6 +111,11 @@ LAYOUTS = [
     ("depths", "plot,2000,2001\n1,1.5,2\n2,30.25,4\n"),
     ("depths", "plot,dtw_2000_ft,dtw_2001_ft\n1,{},{}\n2,{},{}\n".format(*FEET)),
     ("depths", "Year,1,2\n2000,1.5,30.25\n2001,2,4\n"),
+    (
+        "depths",
+        "# lev_va  feet below land surface\nagency_cd\tsite_no\tyear\tlev_va\tsl_lev_va\n5s\t15s\t4d\t12s\t12s\n"
+        + "USGS\t1\t2000\t{}\t\nUSGS\t1\t2001\t{}\t\nUSGS\t2\t2000\t{}\t\nUSGS\t2\t2001\t{}\t\n".format(*FEET),
+    ),
     ("depths", "plot,year,DTW\n,,feet\n1,2000,{}\n1,2001,{}\n2,2000,{}\n2,2001,{}\n".format(*FEET)),
     (
         "depths",

@@ -120,7 +120,8 @@ class Contents:
         if not self._any_has(*graphs.FEEDING):
             yield Note("No grazing or herbivory was simulated.")
             return
-        yield from self._tables("Herds", herds, [run for run in self.runs if has_activity(run, "grazing")])
+        grazed = [run for run in self.runs if has_activity(run, "grazing") and "grazing" not in run.growing_tables.lost]
+        yield from self._tables("Herds", herds, grazed)
         yield from self._graph(graphs.forage_eaten, "Forage eaten")
         yield from self._graph(graphs.forage_available, "Forage within reach")
         if self._any_has("grazing"):

@@ -30,7 +30,7 @@ def headlines(run: StoredRun, others: list[StoredRun]) -> "pd.Series[float]":
         ]
         water["runoff shed by cells"] = water["runoff"]
         found |= {f"{name.capitalize()} ({shown('mm').label} a year)": water[name] for name in names}
-    if run.legend["facts"]["routes_runoff"]:
+    if run.legend["facts"]["routes_runoff"] and "transport" not in run.growing_tables.lost:
         outflow, volume = read_table(run, "outflow"), shown("m3")
         runoff, sediment = (outflow[volume.column(name)].sum() / len(run.years) for name in ("runoff", "sediment"))
         depth_mm = 1000 * runoff / volume.factor / place.level.area_m2[0]
@@ -40,7 +40,7 @@ def headlines(run: StoredRun, others: list[StoredRun]) -> "pd.Series[float]":
         run.has_table("fire") or not has_activity(run, *FIRES)
     ):
         found[f"Area burned ({shown('ha').label} a year)"] = area_burned(place).values.sum(axis=1).mean()
-    if any(has_activity(other, *FEEDING) for other in others):
+    if any(has_activity(other, *FEEDING) for other in others) and "herbivory" not in run.growing_tables.lost:
         found[f"Forage eaten ({shown('kg').label} a year)"] = forage_eaten(place).values.to_numpy().sum()
     return pd.Series(found, dtype=float)
 

@@ -14,7 +14,7 @@ from edysgrid.inputs.places import Floats, Places
 from edysgrid.inputs.tables.dates import Days
 from edysgrid.inputs.weather.elements import TEMPERATURES, Element
 from edysgrid.inputs.weather.evapotranspiration import air_of, reference_evapotranspiration_mm
-from edysgrid.inputs.weather.opening import gridded_among, open_records
+from edysgrid.inputs.weather.opening import gridded_among, is_hashed_by_value, open_records
 from edysgrid.inputs.weather.record import WeatherRecord, check_order, days_of, digests_by_year
 from edysgrid.inputs.weather.settings import WeatherKeys
 from edysgrid.inputs.weather.sites import latitudes_and_heights
@@ -30,7 +30,7 @@ class DailyRecords:
     values: dict[Element, Floats]
     """By day and gauge. Each cell of gridded weather counts as a gauge."""
     gauge_index: NDArray[np.int64]
-    is_gridded: bool
+    is_hashed_by_value: bool
 
     @property
     def notes(self) -> list[str]:
@@ -39,7 +39,7 @@ class DailyRecords:
     @property
     def digests(self) -> dict[str, str]:
         """A grid may be far too large to hash whole. They are by year, so that a run can be extended."""
-        if not self.is_gridded:
+        if not self.is_hashed_by_value:
             return digests_by_year(self.records)
         years = self.days.astype("datetime64[Y]")
         parts = {"weather.file": [self.gauge_index]}
@@ -82,4 +82,5 @@ def read_daily(
         values = {each: np.hstack([record.daily(each, years, recorded) for record in records]) for each in elements}
     if TEMPERATURES[0] in values:
         check_order(values[TEMPERATURES[0]], values[TEMPERATURES[1]], records[0].path)
-    return DailyRecords(records, np.concatenate([days_of(year) for year in years]), values, gauge_index, bool(gridded))
+    days = np.concatenate([days_of(year) for year in years])
+    return DailyRecords(records, days, values, gauge_index, is_hashed_by_value(records))

@@ -51,3 +51,8 @@ def gridded_among(records: list[WeatherRecord], has_zones: bool, scenario: Path)
             f"{scenario}: gridded weather has no gauges or zones. Give {gridded.path.name} alone, as weather.file."
         )
     return gridded
+
+
+def is_hashed_by_value(records: list[WeatherRecord]) -> bool:
+    """NetCDF and Zarr may be far too large to hash whole, even where one site is read."""
+    return isinstance(records[0], CellRecord | SiteRecord) and not records[0].keys.gauges

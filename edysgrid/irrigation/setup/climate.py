@@ -20,7 +20,7 @@ from edysgrid.inputs.reference_systems import WGS84
 from edysgrid.inputs.weather.elements import EVAPORATION, PRECIPITATION, TEMPERATURES
 from edysgrid.inputs.weather.evapotranspiration import air_of, reference_evapotranspiration_mm
 from edysgrid.inputs.weather.grids.daily_rasters import DailyRasters
-from edysgrid.inputs.weather.opening import gridded_among, open_records
+from edysgrid.inputs.weather.opening import gridded_among, is_hashed_by_value, open_records
 from edysgrid.inputs.weather.record import CellRecord, WeatherRecord, check_order, days_of, digests_by_year, joined
 from edysgrid.inputs.weather.sites import gauges_in, latitudes_and_heights
 from edysgrid.inputs.weather.years import recorded_years
@@ -74,9 +74,9 @@ class Climate:
             for year in years:
                 read = self._held.get(year) or self._read(records, range(year, year + 1))[year]
                 totals += read[0].sum(axis=0)
-                if gridded:
+                if is_hashed_by_value(records):
                     self.digests[f"weather.file@{year}"] = _digest(*read)
-        self.digests |= {"weather.file": _digest(self.cell_of_column)} if gridded else digests_by_year(records)
+        self.digests |= {"weather.file": _digest(self.cell_of_column)} if self.digests else digests_by_year(records)
         self.mean_precipitation_mm = keys.precipitation_factor * totals / len(years)
         notes += (note for record in records for note in record.notes)
 

@@ -49,7 +49,7 @@ def _aquifer_sections(runs: Sequence[StoredRun]) -> list[Section]:
 
 
 def _springs(ensemble: StoredEnsemble) -> list[Part]:
-    has_springs = all("spring" in run.manifest["tables"] for run in ensemble.runs)
+    has_springs = all("spring" in run.growing_tables.texts for run in ensemble.runs)
     return [picture([aquifer.springs(ensemble)]), _AS_NITROGEN] if has_springs else [_AS_NITROGEN]
 
 
@@ -90,8 +90,10 @@ def _of_plots(run: StoredRun) -> pd.DataFrame:
 
 def _of_aquifer(run: StoredRun) -> dict[str, float]:
     (mass, volume), found = map(run.shown, ("kg", "m3")), dict[str, float]()
+    if run.growing_tables.lost & {"nitrogen_budget", "water_budget"}:
+        return found
     nitrogen, water = (aquifer.by_year(run, name).mean() for name in ("nitrogen_budget", "water_budget"))
-    if "spring" in run.manifest["tables"]:
+    if "spring" in run.growing_tables.texts:
         found["Nitrate at the spring in the last year (mg/L)"] = aquifer.spring_mg_l(run).iloc[-1]
         found[f"Discharge of the spring ({volume.label} a year)"] = water[volume.column("spring")]
     for name, label in _BUDGET.items():
@@ -102,7 +104,7 @@ def _of_aquifer(run: StoredRun) -> dict[str, float]:
 def _aquifer_graphs(runs: Sequence[StoredRun]) -> Iterator[Part]:
     if any("spring" in run.manifest["tables"] for run in runs):
         yield from pictures(runs, aquifer.spring, "The spring")
-    if "monitoring" in runs[0].manifest["tables"]:
+    if "monitoring" in runs[0].growing_tables.texts:
         for layer in sorted(set(read_table(runs[0], "monitoring")["layer"])):
             yield from pictures(runs, functools.partial(aquifer.monitoring, layer=layer), "The monitoring points")
     yield from pictures(runs, aquifer.budget, "The budget")

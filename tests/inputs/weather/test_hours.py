@@ -112,7 +112,6 @@ PARTS_OF_DAYS = {
     "averaged": (lambda: by_day(download(), "mean"), "a mean of hours"),
     "averaged, in mm": (lambda: grid(tp=(RAIN / 24, {"units": "mm"})), "a mean of hours"),
     "daily mean": (lambda: by_day(download(), "mean").assign_attrs(history="daily_reduce(tp, how=mean)"), "a 24th"),
-    "some hours summed": (lambda: by_day(download(hours=[0, 6, 12, 18]), "sum"), "a sum of some"),
     "never reset": (lambda: grid(ENDS, pr=(HOURLY.cumsum(), {"units": "mm"})), "must not be summed"),
     "bounds of an hour": (lambda: with_bounds(grid(pr=(RAIN, {"units": "mm"})), 1), "only 1 of each day's 24"),
     "bounds short of the step": (lambda: with_bounds(six_hourly(), 1), "covers only 1 of them"),
@@ -132,14 +131,16 @@ def test_part_of_each_day_is_refused(tmp_path, form):
         read(saved(dataset(), tmp_path / "a.nc"))
 
 
-def test_a_deserts_daily_sums_are_read_once_the_file_says_what_they_are(tmp_path):
+def test_a_deserts_daily_sums_are_read(tmp_path):
     desert = download(HOURLY / 3.5)
-    for name, attrs in (("tp_daily-sum.nc", {}), ("a.nc", {"units": "m/day"})):
+    for name, attrs in (("tp_daily-sum.nc", {}), ("b.nc", {}), ("a.nc", {"units": "m/day"})):
         assert read(saved(by_day(desert, "sum", **attrs), tmp_path / name))[0] == approx(RAIN / 3.5)
 
 
-def test_days_that_a_user_made_get_a_warning(tmp_path):
-    assert "single hours" in said(read(saved(by_day(download(), "sum"), tmp_path / "a.nc"))[1])
+@pytest.mark.parametrize("hours", [range(24), [0, 6, 12, 18]])
+def test_days_that_a_user_made_get_a_warning(tmp_path, hours):
+    """A sum of some hours looks like a desert's whole days."""
+    assert "fewer than all 24" in said(read(saved(by_day(download(hours=hours), "sum"), tmp_path / "a.nc"))[1])
 
 
 @pytest.mark.parametrize(

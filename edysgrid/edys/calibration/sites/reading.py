@@ -50,14 +50,15 @@ def read_sites(path: Path, settings: EdysSettings, own: Site, scenario: Path) ->
         require_lone_plots(keys, survey.site, survey.site.used, file)
         sites.append(replace(survey.site, parameters=own.parameters))
         # A grid of weather serves places that lie far apart.
-        is_gridded = "weather.file" in survey.digests
+        is_hashed = "weather.file" in survey.digests
+        is_gridded = is_hashed and not keys.weather.station
         stations = [] if is_gridded else [(each, keys.weather.station) for each in keys.weather.files.values()]
         ties.append({*stations, *[group.casefold()] * bool(group)})
         read = {"scenario": file} | dict(files_in(keys.model_dump(exclude={"calibration"})))
         files |= {f"sites.{name}.{key}": each for key, each in read.items()}
         hashed = {key: _sha256(each) for key, each in read.items() if each.is_file() and key not in survey.digests}
         digests |= {
-            f"sites.{name}.{key}": digest for key, digest in (hashed | (survey.digests if is_gridded else {})).items()
+            f"sites.{name}.{key}": digest for key, digest in (hashed | (survey.digests if is_hashed else {})).items()
         }
         notes += [f"{name}: {note}" for note in dict.fromkeys(survey.grid.cells.notes)]
         for key in unused:

@@ -79,7 +79,7 @@ def _read(
         notes.append(
             f"The weather gives no usable temperatures, so {wanted} follows the parameter set's monthly ones. {error}"
         )
-    if required or not daily.is_gridded:
+    if required or not daily.is_hashed_by_value:
         return daily, daily.digests
     # A run that was stored before its plants followed temperature has digests without it.
     without = replace(daily, values={each: daily.values[each] for each in others}).digests

@@ -88,8 +88,6 @@ def doubt_of(variable: GridVariable, element: Element, year: int, values: Values
     is_untouched = not variable.time.width and (ecmwf.is_as_downloaded(variable) or _stamp(variable))
     if is_doubted and is_untouched and not is_before:
         is_faint = total < _MOST_OF_SINGLE_HOURS_MM
-    elif ecmwf.is_ecmwf(variable) and not (is_before or variable.statistic or variable.time.width):
-        is_faint = total < _FAINT_YEAR_MM
     else:
         is_faint = total < _FAINT_YEAR_MM and wettest < _FAINT_DAY_MM and variable.time.width != DAY
     if is_faint:
@@ -103,8 +101,8 @@ def doubt_of(variable: GridVariable, element: Element, year: int, values: Values
     if is_before:
         return note
     return (
-        f"{variable.name} is taken for whole days' totals, which the file does not prove; it is far too low if its "
-        "values are single hours, or were made from fewer than all 24"
+        f"{variable.name} is taken for whole days' totals, which the file does not prove. Take this as a warning: it "
+        "is far too low if its values are single hours, or were made from fewer than all 24"
     )
 
 

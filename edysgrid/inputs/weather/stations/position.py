@@ -16,7 +16,7 @@ _HEIGHT = r"\b(?:elev(?:ation)?|altitude)\b"
 _METRES_OR_FEET = r"m|met(?:er|re)s?|f|ft|feet"
 _ELEVATIONS = [
     rf"{_HEIGHT} *\((?P<unit>{_METRES_OR_FEET})\)[ :=,]*(?P<value>{_NUMBER})",
-    rf"{_HEIGHT}(?:[ :=,]*|[^\n]*= *)(?P<value>-?\d[\d,]*(?:\.\d+)?) *\(?(?P<unit>{_METRES_OR_FEET})\b",
+    rf"{_HEIGHT}(?:[ :=,]*|[^\n]*= *)(?P<value>-?\d+(?:[, ]\d{{3}})?(?:\.\d+)?) *\(?(?P<unit>{_METRES_OR_FEET})\b",
     rf"{_HEIGHT}[ :=,]*(?P<value>{_NUMBER})(?P<unit>)$",
 ]
 
@@ -37,7 +37,7 @@ def elevation_of(table: Table, station: list[str]) -> float | None:
     value = None
     for pattern in _ELEVATIONS:
         if value is None and (found := re.search(pattern, table.title, re.IGNORECASE | re.MULTILINE)):
-            number = parse_number(re.sub(r",(?=\d{3})", "", found["value"]))
+            number = parse_number(re.sub("[, ]", "", found["value"]))
             value = number and number * (FOOT_M if found["unit"].casefold().startswith("f") else 1)
     for name, text in (_listed_in_title(table, station) | _first_row(table)).items():
         stem, unit = split_unit(name, LENGTH_M)
