@@ -1,12 +1,12 @@
 """The folder that a calibration writes: a parameter set, with the report in a folder inside it."""
 
 import json
-import tempfile
 from pathlib import Path
 from typing import Any
 
 from edysgrid.edys.parameters.loading import CONSTANTS_FILE, LIKE_FILE
 from edysgrid.edys.parameters.schema import SCHEMAS
+from edysgrid.engine.scratch import check_writable
 from edysgrid.errors import InputError
 
 FORMAT = "edysgrid-calibration"
@@ -39,7 +39,7 @@ class CalibrationFolder:
         try:
             self.report.mkdir(parents=True, exist_ok=True)
             for folder in (self.path, self.report):
-                tempfile.TemporaryFile(dir=folder).close()
+                check_writable(folder)
         except OSError as error:
             raise InputError(f"{self.path}: cannot write here ({error.strerror}). Choose another folder.") from error
 

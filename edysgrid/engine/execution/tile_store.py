@@ -10,6 +10,7 @@ from typing import IO
 
 import numpy as np
 
+from edysgrid.engine.scratch import scratch_file
 from edysgrid.engine.state.tiles import Tile
 from edysgrid.errors import InputError
 
@@ -39,7 +40,7 @@ class _SpillFile:
         outline = pickle.dumps(tile, protocol=5, buffer_callback=buffers.append)
         sizes = [buffer.raw().nbytes for buffer in buffers]
         with self._lock:
-            self._file = self._file or tempfile.TemporaryFile(dir=self._folder)  # noqa: SIM115
+            self._file = self._file or scratch_file(self._folder)
             slot = self.slots.get(index)
             if slot and slot.capacity >= sum(sizes):
                 start, capacity = slot.start, slot.capacity

@@ -3,7 +3,6 @@
 import functools
 import hashlib
 import inspect
-import tempfile
 import threading
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -14,6 +13,7 @@ import platformdirs
 from numba.extending import overload
 
 import edysgrid.engine.jit.lane_code  # noqa: F401
+from edysgrid.engine.scratch import check_writable
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -70,7 +70,7 @@ def _cache_folder(hashes: list[str]) -> str:
     folder = Path(root, "edysgrid", hashlib.sha256("".join(hashes).encode()).hexdigest()[:16])
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        check_writable(folder)
     except OSError:
         return ""
     return str(folder)

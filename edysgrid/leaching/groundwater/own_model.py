@@ -2,7 +2,6 @@
 
 import functools
 import re
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from rasterio.crs import CRS
 
+from edysgrid.engine.scratch import scratch_folder
 from edysgrid.errors import InputError, suggest
 from edysgrid.leaching.groundwater.aquifer import Aquifer, Grid
 from edysgrid.leaching.groundwater.model_files import NAME_FILE, WorkingCopy
@@ -29,8 +29,8 @@ def own_model(source: Path, keys: Groundwater, start: int, scenario: Path, notes
     crs = CRS.from_user_input(keys.crs) if keys.crs else None
     if crs and not crs.is_projected:
         raise InputError(f"{scenario}: groundwater.crs is in degrees, and no MODFLOW grid is. Give the model's own.")
-    with tempfile.TemporaryDirectory() as folder, flopy():
-        copy = WorkingCopy(source, Path(folder))
+    with scratch_folder() as folder, flopy():
+        copy = WorkingCopy(source, folder)
         simulation = _load(copy)
         flow, lengths = simulation.get_model(), simulation.tdis.perioddata.get_data()["perlen"].astype(float)
         kinds = {package.package_name.upper(): package.package_type for package in flow.packagelist}
@@ -42,7 +42,7 @@ def own_model(source: Path, keys: Groundwater, start: int, scenario: Path, notes
             )
         length_m = _unit(flow.dis.length_units.get_data(), "length_units", keys, scenario)
         time_days = _unit(simulation.tdis.time_units.get_data(), "time_units", keys, scenario)
-        grid, is_steady = Grid.of(flow, length_m, crs), _steadiness(flow, Path(folder), len(lengths))
+        grid, is_steady = Grid.of(flow, length_m, crs), _steadiness(flow, folder, len(lengths))
     spring = [name.upper() for name in keys.spring or (name for name, kind in kinds.items() if kind == "drn")]
     boundaries = [
         name for name, kind in kinds.items() if kind in ("drn", "ghb", "riv", "chd", "wel", "sfr", "lak", "maw")

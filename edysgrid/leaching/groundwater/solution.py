@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from edysgrid.engine.scratch import new_folder, scratch_file, scratch_folder
 from edysgrid.engine.state.records import Floats
 from edysgrid.errors import InputError
 from edysgrid.leaching.groundwater import writing
@@ -31,7 +32,7 @@ class Solution:
 
 def solve(study: Study, program: str, scenario: Path) -> Solution:
     grid, length_m = study.aquifer.grid, study.aquifer.length_m
-    with tempfile.TemporaryFile() as file:
+    with scratch_file() as file:
         fields = np.memmap(file, float, "w+", shape=(len(study.months), len(FIELDS), len(grid.stacks), grid.shape[0]))
     budgets, formed = {"ammonium": pd.DataFrame(index=range(len(study.months)))}, None
     with _workspace(study.keys.keep_files) as workspace:
@@ -68,10 +69,10 @@ def _workspace(kept_in: str | None) -> Iterator[Path]:
     with writing_to(Path(kept_in or tempfile.gettempdir())):
         if kept_in:
             Path(kept_in).mkdir(parents=True, exist_ok=True)
-            yield Path(tempfile.mkdtemp(prefix="modflow-", dir=kept_in))
+            yield new_folder(Path(kept_in), "modflow-")
         else:
-            with tempfile.TemporaryDirectory(prefix="edysgrid-") as folder:
-                yield Path(folder)
+            with scratch_folder() as folder:
+                yield folder
 
 
 def _read_fields(study: Study, path: Path, text: str, by_month: Floats) -> None:
