@@ -9,6 +9,8 @@ from edysgrid.engine.state.records import Floats, Integers
 
 # Some ten milliseconds. Two times that are nearer are one.
 _DECIMALS = 7
+# A steady period may have no length, and then only sets the heads for the next. Transport divides by a step's length.
+_MOMENT_DAYS = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +24,7 @@ class Steps:
     @classmethod
     def of(cls, months: list[Month], period_days: Floats, longest_days: float) -> "Steps":
         month_ends = np.cumsum([month.days for month in months])
-        period_ends = np.cumsum(period_days[:-1]).round(_DECIMALS)
+        period_ends = _ends(period_days[:-1])
         bounds = np.unique([0, *month_ends, *period_ends[period_ends < month_ends[-1]]])
         counts = np.ceil((np.diff(bounds) / longest_days).round(_DECIMALS)).astype(int).clip(min=1)
         month, period = (np.searchsorted(ends, bounds[1:]) for ends in (month_ends, period_ends))
@@ -31,3 +33,11 @@ class Steps:
     @property
     def last_of_month(self) -> Integers:
         return np.flatnonzero(np.diff(self.month, append=-1))
+
+
+def _ends(period_days: Floats) -> Floats:
+    """A period of no length takes a moment from the next, so that the later ones keep their dates."""
+    ends = [0.0]
+    for end in np.cumsum(period_days).round(_DECIMALS):
+        ends.append(end if end > ends[-1] else round(ends[-1] + _MOMENT_DAYS, _DECIMALS))
+    return np.array(ends[1:])

@@ -124,6 +124,33 @@ def test_every_period_of_a_list_within_its_file_is_kept(lawn, tmp_path, has_blan
     assert daily.to_numpy() == approx(np.outer([1, 2, 3, 4], [0.1, 0.5]))
 
 
+@pytest.mark.parametrize("periods", [(0.0, 365.0), (0.0, 0.0, 365.0), (0.0, 31.0, 0.0, 334.0)])
+def test_a_steady_period_of_no_length_sets_the_heads_for_the_next(tmp_path, periods):
+    """A well holds a linear reservoir 2 m up in the steady periods. It then drains with a time constant of 100 days."""
+
+    def add(mf6, flow):
+        steady, transient = ({n: True for n, days in enumerate(periods) if bool(days) == lasts} for lasts in (0, 1))
+        mf6.ModflowGwfsto(flow, ss=1.0, steady_state=steady, transient=transient)
+        mf6.ModflowGwfghb(flow, stress_period_data=[((0, 0, 0), 0.0, 1.0)])
+        mf6.ModflowGwfwel(flow, stress_period_data={n: [((0, 0, 0), 2.0)] * (n in steady) for n in range(len(periods))})
+
+    write_flow_model(tmp_path / "model", add, 1, periods=periods)
+    results = run(write_aquifer(tmp_path, step_days=1, initial_nitrate_mg_l=1))
+    days = np.array([31, 28 if len(periods) == 4 else 59])
+    assert results["head"].values.ravel()[:2] == approx(2 * np.exp(-days / 100), rel=0.005)
+    assert table(tmp_path, "water_budget")["other_inflow_m3"].sum() == approx(0, abs=0.001)
+
+
+def test_nitrogen_arrives_as_usual_after_a_steady_period_of_no_length(lawn, tmp_path):
+    def add(mf6, flow):
+        drained(mf6, flow)
+        mf6.ModflowGwfsto(flow, ss=0.0, steady_state={0: True}, transient={1: True})
+
+    write_flow_model(tmp_path / "model", add, periods=(0.0, 365.0))
+    run(write_aquifer(tmp_path, recharge=lawn, start=2002, initial_nitrate_mg_l=20, initial_ammonium_mg_l=1))
+    assert table(tmp_path, "nitrogen_budget")["recharge_kg"].sum() == approx(365 * 0.1, rel=1e-3)
+
+
 def test_a_confined_cell_is_never_dry(tmp_path):
     write_flow_model(tmp_path / "model", through_flow(0), 2, top=6.0, botm=5.0)
     assert run(write_aquifer(tmp_path, initial_nitrate_mg_l=3))["nitrate"].values == approx(3)
