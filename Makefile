@@ -1,14 +1,23 @@
 PYTHON ?= python3
+LOWEST = .venv-lowest
 
 PYTEST = PATH="$(CURDIR)/.venv/bin:$$PATH" .venv/bin/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test validate validate-full mf6 lint docs calibrate calibrate-rangeland
+.PHONY: demo test test-lowest validate validate-full mf6 lint docs calibrate calibrate-rangeland
 
 demo: .venv-demo/installed
 	.venv-demo/bin/edysgrid demo --overwrite
 
 test: mf6
 	$(PYTEST) -m "not long"
+
+# The oldest versions that pyproject.toml allows, on the oldest Python. Their compiled kernels are kept apart.
+test-lowest:
+	$(PYTHON) -m venv .venv-uv
+	.venv-uv/bin/pip install --quiet uv
+	.venv-uv/bin/uv venv --quiet --clear --python 3.11 $(LOWEST)
+	.venv-uv/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --editable '.[test]'
+	NUMBA_CACHE_DIR="$(abspath $(LOWEST))/numba" $(LOWEST)/bin/pytest -m "not long"
 
 validate: mf6
 	$(PYTEST) -m "long and not full"
