@@ -1,6 +1,7 @@
 """One writer to a folder at a time. A lock never outlives its process for long, however that ends."""
 
 import contextlib
+import errno
 import json
 import os
 import socket
@@ -17,7 +18,9 @@ from edysgrid.errors import InputError
 from edysgrid.store.files import Location, is_local, read_text, replace_file
 
 LOCK = ".edysgrid.lock"
-LEASE_S, RENEWAL_S = 120, 20
+LEASE_S, RENEWAL_S, SETTLING_S = 120, 20, 1
+# How shared file systems say that they have no `flock`. The last is Linux's ENOTSUPP, which has no name in Python.
+_NO_FLOCK = {errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, 524}
 
 
 @contextlib.contextmanager
@@ -40,27 +43,30 @@ def _in_use(folder: Location, more: str = "") -> InUseError:
 
 @contextlib.contextmanager
 def _file_lock(folder: Location) -> Iterator[None]:
-    lock = FileLock(folder / LOCK, blocking=False)
-    try:
-        lock.acquire()
-    except Timeout:
-        raise _in_use(folder) from None
-    try:
+    # Another node may lack the `flock` that this one has.
+    _check_no_lease(folder)
+    # filelock's own stand-in for `flock` is a file that only the killed run's node could clear.
+    lock = FileLock(folder / LOCK, blocking=False, fallback_to_soft=False)
+    with contextlib.ExitStack() as held:
+        try:
+            held.enter_context(lock)
+        except Timeout:
+            raise _in_use(folder) from None
+        except OSError as error:
+            if error.errno not in _NO_FLOCK:
+                raise
+            held.enter_context(_lease(folder, SETTLING_S))
         yield
-    finally:
-        lock.release()
 
 
 @contextlib.contextmanager
-def _lease(folder: Location) -> Iterator[None]:
-    """An object store has no locks, so the writer leaves a note that it keeps fresh."""
+def _lease(folder: Location, settling_s: float = 0) -> Iterator[None]:
+    """Where there are no locks, the writer leaves a note that it keeps fresh. Of two at once, the later note stands."""
     path, ended = folder / LOCK, threading.Event()
     holder = {"host": socket.gethostname(), "process": os.getpid(), "run": uuid.uuid4().hex}
 
-    def read() -> dict[str, Any]:
-        with contextlib.suppress(FileNotFoundError, ValueError):
-            return json.loads(read_text(path))
-        return {}
+    def is_ours() -> bool:
+        return _read_lease(folder).get("run") == holder["run"]
 
     def renew() -> None:
         replace_file(path, json.dumps(holder | {"renewed": time.time()}))
@@ -70,10 +76,10 @@ def _lease(folder: Location) -> Iterator[None]:
             with contextlib.suppress(OSError):
                 renew()
 
-    if _is_live(read()):
-        raise _in_use(folder, f", or that was killed less than {LEASE_S} s ago")
+    _check_no_lease(folder)
     renew()
-    if read().get("run") != holder["run"]:
+    time.sleep(settling_s)
+    if not is_ours():
         raise _in_use(folder)
     keeper = threading.Thread(target=keep_fresh, daemon=True)
     keeper.start()
@@ -83,7 +89,21 @@ def _lease(folder: Location) -> Iterator[None]:
         ended.set()
         keeper.join()
         with contextlib.suppress(OSError):
-            path.unlink()
+            if is_ours():
+                path.unlink()
+
+
+def _read_lease(folder: Location) -> dict[str, Any]:
+    # Windows does not let a locked file be read.
+    with contextlib.suppress(FileNotFoundError, PermissionError, ValueError):
+        if isinstance(lease := json.loads(read_text(folder / LOCK)), dict):
+            return lease
+    return {}
+
+
+def _check_no_lease(folder: Location) -> None:
+    if _is_live(_read_lease(folder)):
+        raise _in_use(folder, f", or that was killed less than {LEASE_S} s ago")
 
 
 def _is_live(lease: dict[str, Any]) -> bool:
