@@ -169,7 +169,7 @@ class Run:
         self.folder.log(f"Started by edysgrid {__version__}\n{self.scenario}")
 
     def _outlast_workers(self, on_month: Callable[[Month], None]) -> None:
-        writer, losses = self._writer(self.folder.read_manifest()["variables"]), []
+        writer, retries = self._writer(self.folder.read_manifest()["variables"]), dict[int, int]()
         work = self._work(writer)
         while True:
             try:
@@ -178,8 +178,13 @@ class Run:
                         return
                 self._tell("Workers have joined, so the tiles are dealt again.")
             except WorkerLostError as error:
-                losses.append(self.folder.read_manifest()["times_complete"])
-                if losses.count(losses[-1]) > MOST_LOSSES_IN_A_YEAR:
+                from edysgrid.engine.execution.waiting import running_workers
+
+                assert self.client
+                # Batch jobs that began together end together, so each of the other workers may go once as well.
+                done, others = self.folder.read_manifest()["times_complete"], len(running_workers(self.client))
+                retries[done] = retries.get(done, MOST_LOSSES_IN_A_YEAR + others) - 1
+                if retries[done] < 0:
                     raise InputError(
                         f"{self.folder.path}: the cluster keeps losing workers before a year is done. See their logs, "
                         "give them more memory or time, and then pass --resume."

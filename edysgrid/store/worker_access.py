@@ -6,6 +6,7 @@ import uuid
 from distributed import Client
 
 import edysgrid
+from edysgrid.engine.execution.waiting import wait_for_workers
 from edysgrid.errors import InputError
 from edysgrid.store.files import Location, read_text, remove, write_file
 
@@ -15,7 +16,7 @@ def check_workers(client: Client, folder: Location) -> None:
     probe, token = folder / ".edysgrid.probe", uuid.uuid4().hex
     write_file(probe, token.encode())
     try:
-        client.submit(int, pure=False).result()
+        wait_for_workers(client)
         answers = client.run(_answer, probe, on_error="return")
     finally:
         remove(probe)

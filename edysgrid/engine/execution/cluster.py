@@ -1,8 +1,8 @@
 """Tiles that stay on a dask cluster's workers, and change in place there.
 
 Were each month's tile a task's result, it would be copied every month, and the scheduler would keep the whole history.
-So each worker has a store, and tasks are pinned to it. The price is that a lost worker takes the run back to its last
-checkpoint.
+So each worker has a store, and tasks are pinned to it. The price is that a worker that is lost, or stays paused, takes
+the run back to its last checkpoint.
 """
 
 import asyncio
@@ -24,10 +24,9 @@ from distributed.comm import CommClosedError
 from edysgrid.engine.execution.executors import Job, Maker, largest_first, work_on
 from edysgrid.engine.execution.memory import MemoryNeeds
 from edysgrid.engine.execution.tile_store import TileStore
-from edysgrid.engine.execution.workers import worker_room
+from edysgrid.engine.execution.waiting import POLL_S, all_workers, cancel, gather, running_workers, wait_for_workers
+from edysgrid.engine.execution.workers import hold_worker, worker_room
 from edysgrid.errors import InputError, WorkerLostError
-
-POLL_S = 0.5
 
 
 @dataclass(eq=False)
@@ -44,18 +43,17 @@ _on_worker: dict[str, _WorkerTiles] = {}
 class ClusterExecutor:
     def __init__(self, client: Client, common: Any, needs: MemoryNeeds) -> None:
         self._client, self._common, self._needs = client, common, needs
-        self._waiter = concurrent.futures.ThreadPoolExecutor(1)
         self._threads: dict[str, int] = {}
         self._stores: dict[str, Future[None]] = {}
+        self._holds: list[Future[None]] = []
         self._worker_of: dict[int, str] = {}
 
     def fill(self, makers: Sequence[Maker]) -> None:
-        # A task that any worker may take waits for the first of them, and wakes an adaptive cluster.
-        while not self._threads:
-            self._gather([self._client.submit(int, pure=False)])
-            self._threads = self._workers()
+        self._threads = wait_for_workers(self._client)
         self._worker_of = _deal(self._needs.tile_bytes, self._threads)
-        for worker in set(self._worker_of.values()):
+        homes = set(self._worker_of.values())
+        self._holds = [self._submit(worker, hold_worker, "edysgrid_hold") for worker in homes]
+        for worker in homes:
             open_store = functools.partial(_open_store, self._common, self._needs)
             self._stores[worker] = self._submit(worker, open_store)
         self._gather(list(self._stores.values()))
@@ -76,47 +74,30 @@ class ClusterExecutor:
         return self._gather([futures[index] for index in range(len(jobs))])
 
     def could_grow(self) -> bool:
-        """Whether workers have joined that tiles could be dealt to."""
+        """Whether workers have joined or resumed that tiles could be dealt to."""
         return len(self._worker_of) > sum(self._threads.values()) and bool(
-            self._workers().keys() - self._threads.keys()
+            running_workers(self._client).keys() - self._threads.keys()
         )
 
     def close(self) -> None:
         """Waits for the tasks that have begun, so that nothing is written afterwards."""
-        self._waiter.shutdown(wait=False)
         with contextlib.suppress(InputError, OSError):
-            if alive := list(self._stores.keys() & self._workers().keys()):
+            if alive := list(self._stores.keys() & all_workers(self._client).keys()):
                 keys = [str(store.key) for store in self._stores.values()]
                 self._client.run(_close_stores, keys, workers=alive, on_error="ignore")
-        self._stores.clear()
+        cancel(self._client, [*self._holds, *self._stores.values()])
+        self._holds, self._stores = [], {}
 
-    def _workers(self) -> dict[str, int]:
-        try:
-            if self._client.status == "running":
-                return dict(self._client.nthreads())
-        except OSError:
-            pass
-        raise InputError("The dask scheduler no longer answers. Start the cluster again, and then pass --resume.")
-
-    def _submit(self, worker: str, function: Callable[[], Any]) -> Future[Any]:
+    def _submit(self, worker: str, function: Callable[[], Any], name: str = "edysgrid") -> "Future[Any]":
         with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
-            key = f"edysgrid-{uuid.uuid4().hex}"
+            key = f"{name}-{uuid.uuid4().hex}"
             return self._client.submit(function, key=key, workers=[worker], allow_other_workers=False)
 
-    def _gather(self, futures: list[Future[Any]]) -> list[Any]:
-        """dask would wait for ever for a task that is pinned to a worker that has gone."""
-        results = self._waiter.submit(self._client.gather, futures)
+    def _gather(self, futures: "list[Future[Any]]") -> list[Any]:
         try:
-            while not concurrent.futures.wait([results], POLL_S).done:
-                if lost := self._stores.keys() - self._workers().keys():
-                    raise WorkerLostError(min(lost))
-            return results.result()
+            return gather(self._client, futures, self._stores.keys())
         except (KilledWorker, CommClosedError, concurrent.futures.CancelledError) as error:
-            raise WorkerLostError(min(self._stores.keys() - self._workers().keys(), default="")) from error
-        finally:
-            if not results.done() or results.exception():
-                for future in futures:
-                    future.cancel() if self._client.status == "running" else future.release()
+            raise WorkerLostError(min(self._stores.keys() - all_workers(self._client).keys(), default="")) from error
 
 
 def _deal(tile_bytes: Sequence[int], threads: dict[str, int]) -> dict[int, str]:

@@ -43,9 +43,11 @@ class Scheduler:
     def fetch(self, tasks: Sequence[Delayed]) -> list[Any]:
         """Run the tasks and return their results, raising if any failed."""
         if self.client:
+            from edysgrid.engine.execution.waiting import gather
+
             futures = self.client.compute(list(tasks))
             try:
-                return list(self.client.gather(futures))
+                return gather(self.client, futures)
             finally:
                 for future in futures:
                     future.release()

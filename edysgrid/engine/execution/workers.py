@@ -1,10 +1,14 @@
-"""What a task can learn of the dask worker that it runs on."""
+"""What a task can learn of the dask worker that it runs on, and how it keeps that worker."""
 
+import contextlib
+import time
 from concurrent.futures import CancelledError
 
-from distributed import get_worker
+from distributed import get_worker, secede
+from distributed.core import Status
 
 from edysgrid.engine.execution.memory import free_bytes
+from edysgrid.engine.execution.waiting import POLL_S
 
 # dask starts to spill at 70 % of a worker's limit, and stops giving it tasks at 80 %.
 SHARE_OF_WORKER_MEMORY = 0.65
@@ -23,3 +27,13 @@ def stop_if_cancelled(*_: object) -> None:
     task = worker.state.tasks.get(worker.get_current_task())
     if task is None or task.state == "cancelled":
         raise CancelledError
+
+
+def hold_worker() -> None:
+    """A task that lasts until it is cancelled. An adaptive cluster never retires the worker of one that has seceded."""
+    secede()
+    worker = get_worker()
+    with contextlib.suppress(CancelledError):
+        while worker.status not in (Status.closing, Status.closed, Status.failed):
+            stop_if_cancelled()
+            time.sleep(POLL_S)
