@@ -9,7 +9,7 @@ from typing import Any
 
 import dask
 from dask.utils import format_time, parse_timedelta
-from distributed import Client, Future
+from distributed import Client, Future, fire_and_forget
 
 from edysgrid.errors import InputError, WorkerLostError
 
@@ -32,16 +32,19 @@ def all_workers(client: Client) -> dict[str, int]:
 
 def wait_for_workers(client: Client) -> dict[str, int]:
     """The running workers, as soon as there is one."""
-    since = time.monotonic()
-    # An adaptive cluster starts a worker only for a task that is waiting.
-    demand = client.submit(int, pure=False)
+    if running := running_workers(client):
+        return running
+    # An adaptive cluster starts a worker only for a task that waits. This one lasts until the real ones arrive.
+    since, demand = time.monotonic(), client.submit(time.sleep, 4 * POLL_S, pure=False)
     try:
         while not (running := running_workers(client)):
             _check_wait(client, since)
             time.sleep(POLL_S / 5)
-        return running
-    finally:
+    except BaseException:
         cancel(client, [demand])
+        raise
+    fire_and_forget(demand)
+    return running
 
 
 def gather(client: Client, futures: "Sequence[Future[Any]]", pinned_to: Collection[str] = ()) -> list[Any]:
