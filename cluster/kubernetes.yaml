@@ -2,6 +2,7 @@
 #
 # It needs an image with edysgrid installed, in place of YOUR-IMAGE, and a ReadWriteMany claim named edysgrid-data
 # that holds the scenario. Then, in a namespace of its own:  kubectl apply -f cluster/kubernetes.yaml
+# It needs Kubernetes 1.31 or later. If the job fails, this shows why:  kubectl describe pods -l role=run
 #
 # Whoever can reach a dask port can run code through it. Never give these pods an Ingress, a LoadBalancer or a
 # NodePort, and use a network plugin that enforces the policy below.
@@ -58,15 +59,32 @@ apiVersion: batch/v1
 kind: Job
 metadata: {name: edysgrid-run}
 spec:
+  # The run exits with 2 for some faults that pass, such as a scheduler that is not up yet, so that is tried again.
+  backoffLimit: 6
+  podFailurePolicy:
+    rules:
+      - {action: Ignore, onPodConditions: [{type: DisruptionTarget, status: "True"}]}
+      # A bad scenario, or a budget that does not close, would be the same the next time.
+      - {action: FailJob, onExitCodes: {containerName: check, operator: In, values: [1, 2]}}
+      - {action: FailJob, onExitCodes: {containerName: run, operator: In, values: [1]}}
   template:
     metadata: {labels: {app: edysgrid, role: run}}
     spec:
-      restartPolicy: OnFailure
+      # With OnFailure, the pod and its message are deleted when the job gives up.
+      restartPolicy: Never
       volumes: [{name: data, persistentVolumeClaim: {claimName: edysgrid-data}}]
+      initContainers:
+        - name: check
+          image: YOUR-IMAGE
+          command: [edysgrid, check, /data/scenario.toml]
+          terminationMessagePolicy: FallbackToLogsOnError
+          resources: {limits: {cpu: "1", memory: 6Gi}}
+          volumeMounts: [{name: data, mountPath: /data}]
       containers:
         - name: run
           image: YOUR-IMAGE
           command: [edysgrid, run, /data/scenario.toml, --out, /data/run, --resume,
                     --scheduler, "tcp://edysgrid-scheduler:8786"]
+          terminationMessagePolicy: FallbackToLogsOnError
           resources: {limits: {cpu: "1", memory: 6Gi}}
           volumeMounts: [{name: data, mountPath: /data}]

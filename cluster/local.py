@@ -2,7 +2,7 @@
 
 import contextlib
 import signal
-import threading
+import time
 
 import click
 from distributed import LocalCluster
@@ -25,7 +25,9 @@ def main(workers: int, threads: int, port: int) -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with cluster, contextlib.suppress(KeyboardInterrupt):
         click.echo(f"Scheduler: {cluster.scheduler_address}\nDashboard (needs bokeh): {cluster.dashboard_link}")
-        threading.Event().wait()
+        # On Windows, Ctrl-C does not end a wait on an event or a lock.
+        while True:
+            time.sleep(1)
 
 
 if __name__ == "__main__":
