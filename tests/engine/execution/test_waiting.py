@@ -4,6 +4,7 @@ import contextlib
 import functools
 import threading
 import time
+from unittest import mock
 
 import dask
 import pytest
@@ -14,6 +15,7 @@ from edysgrid.engine.execution import cluster as executors
 from edysgrid.engine.execution import waiting
 from edysgrid.engine.execution.scheduling import Scheduler, task
 from edysgrid.engine.execution.waiting import running_workers
+from edysgrid.errors import WorkerLostError
 from edysgrid.runner import Run
 from tests.processes import local_cluster, wait_until
 from tests.scenarios import assert_same_run
@@ -154,14 +156,10 @@ def test_a_member_that_waits_on_a_paused_worker_goes_to_another(tmp_path, client
         assert Scheduler(client).fetch([task(functools.partial(member, n)) for n in range(4)]) == [0, 1, 2, 3]
 
 
-def test_an_adaptive_cluster_starts_from_nothing_and_keeps_the_workers_that_hold_tiles(
-    scenario, hillside_run, tmp_path
-):
+def test_an_adaptive_cluster_starts_from_nothing(scenario, hillside_run, tmp_path):
     with LocalCluster(n_workers=0, threads_per_worker=1, **LOOPBACK) as cluster, Client(cluster) as client:
         cluster.adapt(minimum=0, maximum=1, interval="200ms")
-        # Some ten times, the cluster finds nothing to do, as when the calling process routes a large landscape.
-        assert run(scenario, tmp_path, client, {15: lambda: time.sleep(2)}) == 24
-        wait_until(lambda: not client.nthreads())
+        edysgrid.run(scenario, tmp_path, client, progress=False)
     assert_same_run(tmp_path, hillside_run)
 
 
@@ -173,11 +171,34 @@ def in_this_process():
         yield client
 
 
+def test_an_adaptive_cluster_keeps_the_workers_that_hold_tiles_and_no_longer(
+    scenario, hillside_run, tmp_path, in_this_process
+):
+    """The run is idle, as when it routes a large landscape, until the one worker with no tile has been retired."""
+    client = in_this_process
+
+    def idle():
+        client.cluster.adapt(minimum=0, maximum=5, interval="100ms")
+        wait_until(lambda: len(client.nthreads()) < 5)
+        time.sleep(1)
+
+    assert run(scenario, tmp_path, client, {15: idle}) == 24
+    assert_same_run(tmp_path, hillside_run)
+    wait_until(lambda: not client.nthreads())
+
+
 def test_a_run_outlasts_workers_that_end_one_after_another(hillside, hillside_run, tmp_path, in_this_process):
     client = in_this_process
     acts = dict.fromkeys([13, 14, 15, 16], lambda: client.retire_workers([min(client.nthreads())]))
     assert run(edysgrid.load(hillside, engine={"tile": 4}), tmp_path, client, acts) == 24 + 4
     assert_same_run(tmp_path, hillside_run)
+
+
+def test_a_run_gives_up_on_a_year_in_which_it_keeps_losing_workers(scenario, tmp_path, in_this_process, monkeypatch):
+    monkeypatch.setattr(executors.ClusterExecutor, "fill", mock.Mock(side_effect=[WorkerLostError("")] * 20))
+    with pytest.raises(edysgrid.InputError, match="keeps losing workers"):
+        run(scenario, tmp_path, in_this_process, {})
+    assert (tmp_path / "run.log").read_text().count("Going back") == 3 + 5
 
 
 def test_a_run_whose_workers_have_all_gone_stops(scenario, tmp_path, in_this_process):
