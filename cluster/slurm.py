@@ -5,12 +5,8 @@ of its own, with the memory that the landscape takes, for it reads the inputs an
 resume. A worker's job that ends is replaced, so the walltime need only cover a few simulated years.
 """
 
-import contextlib
 import importlib.util
 import re
-import threading
-from collections.abc import Iterator
-from typing import Any
 
 import click
 import dask
@@ -19,7 +15,6 @@ from distributed import Client
 import edysgrid
 
 SHARE_OF_WALLTIME = 0.95
-TOP_UP_S = 2
 
 
 @click.command(help=__doc__)
@@ -55,7 +50,9 @@ def main(
         scheduler_options={"dashboard_address": "127.0.0.1:0"},
         worker_extra_args=["--dashboard-address", "127.0.0.1:0", *lifetime],
     )
-    with cluster, Client(cluster) as client, topped_up(cluster, jobs), dask.config.set({"edysgrid.worker-wait": wait}):
+    with cluster, Client(cluster) as client, dask.config.set({"edysgrid.worker-wait": wait}):
+        # Unlike `scale`, this replaces the jobs that end.
+        cluster.adapt(minimum_jobs=jobs, maximum_jobs=jobs)
         edysgrid.run(loaded, out, client, resume=True)
 
 
@@ -67,25 +64,6 @@ def walltime_seconds(walltime: str) -> int:
     parts = [int(part) for part in clock.split(":")]
     units = (3600, 60, 1) if days or len(parts) == 3 else (60, 1)
     return 86_400 * int(days or 0) + sum(part * unit for part, unit in zip(parts, units, strict=False))
-
-
-@contextlib.contextmanager
-def topped_up(cluster: Any, jobs: int) -> Iterator[None]:
-    """`scale` replaces the jobs that have ended. `adapt` does not, while their number is the one that it wants."""
-    ended = threading.Event()
-
-    def top_up() -> None:
-        while not ended.wait(TOP_UP_S):
-            cluster.scale(jobs=jobs)
-
-    cluster.scale(jobs=jobs)
-    keeper = threading.Thread(target=top_up, daemon=True)
-    keeper.start()
-    try:
-        yield
-    finally:
-        ended.set()
-        keeper.join()
 
 
 if __name__ == "__main__":

@@ -1,17 +1,16 @@
 """What is in `cluster/`. SLURM's two commands are imitated, and the Kubernetes job is read as its controller would."""
 
+import importlib.util
 import os
 import runpy
 import subprocess
 import sys
 
-import dask
 import pytest
 import yaml
 from click.testing import CliRunner
 
-import edysgrid
-from tests.processes import ROOT, wait_until
+from tests.processes import ROOT
 
 # Like Ctrl-C on Windows, `interrupt_main` does not wake a thread that waits on a lock.
 CTRL_C_ON_WINDOWS = """
@@ -22,6 +21,20 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 sys.modules["distributed"] = mock.MagicMock()
 with mock.patch("click.echo", lambda _: threading.Timer(0.5, _thread.interrupt_main).start()):
     runpy.run_path(sys.argv[1])["main"]([])
+"""
+UNTIL_A_SECOND_JOB = """
+import runpy, sys, time
+import edysgrid
+
+def watch_workers(scenario, out, client, resume):
+    seen = set()
+    while len(seen) < 2:
+        seen.update(client.nthreads())
+        time.sleep(0.05)
+    print(*seen)
+
+edysgrid.run = watch_workers
+runpy.run_path(sys.argv[1])["main"](sys.argv[2:])
 """
 SBATCH = """#!/bin/sh
 cp "$1" "$0.$$"
@@ -60,26 +73,20 @@ def test_the_slurm_recipe_names_what_it_lacks(slurm, monkeypatch):
 
 
 @pytest.mark.long
-@pytest.mark.filterwarnings("default")
-def test_a_slurm_job_that_reaches_its_walltime_is_replaced(slurm, hillside, tmp_path, monkeypatch):
-    pytest.importorskip("dask_jobqueue")
+def test_a_slurm_job_that_reaches_its_walltime_is_replaced(hillside, tmp_path, monkeypatch):
+    if not importlib.util.find_spec("dask_jobqueue"):
+        pytest.skip("needs dask-jobqueue")
     # No job is killed here. Each worker has to leave by itself.
     for name, script in {"sbatch": SBATCH, "scancel": "#!/bin/sh\n"}.items():
         (tmp_path / name).write_text(script)
         (tmp_path / name).chmod(0o755)
     monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
-    monkeypatch.chdir(tmp_path)
-    seen = set()
-
-    def watch_workers(scenario, out, client, resume):
-        wait_until(lambda: seen.update(client.nthreads()) or len(seen) == 2)
-
-    monkeypatch.setattr(edysgrid, "run", watch_workers)
-    options = ["--out", "out", "--interface", "lo", "--jobs", "1", "--cores", "1", "--walltime", "0:04"]
-    with dask.config.set({"distributed.deploy.lost-worker-timeout": "0.1s"}):
-        assert CliRunner().invoke(slurm["main"], [str(hillside), *options], catch_exceptions=False).exit_code == 0
+    monkeypatch.setenv("DASK_DISTRIBUTED__DEPLOY__LOST_WORKER_TIMEOUT", "0.1s")
+    options = ["--out", "out", "--interface", "lo", "--jobs", "1", "--cores", "4", "--walltime", "0:04"]
+    command = [sys.executable, "-c", UNTIL_A_SECOND_JOB, ROOT / "cluster/slurm.py", hillside, *options]
+    done = subprocess.run(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True, check=True, timeout=200)
+    assert [address.rpartition(":")[0] for address in done.stdout.split()] == ["tls://127.0.0.1"] * 2
     assert len(list(tmp_path.glob("sbatch.*.log"))) >= 2
-    assert all(address.startswith("tls://127.0.0.1:") for address in seen)
 
 
 def test_the_kubernetes_job_fails_at_once_on_a_bad_scenario_and_keeps_the_message(tmp_path, command):
