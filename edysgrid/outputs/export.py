@@ -3,7 +3,6 @@
 import contextlib
 import functools
 import re
-import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -11,6 +10,7 @@ import numpy as np
 from rasterio._err import CPLE_BaseError
 from rasterio.errors import RasterioError
 
+from edysgrid.engine.scratch import scratch_folder
 from edysgrid.errors import InputError
 from edysgrid.outputs.geotiff import write_geotiff
 from edysgrid.outputs.grids import require_grid, saved
@@ -75,10 +75,10 @@ def _in_place_of(path: Path) -> Iterator[Path]:
     """Made beside its place and then renamed, so that a failure leaves no half file and harms no old one."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".export-", dir=path.parent) as folder:
-            yield Path(folder, "whole")
+        with scratch_folder(path.parent, ".export-") as folder:
+            yield folder / "whole"
             _remove_sidecars(path)
-            rename(Path(folder, "whole"), path)
+            rename(folder / "whole", path)
     # The NetCDF library raises RuntimeError when a disk is full.
     except (OSError, RuntimeError, RasterioError, CPLE_BaseError) as error:
         raise InputError(f"{path}: cannot be written ({error}). Choose another place.") from error

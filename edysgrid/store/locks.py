@@ -15,7 +15,7 @@ import psutil
 from filelock import FileLock, Timeout
 
 from edysgrid.errors import InputError
-from edysgrid.store.files import Location, is_local, read_text, replace_file
+from edysgrid.store.files import Location, is_local, read_text, remove, replace_file
 
 LOCK = ".edysgrid.lock"
 LEASE_S, RENEWAL_S, SETTLING_S = 120, 20, 1
@@ -90,7 +90,7 @@ def _lease(folder: Location, settling_s: float = 0) -> Iterator[None]:
         keeper.join()
         with contextlib.suppress(OSError):
             if is_ours():
-                path.unlink()
+                remove(path)
 
 
 def _read_lease(folder: Location) -> dict[str, Any]:

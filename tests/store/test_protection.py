@@ -5,13 +5,12 @@ import shutil
 import pytest
 
 import edysgrid
+from edysgrid.models import description_for
 from tests.scenarios import contents, edit
 
 
 @pytest.fixture(scope="module")
 def district(tmp_path_factory):
-    from edysgrid.models import description_for
-
     folder = tmp_path_factory.mktemp("district")
     scenario = description_for({"model": "irrigation"}).write_example(folder, False)
     edysgrid.run(edysgrid.load(scenario, years=1), folder / "out", progress=False)

@@ -1,7 +1,6 @@
 """A record of daily weather at some places, whatever its files, given out a whole calendar year at a time."""
 
 import calendar
-import datetime
 import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -86,10 +85,9 @@ class WeatherRecord(ABC):
     def whole_years(self) -> range:
         """With a rule for gaps, a few days may be missing at either end."""
         slack = np.timedelta64(_DAYS_LACKING_AT_AN_END * bool(self.keys.fill_gaps), "D")
-        first, last = (datetime.date.fromisoformat(str(day)) for day in (self.first - slack, self.last + slack))
-        return range(
-            first.year + ((first.month, first.day) != (1, 1)), last.year + ((last.month, last.day) == (12, 31))
-        )
+        before, after = self.first - slack - np.timedelta64(1, "D"), self.last + slack + np.timedelta64(1, "D")
+        first, last = (int(day.astype("datetime64[Y]").astype(int)) + 1970 for day in (before, after))
+        return range(first + 1, last)
 
     def daily(self, element: Element, years: range, recorded: Sequence[int]) -> Values:
         """On each day of `years`, taken from the `recorded` year of each. No other year is read."""

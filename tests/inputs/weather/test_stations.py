@@ -51,7 +51,8 @@ LAYOUTS = {
     ),
     "an increment beside a running total": rows(
         "# Ridge\n"
-        "Date,Precipitation Accumulation (in) Start of Day Values,Air Temperature Maximum (degF),Precipitation Increment (in)",
+        "Date,Precipitation Accumulation (in) Start of Day Values,"
+        "Air Temperature Maximum (degF),Precipitation Increment (in)",
         "{d:%F},40,{f},{inch}",
     ),
     "a legend in two languages": rows(
@@ -86,7 +87,8 @@ LAYOUTS = {
         "time,latitude,wind,tmax,precip\nUTC,degrees_north,m s-1,degree_C,mm", "{d:%F}T00:00:00Z,40,3,{c},{mm}"
     ),
     "a data logger's four rows": rows(
-        '"TOA5","Flat","CR1000"\n"TIMESTAMP","RECORD","AirTC_Max","Rain_mm_Tot"\n"TS","RN","Deg C","mm"\n"","","Max","Tot"',
+        '"TOA5","Flat","CR1000"\n'
+        '"TIMESTAMP","RECORD","AirTC_Max","Rain_mm_Tot"\n"TS","RN","Deg C","mm"\n"","","Max","Tot"',
         '"{d:%F} 00:00:00",1,{c},{mm}',
     ),
     "dates with no heading": rows(",precip_mm,tmax_c", "{d:%F},{mm},{c}"),
@@ -164,6 +166,8 @@ def test_any_columns_can_be_named(station):
             "4 rows for a day.*all 24 hours",
         ),
         (rows("valid_time,tp (m)", "{d:%F} 12:00:00,0.0001"), "the rain of one hour"),
+        ("date,rain_mm\n0000-01-04,1\n", "no year 0"),
+        ("USC00000001200001PRCP" + "    1  7" * 40 + "x" * 9, "not a whole line of GHCN"),
         (rows("date,rain (0.2 mm)", "{d:%F},{mm}"), "no column of precipitation"),
         (pd.DataFrame({"date": DAYS, "PREC (mm)": MM.cumsum()}).to_csv(index=False), "is a running total"),
     ],
@@ -300,7 +304,8 @@ def test_alfalfa_is_not_taken_for_grass(station):
     ("title", "latitude", "elevation_m"),
     [
         (
-            "Location: latitude  -31.25   longitude 146.5\nelevation: mean for 0.5 x 0.625 degree lat/lon region = 212.4 meters",
+            "Location: latitude  -31.25   longitude 146.5\n"
+            "elevation: mean for 0.5 x 0.625 degree lat/lon region = 212.4 meters",
             -31.25,
             212.4,
         ),

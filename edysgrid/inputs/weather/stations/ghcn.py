@@ -8,7 +8,8 @@ from pathlib import Path
 from edysgrid.errors import InputError
 from edysgrid.inputs.tables import Table
 
-_FIXED = re.compile(r"(\w{11})(\d{4})(0[1-9]|1[0-2])(\w{4})((?:[ \d-]{4}\d.{0,3})+)")
+_FIXED = re.compile(r"(\w{11})(\d{4})(0[1-9]|1[0-2])(\w{4})([ \d-]{4}\d.*)", re.ASCII)
+_VALUE = re.compile(r" *-?\d+", re.ASCII)
 _LISTED = re.compile(r"(\w{11}),(\d{4})(\d\d)(\d\d),(\w{4}),(-?\d+),([^,]*,[^,]*).*")
 _COLUMNS = {"PRCP": "prcp_0_1_mm", "TMIN": "tmin_0_1_c", "TMAX": "tmax_0_1_c", "MDPR": "mdpr", "DAPR": "dapr"}
 _DAY_WIDTH = 8
@@ -49,10 +50,16 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
 def _readings(path: Path, number: int, line: str) -> Iterator[tuple[str, str, str, str, str]]:
     if listed := _LISTED.fullmatch(line):
         yield listed[1], "-".join(listed.group(2, 3, 4)), listed[5], listed[6], listed[7]
-    elif (fixed := _FIXED.fullmatch(line)) and len(fixed[5]) > 30 * _DAY_WIDTH + 4:
+    elif (fixed := _FIXED.fullmatch(line)) and _has_31_days(fixed[5]):
         station, year, month, element, values = fixed.groups()
         for day in range(calendar.monthrange(int(year) or 1, int(month))[1]):
             entry = values[day * _DAY_WIDTH : (day + 1) * _DAY_WIDTH]
             yield station, f"{year}-{month}-{day + 1:02d}", element, entry[:5].strip(), f"{entry[5:6]},{entry[6:7]}"
     else:
         raise InputError(f"{path}, line {number}: this is not a whole line of GHCN-Daily. Download the file again.")
+
+
+def _has_31_days(values: str) -> bool:
+    starts = range(0, 31 * _DAY_WIDTH, _DAY_WIDTH)
+    is_whole = 30 * _DAY_WIDTH + 4 < len(values) <= 31 * _DAY_WIDTH
+    return is_whole and all(_VALUE.fullmatch(values[start : start + 5]) for start in starts)

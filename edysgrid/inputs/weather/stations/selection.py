@@ -48,6 +48,8 @@ def daily_dates(table: Table, elements: Sequence[str] | None = None) -> Days:
     if "date" in table.cells and _first_of_each_month(table.cells["date"]):
         raise refuse_monthly(table.path, "monthly")
     days = read_days(table)
+    for row in np.flatnonzero(days < np.datetime64("0001-01-01")):
+        raise table.error(row, "date", "There is no year 0. Write dates as YYYY-MM-DD.")
     steps = np.diff(np.unique(days)).astype(int)
     if len(steps) > 2 and np.mean((steps >= 28) & (steps <= 31)) > 0.9:
         raise refuse_monthly(table.path, "monthly")
