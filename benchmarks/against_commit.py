@@ -1,4 +1,4 @@
-"""CPU time of a whole run beside that of an earlier commit, in alternating turns, and whether their results differ."""
+"""A whole run's time beside that of an earlier commit, in alternating turns, and whether their results differ."""
 
 import io
 import os
@@ -17,15 +17,16 @@ TURNS = 5
 NOT_RESULTS = ("run.log", "run.json", "resolved-scenario.toml", "legend.json", ".zattrs", ".zmetadata")
 
 
-def cpu_s(source: Path, out: Path, arguments: list[str]) -> float:
-    """Of the command in a process of its own, from its imports to its last table."""
+def seconds(source: Path, out: Path, arguments: list[str]) -> tuple[float, float]:
+    """CPU and elapsed time of the command in a process of its own, from its imports to its last table."""
     command = [sys.executable, "-P", "-m", "edysgrid", "run", *arguments, "--out", str(out), "--overwrite"]
     before = os.times()
     done = subprocess.run(command, env=os.environ | {"PYTHONPATH": str(source)}, capture_output=True, text=True)
     if done.returncode:
         raise SystemExit(done.stderr)
     after = os.times()
-    return after.children_user + after.children_system - before.children_user - before.children_system
+    cpu_s = after.children_user + after.children_system - before.children_user - before.children_system
+    return cpu_s, after.elapsed - before.elapsed
 
 
 def differing(one: Path, other: Path) -> tuple[list[Path], int]:
@@ -51,13 +52,14 @@ def main(commit: str, scenario: str, assignments: tuple[str, ...]) -> None:
         files.extractall(folder, filter="data")
         versions = [(folder, folder / "then"), (ROOT, folder / "now")]
         for source, out in versions:
-            cpu_s(source, out, [*arguments, "--set", "years=1"])
-        then, now = zip(*([cpu_s(*version, arguments) for version in versions] for _ in range(TURNS)), strict=True)
+            seconds(source, out, [*arguments, "--set", "years=1"])
+        then, now = zip(*([seconds(*version, arguments) for version in versions] for _ in range(TURNS)), strict=True)
         changed, count = differing(folder / "then", folder / "now")
     click.echo(machine())
-    for name, times in ((commit, then), ("This checkout", now)):
-        click.echo(f"{name}: {min(times):.1f} s of CPU at best, and {max(times):.1f} s at worst")
-    click.echo(f"Ratio of the best: {min(now) / min(then):.3f}")
+    for kind, old, new in zip(("CPU", "elapsed"), zip(*then, strict=True), zip(*now, strict=True), strict=True):
+        for name, times in ((commit, old), ("This checkout", new)):
+            click.echo(f"{name}: {min(times):.1f} s {kind} at best, and {max(times):.1f} s at worst")
+        click.echo(f"Ratio of the best, {kind}: {min(new) / min(old):.3f}")
     click.echo(f"{len(changed)} of {count:,} files differ" + "".join(f"\n  {path}" for path in changed[:10]))
 
 

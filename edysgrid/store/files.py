@@ -5,6 +5,7 @@ import errno
 import itertools
 import os
 import shutil
+import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -69,6 +70,11 @@ def write_file(path: Location, *parts: bytes, durable: bool = False) -> None:
     with _created(path) as file:
         for part in parts:
             file.write(part)
+        if is_local(path) and hasattr(os, "posix_fadvise"):
+            file.flush()
+            # Linux then starts on it while the run computes, and leaves little for a later `sync` to wait for.
+            with contextlib.suppress(OSError):
+                os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
     sync([path] * durable)
 
 
@@ -109,7 +115,7 @@ def sync(paths: Sequence[Location]) -> None:
     if len(paths) > 1:
         # A journal commits together all that are waiting.
         with ThreadPoolExecutor(_SYNCS_AT_ONCE) as pool:
-            list(pool.map(_sync, paths))
+            list(pool.map(lambda first: list(map(_sync, paths[first::_SYNCS_AT_ONCE])), range(_SYNCS_AT_ONCE)))
     elif paths:
         _sync(paths[0])
 
@@ -121,10 +127,9 @@ def with_folders(paths: Sequence[Location], root: Location) -> list[Location]:
 
 
 def _sync(path: Location) -> None:
-    is_folder = path.is_dir()
     try:
         # Windows syncs only what is open for writing, and cannot open a folder.
-        handle = os.open(path, os.O_RDONLY if is_folder else os.O_RDWR)
+        handle = os.open(path, os.O_RDWR if sys.platform == "win32" else os.O_RDONLY)
         try:
             os.fsync(handle)
         finally:

@@ -83,14 +83,14 @@ def test_a_run_that_is_killed_in_a_log_resumes(valley, whole, tmp_path):
 
 
 def test_an_edited_log_is_set_aside_and_does_not_stop_a_resume(valley, whole, tmp_path):
-    log = shutil.copytree(whole, tmp_path / "run") / "tables/log_Pools.csv"
-    log.write_text(edited := log.read_text().replace("pine", "PINE"))
-    for years in (7, 8):
+    log = shutil.copytree(whole, tmp_path / "run") / "tables/log_Summary.csv"
+    log.write_text(edited := log.read_text().replace("0", "9"))
+    for years in (7, 10):
         run(valley, tmp_path / "run", resume=True, years=years)
-    assert [path.read_text() for path in log.parent.glob("log_Pools.*.csv")] == [edited]
-    assert set(pd.read_csv(log).iloc[:, 0]) == {7, 8}
+    assert [path.read_text() for path in log.parent.glob("log_Summary.*.csv")] == [edited]
+    assert set(pd.read_csv(log).iloc[:, 0]) == {10}
     with pytest.raises(edysgrid.InputError, match="had been changed, and has only the years from"):
-        edysgrid.open_table(tmp_path / "run", "log_Pools")
+        edysgrid.open_table(tmp_path / "run", "log_Summary")
 
 
 def test_a_run_at_a_url_is_extended(valley, whole, tmp_path):

@@ -1,5 +1,7 @@
 """The savanna model's inputs, its runs on the shared engine, and the drought experiment."""
 
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -130,7 +132,7 @@ def test_the_report_on_a_drought_gives_the_slopes_of_lines_through_the_origin(ex
     )
     drawn = {line.get_label(): line.get_ydata() for line in plots.drought_response(out, ax=Figure().subplots()).lines}
     assert drawn["A Andropogon semiberbis"] == approx(slopes[0] * np.sort(less))
-    (out / "members/6/run.json").unlink()
+    shutil.rmtree(out / "members/6")
     drawn = {line.get_label(): line.get_ydata() for line in plots.drought_response(out, ax=Figure().subplots()).lines}
     assert drawn["A Andropogon semiberbis"][-1] == approx(50 * by_seed[0, 0] * peaks[0, :, 0].mean() / peaks[0, 0, 0])
 
