@@ -88,7 +88,7 @@ def test_an_edited_log_is_set_aside_and_does_not_stop_a_resume(valley, whole, tm
     for years in (7, 10):
         run(valley, tmp_path / "run", resume=True, years=years)
     assert [path.read_text() for path in log.parent.glob("log_Summary.*.csv")] == [edited]
-    assert set(pd.read_csv(log).iloc[:, 0]) == {10}
+    assert set(pd.read_csv(log).iloc[:, 0]) == {7, 8, 9, 10}
     with pytest.raises(edysgrid.InputError, match="had been changed, and has only the years from"):
         edysgrid.open_table(tmp_path / "run", "log_Summary")
 
