@@ -239,7 +239,7 @@ class Run:
         if year < start:
             executor.fill([simulation.initial_tile(block) for block in simulation.layout.blocks])
         else:
-            executor.fill(tile_loaders(folder.checkpoint(year), simulation))
+            executor.fill(tile_loaders(folder.own_checkpoint(year), simulation))
             folder.log(f"Resumed from the end of {year} by edysgrid {__version__}")
         stepper = Stepper(simulation, work, executor, months_done)
         # Only once the checkpoint has been read, so that a damaged one changes nothing.

@@ -164,7 +164,15 @@ def contents(folder, but=""):
 def as_format_1(run):
     """Take from a run's folder all that format 2 added, so that it can be edited to look like an older version's."""
     manifest = json.loads((run / "run.json").read_text()) | {"format_version": 1}
-    added = ("checksum", "checksums", "results_checksum", "rewritten", "first_summary_year", "station_years")
+    added = (
+        "checksum",
+        "checksums",
+        "results_checksum",
+        "rewritten",
+        "first_summary_year",
+        "station_years",
+        "checkpoint_checksums",
+    )
     (run / "run.json").write_text(json.dumps({key: manifest[key] for key in manifest if key not in added}))
     shutil.rmtree(run / "checksums")
     for path in run.glob("summaries/[0-9]*.json"):

@@ -70,7 +70,7 @@ VOLUME_M3: Units = (
     Unit("L", "l|lit(er|re)s?", 1e-3),
 )
 _SET_APART = re.compile(r"[(\[]([^)\]]*)|(?:\bin|\bunits?:?) +(\w+)\W*$", re.IGNORECASE | re.MULTILINE)
-_AMOUNT = re.compile(r"(?<![\w/])\d[\d,.]* ?[a-z]+\b(?!/)|ths? of (an )?inch\w*", re.IGNORECASE)
+_AMOUNT = re.compile(r"(?<![\w/])\d[\d,.]*[ -]?[a-z]+\b(?!/)|ths? of (an )?inch\w*", re.IGNORECASE)
 
 
 def unit_named(text: str, units: Units) -> Unit | None:

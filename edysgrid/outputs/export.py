@@ -90,7 +90,9 @@ def _remove_sidecars(path: Path) -> None:
     stale = [file for file in files if re.fullmatch(f"{re.escape(path.name)}(?i:{_SIDECARS})", file.name)]
     namesakes = {file: file.suffix.casefold() for file in files if file.stem == path.stem}
     suffixes = list(_TIFF_WORLD_FILES) * (path.suffix.casefold() in (".tif", ".tiff"))
-    if set(namesakes.values()) <= {*suffixes, *_OF_ANY_RASTER, ".qml"}:
+    if not {".tif", ".tiff"}.isdisjoint(namesakes.values()):
+        suffixes = []
+    elif set(namesakes.values()) <= {*suffixes, *_OF_ANY_RASTER, ".qml"}:
         suffixes += _OF_ANY_RASTER
     for file in stale + [file for file, suffix in namesakes.items() if suffix in suffixes]:
         if file.is_file():

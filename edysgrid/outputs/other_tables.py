@@ -40,7 +40,7 @@ def logged(run: StoredRun, name: str) -> Frame:
     """One that the run adds to, year by year."""
     if name in run.growing_tables.lost:
         raise LostTableError(
-            f"{run.folder.table(name)} is missing or changed, and this older run has no other copy. Run it again."
+            f"{run.folder.table(name)} is missing or changed, and this older run has no other copy. Put it back."
         )
     text, words = run.growing_tables.texts[name], _text_columns(run, name)
     blanks = {column: [""] for column in text.partition("\n")[0].split(",") if column not in words}

@@ -12,7 +12,7 @@ from edysgrid.errors import InputError, LostTableError, suggest
 from edysgrid.outputs.monthly_tables import batches, frame_of
 from edysgrid.outputs.other_tables import cell_log, listed, logged, made_tables, patches
 from edysgrid.outputs.stored_run import Level, StoredRun
-from edysgrid.store.files import Location, locate, replacing, writing_to
+from edysgrid.store.files import Location, is_local, locate, replacing, writing_to
 from edysgrid.store.protection import check_replaceable
 from edysgrid.store.run_folder import RunFolder
 from edysgrid.store.tables.csv_writer import Frame, write_frame
@@ -97,7 +97,7 @@ def export_tables(out: str | Path, target: str | Path, by: Sequence[str], units:
         run.level(level)
     whole = [name for name in _whole_tables(run) if name not in ("options", "residuals", "transport")]
     names = final_table_names(run.legend["tables"], by or list(run.legend["levels"]), whole, [], run.has_patches, "")
-    if folder == run.folder.tables:
+    if folder == run.folder.tables or (is_local(folder) and folder.resolve() == run.folder.tables.resolve()):
         raise InputError(f"{folder} has the run's own tables. Choose another folder.")
     check_replaceable([folder / f"{name}.csv" for name in names], [run.folder])
     for name in names:

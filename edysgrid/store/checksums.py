@@ -4,6 +4,7 @@
 the files that are written once. The years that format 1 wrote have none.
 """
 
+import contextlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,7 +13,7 @@ from typing import Any
 import google_crc32c
 
 from edysgrid.errors import DamageError
-from edysgrid.store.files import Location, read_bytes
+from edysgrid.store.files import Location, read_bytes, read_text
 
 Checksums = dict[str, str]
 """By path."""
@@ -100,14 +101,22 @@ class RunChecksums:
             raise self.damage(name, str(fault), year) from fault
 
     def damage(self, name: str, fault: str, year: int | None) -> DamageError:
+        if self._is_superseded(START if year is None else str(year)):
+            return DamageError(f"{self.root}: this run has been replaced since it was opened. Open it again.")
         restore, again = "Restore it from a copy, or", "run resolved-scenario.toml again with --overwrite"
         if name in ("summaries/legend.json", "summaries/cells.npz"):
             saved = f"No results are lost. {restore} pass --resume, which writes it again"
         elif year is None:
-            saved = f"The tables and checkpoints are not affected. {restore} {again}"
+            saved = f"The files in tables and the checkpoints are not affected. {restore} {again}"
         elif earlier := [each for each in self.checkpoints if each < year]:
             move = f"move away the checkpoints after {max(earlier)} and pass --resume"
             saved = f"It is of {year}, and other years are not affected. {restore} {move}"
         else:
             saved = f"It is of {year}, and other years and the checkpoints are not affected. {restore} {again}"
         return DamageError(f"{self.root / name} {fault}. {saved}.")
+
+    def _is_superseded(self, name: str) -> bool:
+        with contextlib.suppress(OSError, ValueError, AttributeError, KeyError):
+            manifest = json.loads(read_text(self.root / "run.json"))
+            return is_intact(manifest) and manifest["checksums"].get(name) != self.lists.get(name)
+        return False

@@ -3,6 +3,7 @@
 `run.json` is the one record of what is finished. All else is forced to the disk before it, or can be made again.
 """
 
+import shutil
 from collections.abc import Callable
 from typing import Any
 
@@ -15,11 +16,12 @@ from edysgrid.errors import InputError
 from edysgrid.store.checkpoints.checking import SEAL
 from edysgrid.store.checkpoints.tiles import seal_checkpoint
 from edysgrid.store.checksums import START, RunChecksums
-from edysgrid.store.files import remove, replace_file, set_aside, sync, with_folders
+from edysgrid.store.files import remove, replace_file, replacing, set_aside, sync, with_folders
+from edysgrid.store.manifests import Manifest
 from edysgrid.store.results.chunks import CheckedChunks
 from edysgrid.store.results.metadata import checksum_of_listing
 from edysgrid.store.results.writing import ResultWriter
-from edysgrid.store.run_folder import RunFolder
+from edysgrid.store.run_folder import RunFolder, finished_years
 from edysgrid.store.summary_store import background_files, summary_files, year_file
 from edysgrid.store.tables.cell_logs import EMPTY, check_log, cut_log, extend_log
 
@@ -56,6 +58,7 @@ class Committer:
             times_complete=times,
             checkpoints=list(folder.complete_checkpoints()),
             checksums=lists,
+            results_checksum=checksum_of_listing(self._listing),
             first_summary_year=min(folder.stored_summaries(manifest).first_year, year + 1),
             **inputs,
         )
@@ -63,11 +66,12 @@ class Committer:
         folder.drop_checkpoints(but=folder.complete_checkpoints())
         for path in summary_files(folder.path, after=year):
             remove(path)
-        folder.drop_final_tables()
+        for path in folder.drop_final_tables():
+            self._tell(f"{path} is out of date, and cannot be removed now. Close it before the run ends.")
         for name in sorted(self._tables.lost):
             self._tell(f"{folder.table(name)} is missing or changed, and has no other copy, so it is not continued.")
         self._write_tables()
-        self._go_back_in_logs()
+        self._go_back_in_logs(manifest)
         hashes = (f"# {digest}  {key}\n" for key, digest in inputs["input_sha256"].items())
         header = f"# Resolved by edysgrid {__version__}. SHA-256 of the inputs:\n{''.join(hashes)}"
         replace_file(folder.scenario, header + tomli_w.dumps(inputs["scenario"]), durable=True)
@@ -75,7 +79,7 @@ class Committer:
     def commit(self, year: int, reports: list[MonthReport], units: dict[str, str], checkpoints_kept: int) -> None:
         folder, times, columns = self._folder, self._times(year), reports[-1].columns
         written = {path: checksum for report in reports for path, checksum in report.files.items()}
-        seal_checkpoint(folder.checkpoint(year), year, self._simulation, written)
+        seal = seal_checkpoint(folder.checkpoint(year), year, self._simulation, written)
         summaries = year_file(year, [report.summary for report in reports])
         summaries |= self._tables.add_year(year, reports, units, folder.model_tables)
         results = {path: checksum for path, checksum in written.items() if path.startswith(folder.results.name)}
@@ -88,8 +92,14 @@ class Committer:
         earlier = folder.complete_checkpoints()
         kept = [*earlier, year][-checkpoints_kept:]
         logged = {"log_marks": {str(each): folder.log_marks(each) for each in earlier} | {str(year): self.marks}}
+        seals = folder.read_manifest().get("checkpoint_checksums", {}) | {str(year): seal}
         folder.update_manifest(
-            times_complete=times, checkpoints=kept, columns=columns, checksums=lists, **(logged if self.marks else {})
+            checkpoint_checksums=seals,
+            times_complete=times,
+            checkpoints=kept,
+            columns=columns,
+            checksums=lists,
+            **(logged if self.marks else {}),
         )
         self._writer.publish(self._listing, times, columns)
         self._write_tables()
@@ -111,12 +121,13 @@ class Committer:
                 self._unwritten.add(name)
                 self._tell(f"{self._folder.table(name)} cannot be replaced now. Close it before the run ends.")
 
-    def _go_back_in_logs(self) -> None:
+    def _go_back_in_logs(self, before: Manifest) -> None:
         """They are too large to keep twice. One that the user has changed is set aside, and begun again."""
         folder, logs = self._folder, self._simulation.logs
         for name, mark in list(self.marks.items()):
             try:
                 check_log(folder.table(name), mark)
+                self._keep_added_rows(name, before)
                 cut_log(folder.table(name), mark)
             except InputError:
                 was = (
@@ -133,3 +144,13 @@ class Committer:
                 folder.update_manifest(logs_begun_again=begun | {name: self._year + 1}, log_marks=marks)
             if logs and not self.marks[name][0]:
                 self.marks[name] = extend_log(folder.table(name), EMPTY, [[(0, logs.headers[name].encode())]])
+
+    def _keep_added_rows(self, name: str, before: Manifest) -> None:
+        """A run that was killed leaves rows beyond the mark. In one that finished, they are the user's."""
+        years, path = finished_years(before), self._folder.table(name)
+        mark = before.get("log_marks", {}).get(str(years.stop - 1), {}).get(name)
+        if mark and len(years) == before["scenario"]["years"] and path.stat().st_size > mark[0]:
+            kept = set_aside(path)
+            with kept.open("rb") as source, replacing(path) as copy:
+                shutil.copyfileobj(source, copy)
+            self._tell(f"{path} had rows added to it, so it is kept as {kept.name}.")

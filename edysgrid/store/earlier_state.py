@@ -79,10 +79,9 @@ def _last_checkpoint(folder: RunFolder) -> Path:
         raise InputError(f"{folder.path} holds an ensemble. Start from one of the run folders in its `members`.")
     keys = folder.read_manifest()["scenario"]
     year = keys["start"] + keys["years"] - 1
-    path = folder.complete_checkpoints().get(year)
-    if path is None:
+    if year not in folder.complete_checkpoints():
         raise InputError(
             f"{folder.path}: this run has no checkpoint for its last year, {year}. Finish it with --resume, or name "
             "one of the folders in its `checkpoints`."
         )
-    return path
+    return folder.own_checkpoint(year)

@@ -15,7 +15,9 @@ FORMAT, FORMAT_VERSION = "edysgrid-ensemble", 2
 
 Members = list[dict[str, Any]]
 """The labels of each."""
-_WITHOUT_MANIFEST = "Each folder in `members` still opens as a run. Restore it from a copy, or run into another folder."
+_WITHOUT_MANIFEST = (
+    "Each folder in `members` still opens as a run. Remove this file, and run the ensemble with --resume."
+)
 
 
 def _is_complete(manifest: Manifest) -> bool:
@@ -51,9 +53,15 @@ class EnsembleFolder:
             )
         if present and resume and present != members:
             raise InputError(f"{self.path} holds other members. Resume with the same ones, or pass --overwrite.")
-        for index in range(len(present), len(members)):
+        for run in self._runs():
+            run.read_manifest()
+        # With no manifest, a resume still checks that each run has the keys of the member in its place.
+        for index in range(len(present), len(members)) if present or not resume else ():
             if RunFolder(self.member(index)).manifest.exists():
-                raise InputError(f"{self.member(index)} holds a run that is no member. Move it away.")
+                raise InputError(
+                    f"{self.member(index)} holds a run that is no member. Move it away or, if ensemble.json was lost, "
+                    "pass --resume."
+                )
 
     def check_apart(self, inputs: dict[str, Path]) -> None:
         for folder in self._runs():

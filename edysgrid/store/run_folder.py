@@ -12,7 +12,7 @@ from typing import Any
 
 from edysgrid.errors import DamageError, InputError
 from edysgrid.store import checksums, summary_store
-from edysgrid.store.checkpoints.checking import SEAL
+from edysgrid.store.checkpoints.checking import SEAL, damaged, read_seal
 from edysgrid.store.checkpoints.tiles import checkpoints_in
 from edysgrid.store.checksums import Checksums, RunChecksums, checksum
 from edysgrid.store.files import Location, is_local, locate, names_in, read_text, remove, replace_file
@@ -27,7 +27,8 @@ ENSEMBLE_MANIFEST = "ensemble.json"
 _PROPERTY_REPORTS = "property-*.html"
 _LIST = re.compile(rf"(\d{{1,4}}|{checksums.START})\.json")
 _WITHOUT_MANIFEST = (
-    "Restore it from a copy, or run resolved-scenario.toml again. Meanwhile the files in tables still stand, "
+    "Restore it from a copy, or run resolved-scenario.toml again into another folder. In an ensemble, remove this "
+    "member's folder and pass --resume. Meanwhile the files in tables still stand, "
     "xarray.open_zarr reads results.zarr unchecked, and a checkpoint can be an initial_state."
 )
 
@@ -139,17 +140,23 @@ class RunFolder:
         for path in self._written():
             remove(path)
 
-    def drop_final_tables(self) -> None:
-        """They, and any report, are about to be out of date."""
+    def drop_final_tables(self) -> list[Location]:
+        """They, and any report, are about to be out of date. Returns those that another program holds open."""
         for path in self._final():
-            if path.exists():
+            with contextlib.suppress(FileNotFoundError, PermissionError):
                 remove(path)
+        held = [path for path in self._final() if path.exists()]
         self.update_manifest(final_tables=self.final_tables)
+        return held
 
     def read_manifest(self) -> Manifest:
         if not self.manifest.is_file():
             if self.results.exists():
                 raise DamageError(f"{self.path} holds no run, for {self.manifest} is missing. {_WITHOUT_MANIFEST}")
+            if (self.path / "members/1/run.json").exists():
+                raise DamageError(
+                    f"{self.path / ENSEMBLE_MANIFEST} is missing. No results are lost: run the ensemble with --resume."
+                )
             raise InputError(f"{self.path} holds no run: there is no run.json. Give the folder that a run wrote.")
         return read_manifest(self.manifest, FORMAT, FORMAT_VERSION, _is_complete, _WITHOUT_MANIFEST)
 
@@ -193,6 +200,14 @@ class RunFolder:
             for year, path in checkpoints_in(self.checkpoints).items()
             if year in listed or (year < max(listed, default=0) and (path / SEAL).exists())
         }
+
+    def own_checkpoint(self, year: int) -> Location:
+        """Once it is known to be the one that this run wrote for that year."""
+        path, expected = self.checkpoint(year), self.read_manifest().get("checkpoint_checksums", {}).get(str(year))
+        seal = read_seal(path)
+        if seal["year"] != year or expected not in (None, seal.get("checksum")):
+            raise damaged(path, f"{path / SEAL} is of another run or year")
+        return path
 
     def drop_checkpoints(self, but: Iterable[int]) -> None:
         for year in checkpoints_in(self.checkpoints).keys() - set(but):

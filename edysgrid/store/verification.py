@@ -3,11 +3,12 @@
 import contextlib
 import functools
 import json
+import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from edysgrid.errors import DamageError
-from edysgrid.store.checkpoints.checking import read_seal, stored_tile
+from edysgrid.store.checkpoints.checking import SEAL, read_seal, stored_tile
 from edysgrid.store.checksums import ALTERED, RunChecksums, UnreadableError, read_matching
 from edysgrid.store.ensemble_folder import EnsembleFolder
 from edysgrid.store.files import Location
@@ -68,7 +69,7 @@ def _noting(faults: list[str]) -> Iterator[None]:
 def _all_checks(folder: RunFolder, notes: list[str]) -> Iterator[Iterable[Check]]:
     manifest = folder.read_manifest()
     years, summaries = finished_years(manifest), folder.stored_summaries(manifest)
-    if len(years) < manifest["scenario"]["years"]:
+    if not (is_finished := len(years) == manifest["scenario"]["years"]):
         notes.append(f"{folder.path} has finished {len(years)} of its {manifest['scenario']['years']} years")
     if not years:
         return
@@ -80,30 +81,49 @@ def _all_checks(folder: RunFolder, notes: list[str]) -> Iterator[Iterable[Check]
     yield [functools.partial(open_stored, folder)]
     yield checks_of_years(folder, manifest, years[-1])
     yield [summaries.legend, functools.partial(summaries.read, "cells")] if summaries.years else []
-    yield _plain_metadata_checks(folder, manifest)
+    if lost := _lost_tables(folder, manifest):
+        notes.append(f"{folder.path} has no other copy of its tables {', '.join(lost)}, which are missing or changed")
+    yield _plain_metadata_checks(folder, manifest, is_finished)
     for year in sorted({*manifest["checkpoints"], *folder.complete_checkpoints()}):
-        yield _checkpoint_checks(folder.checkpoint(year))
+        yield [functools.partial(_check_checkpoint, folder, year, year in manifest["checkpoints"])]
 
 
-def _checkpoint_checks(path: Location) -> Iterator[Check]:
-    if not path.exists():
-        raise DamageError(f"{path} is missing. The results are not affected, but no run can go on from that year.")
-    seal = read_seal(path)
-    for name in seal["tiles"]:
-        yield stored_tile(path, seal, name).check
+def _lost_tables(folder: RunFolder, manifest: Manifest) -> list[str]:
+    with contextlib.suppress(DamageError):
+        return sorted(folder.growing_tables(manifest, finished_years(manifest)[-1]).lost)
+    return []
 
 
-def _plain_metadata_checks(folder: RunFolder, manifest: Manifest) -> Iterator[Check]:
+def _check_checkpoint(folder: RunFolder, year: int, was_listed: bool) -> None:
+    path = folder.checkpoint(year)
+    try:
+        if not path.exists():
+            raise DamageError(f"{path} is missing. The results are not affected, but no run can go on from that year.")
+        seal = read_seal(folder.own_checkpoint(year))
+        for name in seal["tiles"]:
+            stored_tile(path, seal, name).check()
+    except DamageError:
+        # A run that is going on removes its older checkpoints.
+        if year in folder.read_manifest()["checkpoints"] or (not was_listed and (path / SEAL).exists()):
+            raise
+
+
+def _plain_metadata_checks(folder: RunFolder, manifest: Manifest, is_finished: bool) -> Iterator[Check]:
     """edysgrid does not rely on these, but other readers of Zarr do."""
     listing = CheckedChunks(RunChecksums.of(folder.path, manifest), manifest).listing
     for name, expected in (listing["metadata"] | {CONSOLIDATED: listing}).items():
-        yield functools.partial(_check_json, folder.path / RESULTS / name, expected)
+        yield functools.partial(_check_json, folder.path / RESULTS / name, expected, is_finished)
 
 
-def _check_json(path: Location, expected: Any) -> None:
+def _check_json(path: Location, expected: Any, is_finished: bool) -> None:
+    """Until a run has finished, its arrays may be growing."""
+
+    def compared(content: Any) -> str:
+        text = json.dumps(content, sort_keys=True)
+        return text if is_finished else re.sub(r'"shape": \[[^]]*\]', "", text)
+
     try:
-        is_same = json.dumps(json.loads(read_matching(path)), sort_keys=True) == json.dumps(expected, sort_keys=True)
-        fault = "" if is_same else f"{ALTERED}, or the run is going on or was stopped as it wrote it"
+        fault = "" if compared(json.loads(read_matching(path))) == compared(expected) else ALTERED
     except (UnreadableError, ValueError) as error:
         fault = str(error) if isinstance(error, UnreadableError) else ALTERED
     if fault:

@@ -93,6 +93,14 @@ def test_an_edited_log_is_set_aside_and_does_not_stop_a_resume(valley, whole, tm
         edysgrid.open_table(tmp_path / "run", "log_Summary")
 
 
+def test_rows_that_were_added_to_a_log_are_kept(valley, whole, tmp_path):
+    log = shutil.copytree(whole, tmp_path / "run") / "tables/log_Summary.csv"
+    log.write_text(longer := f"{log.read_text()}Mean, 5\n")
+    run(valley, tmp_path / "run", resume=True, years=7)
+    assert log.with_suffix(".changed.csv").read_text() == longer
+    assert edysgrid.open_table(tmp_path / "run", "log_Summary").iloc[:, 0].max() == 7
+
+
 def test_a_run_at_a_url_is_extended(valley, whole, tmp_path):
     url = f"memory://{tmp_path.name}/run"
     run(valley, url, years=4)

@@ -143,6 +143,7 @@ def test_negatives_as_accountants_write_them(text, value):
     [
         "plot;species;biomass_kg_ha\n1;DISP;1.400\n1;SPAI;2.150\n",
         "plot\tspecies\tbiomass_kg_ha\n1\tDISP\t1.400\n1\tSPAI\t2.150\n",
+        "plot;species;biomass_kg_ha;lat\n1;DISP;1.400;37.25\n",
         "plot,species,biomass_kg_ha\n1,DISP,1.400\n1,SPAI,2.150\n1,ATTO,850\n",
     ],
 )
@@ -168,3 +169,15 @@ def test_text_in_a_workbook_may_have_thousands_too(path):
     book.save(path)
     with pytest.raises(InputError, match="thousands or decimals"):
         read_table(path, ["plot"]).numbers("mass_g_m2")
+
+
+def test_the_key_comes_before_what_other_columns_show(path):
+    path.write_text("plot;mass_g;height_m\n1;1.400;0.25\n")
+    with with_decimal_mark(","):
+        table = read_table(path, ["plot"])
+    assert [table.numbers(name).item() for name in ("mass_g", "height_m")] == [1400, 0.25]
+
+
+def test_a_typed_zero_beside_a_small_whole_number_is_still_a_decimal(path):
+    path.write_text("plot,mass_g\n1,12.370\n2,61\n*3,5\n")
+    assert read_table(path, ["plot"]).numbers("mass_g").tolist() == [12.37, 61, 5]

@@ -240,3 +240,13 @@ def test_a_scenario_that_is_not_toml_has_its_line_shown(scenario):
     edit(scenario, "years = 2", "years = 2,5")
     with pytest.raises(edysgrid.InputError, match=r"line 2.*'years = 2,5'"):
         edysgrid.load(scenario)
+
+
+def test_a_wells_record_from_usgs_needs_no_editing(tmp_path):
+    scenario = write_scenario(tmp_path, depths={1: 1})
+    rows = ["1955-06\t4\t1", "2000-01-01\t10\t1", "2000-01-01\t90\t1", "2000-12-31\t10\tP"]
+    lines = ["site_no\tlev_dt\tlev_va\tlev_status_cd", "15s\t10d\t12s\t1s", *(f"1\t{row}" for row in rows)]
+    (tmp_path / "depths.csv").write_text("\n".join(lines))
+    assert all(text in str(edysgrid.load(scenario)) for text in ("3.05", "left out: 2", "as they stand: 1"))
+    with pytest.raises(edysgrid.InputError, match="its columns are in ft"):
+        edysgrid.load(scenario, groundwater={"units": "m"})

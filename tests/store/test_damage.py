@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 
 import edysgrid
+from edysgrid.store.results.writing import ResultWriter
 from tests.release.test_stored_runs import STORED
 from tests.scenarios import as_format_1, assert_same_run, contents, write_scenario
 
@@ -141,7 +142,7 @@ def test_the_mends_that_the_messages_give_work(scenario, run, whole, command):
     (run / "results.zarr/runoff/1.0.0").unlink()
     assert "move away the checkpoints after 2000 and pass --resume" in command("verify", run).stderr
     shutil.rmtree(run / "checkpoints/2001.zarr")
-    for name in ("summaries/legend.json", "summaries/cells.npz", "results.zarr/runoff/.zattrs"):
+    for name in ("summaries/legend.json", "summaries/cells.npz", "results.zarr/.zmetadata"):
         (run / name).write_text("{")
     resume(scenario, run, years=2)
     assert command("verify", run).exit_code == 0
@@ -186,13 +187,17 @@ def test_format_1_has_no_checksums_but_a_lost_file_is_noticed(run, command, name
 
 
 def test_format_1_goes_on_with_checksums_and_without_a_table_that_was_changed(scenario, run, command):
-    (as_format_1(run) / "tables/transport.csv").write_text("mine")
+    first_years = (as_format_1(run) / "tables/transport.csv").read_text()
+    (run / "tables/transport.csv").write_text("mine")
     resume(scenario, run)
     assert (run / "tables/transport.csv").read_text() == "mine"
     (run / "tables/residuals.csv").unlink()
     assert edysgrid.open_table(run, "residuals")["month"].nunique() == 36
     with pytest.raises(edysgrid.InputError, match="no other copy"):
         edysgrid.open_table(run, "transport")
+    assert command("report", run).exit_code == 0
+    (run / "tables/transport.csv").write_text(first_years)
+    assert edysgrid.open_table(run, "transport")["month"].max().startswith("2002")
     assert command("verify", run).exit_code == 0
     alter(run / "results.zarr/runoff/2.0.0")
     assert command("verify", run).exit_code == 2
@@ -211,3 +216,41 @@ def test_an_ensemble_is_not_summed_up_without_a_damaged_member(scenario, tmp_pat
         DAMAGE[damage](path)
         for each in ("verify", "report"):
             assert str(path) in command(each, tmp_path).stderr
+    shutil.rmtree(tmp_path / "members/2")
+    (tmp_path / "ensemble.json").unlink()
+    assert "ensemble.json is missing" in command("verify", tmp_path).stderr
+    edysgrid.run_ensemble(edysgrid.load(scenario, years=1, **KEYS), tmp_path, seeds=[1, 2], resume=True, progress=False)
+    assert command("verify", tmp_path).exit_code == 0
+
+
+def test_a_checkpoint_of_another_run_or_year_is_not_taken(scenario, run, tmp_path, command):
+    drier = edysgrid.load(scenario, years=2, **KEYS | {"weather.precipitation_factor": 0.2})
+    edysgrid.run(drier, tmp_path / "drier", progress=False)
+    for source in (tmp_path / "drier/checkpoints/2001.zarr", run / "checkpoints/2000.zarr"):
+        shutil.copytree(source, run / "checkpoints/2001.zarr", dirs_exist_ok=True)
+        assert "another run or year" in command("verify", run).stderr
+        with pytest.raises(edysgrid.InputError, match="another run or year"):
+            resume(scenario, run)
+
+
+def test_results_that_were_opened_before_an_overwrite_say_so(scenario, run):
+    results = edysgrid.open_results(run)
+    edysgrid.run(
+        edysgrid.load(scenario, **KEYS | {"weather.precipitation_factor": 0.2}), run, overwrite=True, progress=False
+    )
+    with pytest.raises(edysgrid.InputError, match="has been replaced since it was opened"):
+        results.load()
+
+
+def test_a_run_that_is_going_on_is_not_called_damaged(scenario, run, command, monkeypatch):
+    """It is checked between its commit and the lengthening of its arrays."""
+    publish, found = ResultWriter.publish, []
+
+    def after_checking(*arguments, **keys):
+        found.append(command("verify", run).exit_code if not keys else 0)
+        publish(*arguments, **keys)
+
+    shutil.rmtree(run)
+    monkeypatch.setattr(ResultWriter, "publish", after_checking)
+    edysgrid.run(edysgrid.load(scenario, **KEYS), run, progress=False)
+    assert found[:-1] == [0, 0, 0, 0]

@@ -109,3 +109,18 @@ def test_printed_commands_reach_sh_as_they_were():
         ["sh", "-c", command_line(["printf", "%s\\n", *words])], capture_output=True, text=True, check=True
     )
     assert shown.stdout.splitlines() == words
+
+
+def test_a_final_table_that_cannot_be_removed_does_not_stop_a_resume(scenario, tmp_path, monkeypatch):
+    edysgrid.run(edysgrid.load(scenario, years=1), tmp_path / "run", progress=False)
+    unlink = os.unlink
+
+    def refuse(path, **keys):
+        if Path(path).name == "biomass_by_landscape.csv":
+            raise PermissionError(13, "Access is denied", str(path))
+        unlink(path, **keys)
+
+    monkeypatch.setattr(os, "unlink", refuse)
+    monkeypatch.setattr(files, "PAUSES_S", ())
+    assert edysgrid.run(scenario, tmp_path / "run", resume=True, progress=False).sizes["time"] == 2
+    assert "\n2001," in (tmp_path / "run/tables/biomass_by_landscape.csv").read_text()

@@ -9,7 +9,7 @@ import xarray as xr
 
 import edysgrid
 from tests.processes import FILL_DISK, KILL, KILL_WHILE_WRITING, finish, start, wait_until
-from tests.scenarios import as_format_1, assert_same_run, contents, edit, write_hillside, write_scenario
+from tests.scenarios import MEADOW, as_format_1, assert_same_run, contents, edit, write_hillside, write_scenario
 
 KEYS = {"engine.tile": 5, "engine.checkpoints_kept": 1, "output.month": 6}
 
@@ -150,7 +150,7 @@ def test_a_damaged_checkpoint_is_refused_and_nothing_changes(estate, first_year,
     assert contents(out, but="run.log") == before
 
 
-@pytest.mark.parametrize("lost", ["results.zarr/runoff/0.1.0", "results.zarr/.zmetadata", "summaries/2000.npz"])
+@pytest.mark.parametrize("lost", ["results.zarr/runoff/0.1.0", "results.zarr/x/0", "summaries/2000.npz"])
 def test_a_run_that_has_lost_results_is_not_extended(estate, first_year, tmp_path, lost):
     out = shutil.copytree(first_year, tmp_path / "run")
     (out / lost).unlink()
@@ -217,3 +217,20 @@ def test_a_longer_record_may_not_change_the_years_that_a_run_cycled_through(tmp_
     weather.write_text(longer)
     with pytest.raises(edysgrid.InputError, match="gives other weather for 2001"):
         run(scenario, tmp_path / "run", resume=True, years=3)
+
+
+def test_lengthened_gauges_may_not_change_places(tmp_path):
+    scenario = write_scenario(tmp_path, {1: (139, MEADOW), 2: (139, MEADOW)}, years=2)
+    (tmp_path / "plots.csv").write_text("plot,soil,gauge\n1,139,1\n2,139,2\n")
+    wet = (tmp_path / "weather.csv").read_text()
+    keys, texts = (
+        {"weather.file": None, "weather.gauges": {1: "a.csv", 2: "b.csv"}},
+        (wet, wet.replace(",20.0", ",5.0")),
+    )
+    for name, text in zip("ab", texts, strict=True):
+        (tmp_path / f"{name}.csv").write_text(text[: text.index("2001-01-01")])
+    run(scenario, tmp_path / "run", years=1, **keys)
+    for name, text in zip("ba", texts, strict=True):
+        (tmp_path / f"{name}.csv").write_text(text)
+    with pytest.raises(edysgrid.InputError, match="gives other weather for 2000"):
+        run(scenario, tmp_path / "run", resume=True, **keys)

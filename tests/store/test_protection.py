@@ -54,3 +54,22 @@ def test_tables_that_were_written_before_are_replaced(district, tmp_path, comman
     (tmp_path / "fields.csv").write_text("changed")
     assert command(*arguments).exit_code == 0
     assert (tmp_path / "fields.csv").read_text() != "changed"
+
+
+def test_another_scenarios_input_is_known_from_a_folder_above(district, tmp_path, command):
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data/fields.csv").write_text("mine")
+    (tmp_path / "other.toml").write_text("[landscape]\nfields = 'data\\fields.csv'\n")
+    assert "an input of" in command("tables", district / "out", "--out", tmp_path / "data", "--overwrite").stderr
+
+
+def test_no_other_run_is_harmed(district, hillside_run, command):
+    assert "is a part of" in command("report", hillside_run, "--out", district / "out/run.json", "--overwrite").stderr
+    assert "own tables" in command("tables", district / "out", "--out", district / "out/summaries/../tables").stderr
+
+
+def test_an_export_leaves_the_world_file_of_another_raster(hillside_run, tmp_path, command):
+    for name in ("dem.tiff", "dem.tfw"):
+        (tmp_path / name).write_text("mine")
+    assert command("export", hillside_run, "runoff", "--out", tmp_path / "dem.tif").exit_code == 0
+    assert (tmp_path / "dem.tfw").exists()

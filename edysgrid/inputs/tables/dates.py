@@ -32,7 +32,7 @@ _SPELLINGS = [
 ]
 _WIDTHS = {"%Y%m%d": 8, "%Y%j": 7}
 _NOT_THE_DATE = re.compile(
-    r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|[t ]\d{1,2}:\d\d.*$|(?<=\d)(st|nd|rd|th)\b|(?<=sep)t\b"
+    r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|[t ]\d{1,2}:\d\d.*$|(?<=\d)(st|nd|rd|th)\b|(?<=sep)t\b|(?<=^\d{8}) \d{4}$"
 )
 _PUNCTUATION = re.compile(r"[\s/.,-]+")
 _MONTH_ALONE = re.compile(r"\d{4} ?\d\d|\d{4} (\d|[a-z]+)|\d\d? \d{4}|[a-z]+ (\d\d){1,2}")

@@ -14,6 +14,7 @@ from edysgrid.inputs.tables.table import column_name
 _TITLE_ROWS = 200
 _ROWS_LOOKED_AT = 6
 _VALUE = re.compile(r"[(+-]?[.,]?\d")
+_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{2,4}|\d{8}")
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,9 @@ def _candidates(sheet: Sheet, wanted: Wanted) -> Iterator[Header]:
         names = renamed([column_name(cell) for cell in headings], wanted.aliases)
         if any(names):
             fits = set(wanted.required) <= set(names) and wanted.fits(names)
-            yield Header(sheet, index, headings, names, fits, _is_above_values(headings, window))
+            yield Header(
+                sheet, index, headings, names, fits, _is_above_values(headings, window, sheet.separator == " ")
+            )
 
 
 def _parted_by_spaces(row: list[str]) -> list[str]:
@@ -109,13 +112,18 @@ def _parted_by_spaces(row: list[str]) -> list[str]:
     return headings
 
 
-def _is_above_values(headings: list[str], below: list[list[str]]) -> bool:
-    """Whether it is a row of words, and the rows below are as wide and end in one that is largely values."""
+def _is_above_values(headings: list[str], below: list[list[str]], is_spaced: bool) -> bool:
+    """Whether it is a row of words, and the rows below fit under it and end in one that has values.
+
+    Any sentence has words between spaces, so there the rows must also be as wide, and largely values.
+    """
     width, rows = _width(headings), [row for row in below if any(row)]
-    if width < 2 or not rows or 2 * sum(parse_number(cell) is not None for cell in headings) >= width:
+    numbers = sum(parse_number(cell) is not None for cell in headings)
+    if width < 2 or not rows or 2 * numbers >= width or any(map(_DATE.match, headings)):
         return False
-    is_as_wide = all(_width(row) <= len(headings) and len(row) >= width for row in rows)
-    return is_as_wide and 3 * sum(bool(_VALUE.match(cell)) for cell in rows[-1]) >= sum(map(bool, rows[-1]))
+    values = sum(bool(_VALUE.match(cell)) for cell in rows[-1])
+    fit = all(_width(row) <= len(headings) and len(row) >= (width if is_spaced else 2) for row in rows)
+    return fit and values > 0 and (3 * values >= _width(rows[-1]) or not is_spaced)
 
 
 def _width(row: list[str]) -> int:

@@ -1,6 +1,7 @@
 """Numbers as they are written in different countries."""
 
 import contextlib
+import math
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
@@ -88,8 +89,9 @@ def as_thousands(text: str) -> float:
     return float(re.sub("[.,]", "", _normalized(text)))
 
 
-def mixes_whole_numbers(texts: Iterable[str]) -> bool:
-    """As in 1.400 beside 850. Whoever kept the zeros of a decimal would have written 850.000."""
+def suggests_thousands(texts: Iterable[str]) -> bool:
+    """As 1.400 does beside 850. Whoever kept a decimal's zeros would have written 850.000, and 1400 is the nearer."""
     distinct = set(texts)
-    has_zeros = any(text.endswith("0") and doubtful_mark(text) for text in distinct)
-    return has_zeros and any(re.fullmatch(r"[1-9]\d\d?", text) for text in distinct)
+    thousands = [as_thousands(text) for text in distinct if text.endswith("0") and doubtful_mark(text)]
+    whole = [int(text) for text in distinct if re.fullmatch(r"[1-9]\d\d?", text, re.ASCII)]
+    return bool(thousands and whole) and min(map(abs, thousands)) / max(whole) < math.sqrt(1000)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from edysgrid.errors import InputError
 from edysgrid.inputs.tables.headers import Wanted, find_header
-from edysgrid.inputs.tables.numerals import given_decimal_mark, parse_number
+from edysgrid.inputs.tables.numerals import parse_number
 from edysgrid.inputs.tables.sheets import Sheet
 from edysgrid.inputs.tables.table import Table, column_name
 
@@ -23,7 +23,8 @@ _NO_UNIT = re.compile(
     r"|units?|text|id|code|number|no|date|year|deg(rees?)?|[ymd_]{4,}|tot|m[ai][xn]|avg|smp|tm[xn]|\d+[sdn]"
 )
 _TOTAL = re.compile(r"(grand_)?totals?|sum|mean|average")
-_NOTE = re.compile(r"```|\*|(sources?|notes?)\s*(:|$)", re.IGNORECASE)
+_NOTE = re.compile(r"```|\*(?!\w+$)|(sources?|notes?)\s*(:|$)", re.IGNORECASE)
+_END = re.compile("end( of)? data", re.IGNORECASE)
 _REMARK = re.compile(r"(\w+_)?(qc|flag|quality|status|remarks?|notes?|comments?|observation)")
 
 
@@ -62,7 +63,7 @@ def read_table(
     cells = {name: [row[index] if index < len(row) else "" for _, row in body] for name, index in named.items()}
     written = {name: header.headings[index] for name, index in named.items()}
     lines = [line for line, _ in body]
-    return Table(path, lines, cells, written, title, sheet.name, sheet.separator, decimal_mark=given_decimal_mark())
+    return Table(path, lines, cells, written, title, sheet.name, sheet.separator)
 
 
 def _holds_units(row: list[str], last: list[str]) -> bool:
@@ -112,7 +113,8 @@ def _without_foot(rows: list[Row], names: list[str]) -> list[Row]:
         first = next(index for index, cell in enumerate(row) if cell)
         is_total = _TOTAL.fullmatch(column_name(row[first])) and names[first : first + 1] != ["measure"]
         is_prose = line > rows[-2][0] + 1 and re.match(r"[^\W\d]\S* \S", row[0]) and not any(row[1:]) and len(names) > 1
-        is_note = _NOTE.match(row[0]) or (_NOTE.match(row[0].partition(" ")[0]) and not any(row[1:]))
+        is_marked = row[0].startswith("*") or _NOTE.match(row[0].partition(" ")[0])
+        is_note = _NOTE.match(row[0]) or (is_marked and not any(row[1:])) or _END.fullmatch(" ".join(row).strip())
         if not (is_total or is_prose or is_note):
             break
         rows.pop()

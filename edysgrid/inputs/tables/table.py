@@ -18,13 +18,16 @@ from edysgrid.inputs.tables.numerals import (
     as_thousands,
     decimal_marks,
     doubtful_mark,
+    given_decimal_mark,
     is_blank,
     is_missing,
-    mixes_whole_numbers,
     parse_number,
+    suggests_thousands,
 )
 
 _BEFORE_UNIT = re.compile(r"(.*?\d)\s*([^\d\s.,].*)")
+# Labels and dates have points of their own, and coordinates are often pasted in from elsewhere.
+_NO_EVIDENCE = re.compile(r"(\w+_)?(plot|field|property|id|name|code|date|month|period|x|y|lat|lon|long|l\w+itude)")
 
 
 def column_name(text: str) -> str:
@@ -47,7 +50,7 @@ class Table:
     overridden: dict[tuple[int, str], str] = field(default_factory=dict)
     """Where a cell's value came from, if not from the file."""
     row_word: str = "line"
-    decimal_mark: str = ""
+    decimal_mark: str = field(default_factory=given_decimal_mark)
     """For the numbers that the table leaves in doubt, if it is known."""
 
     def __len__(self) -> int:
@@ -118,20 +121,21 @@ class Table:
     def _is_decimal(self, mark: str, column: str, row: int, low: float, high: float) -> bool:
         """Whether the mark in a number such as 1.400 is a decimal one.
 
-        The column's other numbers decide, or else the table's, or else the user. Failing those, a point is a decimal
-        one where commas part the values, or where thousands would be out of range.
+        The column's other numbers decide, or else the user, or else the table's. Failing those, a point is a decimal
+        one where commas or spaces part the values, or where thousands would be out of range.
         """
         texts = [_without_unit(text, column) for text in self.cells[column]]
-        own = decimal_marks(texts)
-        marks = own or self._decimal_marks
-        is_mixed = not own and mixes_whole_numbers(texts)
-        if marks == {mark} and not is_mixed:
+        own, is_pointed = decimal_marks(texts), self.separator in ("", ",", " ") and not self.sheet
+        marks, is_mixed = own or self._decimal_marks, not own and suggests_thousands(texts)
+        is_shown = marks == {mark} and not is_mixed
+        # The scenario's key is also in force while the package's own tables are read.
+        if is_shown and (own or is_pointed or not self.decimal_mark):
             return True
         if self.decimal_mark:
             return mark == self.decimal_mark
-        if mark == "." and not own:
-            is_usual = self.separator in ("", ",") and not (self.sheet or is_mixed or marks == {","})
-            if is_usual or any(not low <= as_thousands(text) <= high for text in texts if doubtful_mark(text)):
+        if mark == "." and not (own or is_mixed):
+            doubtful = filter(doubtful_mark, texts)
+            if (is_pointed and marks != {","}) or not any(low <= as_thousands(text) <= high for text in doubtful):
                 return True
         other = "." if mark == "," else ","
         raise self.error(
@@ -143,7 +147,9 @@ class Table:
 
     @functools.cached_property
     def _decimal_marks(self) -> set[str]:
-        return decimal_marks(itertools.chain(*self.cells.values()))
+        return decimal_marks(
+            itertools.chain(*(t for name, t in self.cells.items() if not _NO_EVIDENCE.fullmatch(name)))
+        )
 
     def integers(
         self, column: str, low: float = -1e15, high: float = 1e15, default: float | None = None
@@ -188,4 +194,4 @@ def _range(low: float, high: float) -> str:
 def _without_unit(text: str, column: str) -> str:
     """Only the column's own unit is taken off."""
     parts = _BEFORE_UNIT.fullmatch(text)
-    return parts[1] if parts and column.endswith(f"_{column_name(parts[2])}") else text
+    return parts[1] if parts and column.endswith(f"_{column_name(parts[2].replace('%', 'pct'))}") else text

@@ -1,5 +1,6 @@
 """The elements of the weather: what files call them, their units and their possible values."""
 
+import itertools
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -48,20 +49,25 @@ class Element:
         return [name for name, rank in ranks.items() if rank == min(ranks.values())]
 
     def among_headings(self, names: Iterable[str]) -> list[str]:
-        """As `among`, or else those that name it once the words that say nothing of what is measured are left out."""
-        names = list(names)
-        stems = {name: self.stem(essence(name)) for name in names}
-        for pattern in (*self.names, self.other_names):
-            if found := self.among(names) or [name for name, stem in stems.items() if re.fullmatch(pattern, stem)]:
+        """As `among`, but a name also counts once the words that say nothing of what is measured are left out."""
+        stems = {name: (self.stem(name), self.stem(essence(name))) for name in names}
+        for pattern, loosely in itertools.product((*self.names[:2], self.other_names, *self.names[2:]), (0, 1)):
+            if found := [name for name, stem in stems.items() if re.fullmatch(pattern, stem[loosely])]:
                 return found
         return []
 
     def unit_in(self, heading: str) -> Unit | None:
-        """At its end, or in its first brackets that hold one. A multiple that we do not know is no unit."""
-        for text in (heading, *re.findall(r"[(\[]([^)\]]*)", heading)):
-            stem, unit = split_unit(f"_{_HEIGHT.sub('', column_name(text))}", self.units)
-            unit = unit or split_unit(f"_{essence(column_name(text))}", self.units)[1]
-            if unit and not _MULTIPLE.search(stem):
+        """In its first brackets that hold one, or at its end. A multiple that we do not know is no unit."""
+        heading = re.sub(r"(?<![\w.])\.(?=\d)", "0.", heading)
+        for text in (*re.findall(r"[(\[]([^)\]]*)", heading), heading):
+            name = f"_{_HEIGHT.sub('', column_name(text))}"
+            stem, unit = split_unit(name, self.units)
+            unit = unit or split_unit(f"_{essence(name)}", self.units)[1]
+            # A lone m ends "6 p.m." and "Gauge M" too.
+            is_stray = unit and unit.name == "m" and text is heading and not self.among_headings([name[1:]])
+            if unit and (_MULTIPLE.search(stem) or is_stray):
+                return None
+            if unit:
                 return unit
         return None
 

@@ -32,7 +32,7 @@ def open_records(keys: WeatherKeys, seed: int, scenario: Path, stack: contextlib
             if unit and unit.name != keys.units:
                 raise InputError(
                     f'{path}: it gives precipitation in "{unit.name}", but weather.units = "{keys.units}". Remove that '
-                    "key, or mend the file."
+                    "key if the file is right. If it is not, put the true unit in the heading of its column."
                 )
     return records
 

@@ -8,6 +8,7 @@ HOT_QUANTILE = 0.95
 _HOTTEST_MEAN_C, _HOTTEST_DAYS_C = 43.0, 53.0
 # No plant grows where even the hottest days are as cold as this.
 _COLDEST_HOT_DAYS_C = 5.0
+_WETTEST_MM_DAY = 20.0
 
 
 def are_too_hot(maximum_c: NDArray[np.float64], of_all_seasons: bool = True) -> bool:
@@ -23,4 +24,7 @@ def are_running_totals(daily_mm: NDArray[np.float64]) -> bool:
     """They stand still between storms, rise by uneven steps, and fall only when they are set back to zero."""
     steps = np.diff(daily_mm).round(6)
     rises, standing = steps[steps > 0], (steps == 0) & (daily_mm[1:] > 0)
-    return bool(standing.mean() > 0.15 and len(rises) > 2 * np.sum(steps < 0) and len(np.unique(rises)) > 3)
+    is_stepped = standing.mean() > 0.15 and len(rises) > 2 * np.sum(steps < 0)
+    # A gauge's reading may also waver, or rise on every day.
+    is_vast_and_smooth = daily_mm.mean() > _WETTEST_MM_DAY and np.abs(steps).mean() < 0.1 * daily_mm.mean()
+    return bool((is_stepped or is_vast_and_smooth) and len(np.unique(rises)) > 3)

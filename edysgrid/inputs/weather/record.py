@@ -74,6 +74,9 @@ class WeatherRecord(ABC):
     def where(self, element: Element, day: np.datetime64) -> str:
         return str(self.path)
 
+    def cause_of_gap(self, element: Element, day: np.datetime64) -> str:
+        return ""
+
     def note_years(self, element: Element, years: list[int]) -> None:  # noqa: B027
         """Add the notes that sum up these years, once they have been read."""
 
@@ -147,7 +150,8 @@ class WeatherRecord(ABC):
         count = f"{len(gaps):,} day{'s' * (len(gaps) > 1)}"
         if self.keys.fill_gaps is None:
             raise InputError(
-                f"{self.where(element, gaps[0])}: the {element.label} has a gap on {spans(gaps)} ({count}). Fill "
+                f"{self.where(element, gaps[0])}: the {element.label} has a gap on {spans(gaps)} ({count})."
+                f"{self.cause_of_gap(element, gaps[0])} Fill "
                 'in the file, or set weather.fill_gaps to "zero" (dry days) or "mean" (the mean for that month).'
             )
         if self.keys.fill_gaps == "mean":
@@ -178,9 +182,9 @@ class CellRecord(WeatherRecord):
 def digests_by_year(records: Sequence[WeatherRecord]) -> dict[str, str]:
     """They let a resume tell a station's file that has been lengthened from one that has been changed."""
     years: dict[int, str] = {}
-    for record in records:
+    for gauge, record in enumerate(records):
         for (element, year), digest in record.digests.items():
-            years[year] = f"{years.get(year, '')} {element.column_key}:{digest}".strip()
+            years[year] = f"{years.get(year, '')} {gauge}:{element.column_key}:{digest}".strip()
     return {f"{STATION_YEAR}{year}": digests for year, digests in years.items()}
 
 

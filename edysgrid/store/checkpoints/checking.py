@@ -12,7 +12,7 @@ import zarr
 from edysgrid.errors import DamageError
 from edysgrid.store.checked_store import CheckedStore
 from edysgrid.store.checksums import ALTERED, Checksums, UnreadableError, is_intact, read_matching
-from edysgrid.store.files import Location, names_in
+from edysgrid.store.files import Location
 
 SEAL = "zarr.json"
 _FAULTS = (OSError, KeyError, ValueError, TypeError, IndexError, AttributeError, RuntimeError)
@@ -68,8 +68,9 @@ class StoredTile:
                 for key in listed:
                     self._read(listed, key)
             else:
-                arrays = {"positions", "first_plant", "columns", "plants", *names_in(self.checkpoint / self.name)}
-                for array in (group[name] for name in sorted(arrays - {SEAL}) if not name.startswith(".")):
+                folders = (path.name for path in (self.checkpoint / self.name).iterdir() if path.is_dir())
+                arrays = {"positions", "first_plant", "columns", "plants", *folders}
+                for array in (group[name] for name in sorted(arrays)):
                     for first in range(0, array.shape[0], array.chunks[0]):
                         array[first : first + array.chunks[0]]
 

@@ -54,12 +54,14 @@ def tile_savers(path: Location, simulation: Simulation, durable: bool) -> list[C
     ]
 
 
-def seal_checkpoint(path: Location, year: int, simulation: Simulation, files: Checksums) -> None:
-    """Once every tile is saved. `files` are by their paths from the run's folder."""
+def seal_checkpoint(path: Location, year: int, simulation: Simulation, files: Checksums) -> str:
+    """Once every tile is saved. `files` are by their paths from the run's folder. Returns the checksum of it all."""
     names, folder = [block.name for block in simulation.layout.blocks], f"{path.parent.name}/{path.name}"
     checksums = {name: files[f"{folder}/{name}/{SEAL}"] for name in names}
     attributes = {"year": year, "tiles": names, "legend": simulation.legend, "checksums": checksums}
-    replace_file(path / SEAL, json.dumps(_GROUP | {"attributes": with_checksum(attributes)}))
+    seal = with_checksum(attributes)
+    replace_file(path / SEAL, json.dumps(_GROUP | {"attributes": seal}))
+    return seal["checksum"]
 
 
 def tile_loaders(path: Location, simulation: Simulation) -> list[Callable[[], Tile]]:

@@ -4,16 +4,26 @@ import functools
 import itertools
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numcodecs
 
 from edysgrid.store.checksums import ALTERED, MISSING, RunChecksums
 from edysgrid.store.files import names_in
-from edysgrid.store.results.metadata import CONSOLIDATED, Listing, checksum_of_listing, dimensions, resized
+from edysgrid.store.results.metadata import CONSOLIDATED, Listing, checksum_of_listing, consolidate, dimensions, resized
 
 RESULTS = "results.zarr"
+
+
+def _if_whole(read: Callable[[], Listing], manifest: dict[str, Any]) -> Listing | None:
+    try:
+        # The manifest is replaced first, so it is what says how long the arrays are.
+        listing = resized(read(), manifest["times_complete"], manifest.get("columns"))
+        found, has_all = checksum_of_listing(listing), set(manifest["variables"]) <= dimensions(listing).keys()
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return None
+    return listing if has_all and manifest.get("results_checksum", found) == found else None
 
 
 class CheckedChunks:
@@ -23,19 +33,12 @@ class CheckedChunks:
         self._checksums, self._times = checksums, manifest["times_complete"]
         self._times_a_year = 1 if manifest["scenario"]["output"]["every"] == "year" else 12
         name = f"{RESULTS}/{CONSOLIDATED}"
-        content = checksums.read(name, None)
-        try:
-            self.stored_listing: Listing = json.loads(content)
-            # The manifest is replaced first, so it is what says how long the arrays are.
-            self.listing = resized(self.stored_listing, self._times, manifest.get("columns"))
-            self._dims, found = dimensions(self.listing), checksum_of_listing(self.listing)
-            is_whole = manifest.get("results_checksum", found) == found and set(manifest["variables"]) <= set(
-                self._dims
-            )
-        except (ValueError, KeyError, TypeError, AttributeError):
-            is_whole = False
-        if not is_whole:
-            raise checksums.damage(name, ALTERED, None)
+        listing = _if_whole(lambda: json.loads(checksums.read(name, None)), manifest)
+        if not listing and "results_checksum" in manifest:
+            listing = _if_whole(lambda: consolidate(checksums.root / RESULTS), manifest)
+        if not listing:
+            raise checksums.damage(name, ALTERED if (checksums.root / name).exists() else MISSING, None)
+        self.listing, self._dims = listing, dimensions(listing)
 
     def __call__(self, key: str) -> bytes | None:
         array, _, chunk = key.rpartition("/")

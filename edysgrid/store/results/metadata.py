@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 from edysgrid.store.checksums import checksum_of_json
+from edysgrid.store.files import Location, names_in, read_text
 
 CONSOLIDATED = ".zmetadata"
 Listing = dict[str, Any]
@@ -27,3 +28,11 @@ def resized(listing: Listing, times: int, columns: int | None) -> Listing:
 
 def checksum_of_listing(listing: Listing) -> str:
     return checksum_of_json(resized(listing, 0, 1))
+
+
+def consolidate(store: Location) -> Listing:
+    """From the files that repeat each part of it."""
+    folders = ["", *(f"{name}/" for name in names_in(store) if (store / name).is_dir())]
+    names = [folder + name for folder in folders for name in (".zgroup", ".zarray", ".zattrs")]
+    entries = {name: json.loads(read_text(store / name)) for name in names if (store / name).exists()}
+    return {"metadata": entries, "zarr_consolidated_format": 1}

@@ -32,11 +32,11 @@ class GrowingTables:
         self.earlier: dict[str, bytes] = {}
         """The file that keeps the rows of format 1, if it is yet to be written."""
         if unlisted := [year for year in years if str(year) not in checksums.lists]:
-            if EARLIER in checksums.rewritten:
-                earlier = json.loads(checksums.read(EARLIER, None))
-            else:
-                earlier = {name: _as_written(checksums.root / "tables" / f"{name}.csv") for name in self.names}
-                self.earlier = {EARLIER: json.dumps(earlier).encode()}
+            kept = json.loads(checksums.read(EARLIER, None)) if EARLIER in checksums.rewritten else {}
+            earlier = {
+                name: kept.get(name) or _as_written(checksums.root / f"tables/{name}.csv") for name in self.names
+            }
+            self.earlier = {} if earlier == kept else {EARLIER: json.dumps(earlier).encode()}
             self.lost = {name for name, text in earlier.items() if text is None}
             self._add({name: _until(text, unlisted[-1]) for name, text in earlier.items() if text is not None})
         for year in years:

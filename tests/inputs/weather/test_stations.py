@@ -217,7 +217,7 @@ def test_or_by_the_headings_that_name_it(station):
         ("STATION,DATE,PRCP (in),PRCP_ATTRIBUTES", "1,{d:%F},{inch},D", "1,{d:%F},0.00,H"),
         ("STATION,DATE,PRCP (in),PRCP_ATTRIBUTES", "1,{d:%F},{inch},G", "1,{d:%F},99.99, "),
         *(("Date/Time,Total Precip (mm),Total Precip Flag", "{d:%F},{mm},", f"{{d:%F}},0.0,{flag}") for flag in "MCL^"),
-        ("Date,ETo (in),qc,Precip (in),qc", "{d:%F},0.1,S,{inch}, ", "{d:%F},0.1, ,0.00,S"),
+        ("Stn Id,Date,ETo (in),qc,Precip (in),qc", "1,{d:%F},0.1,S,{inch}, ", "1,{d:%F},0.1, ,0.00,S"),
         ("date,rain_mm,flag", "{d:%F},{mm},ok", "{d:%F},0,missing"),
         ("date,precip_mm", "{d:%F},{mm}", "{d:%F},S"),
         *(
@@ -319,3 +319,55 @@ def test_alfalfa_is_not_taken_for_grass(station):
 def test_a_header_gives_the_position(station, title, latitude, elevation_m):
     record = station(rows(f"{title}\ndate,precip_mm", "{d:%F},{mm}"))
     assert (record.latitude, record.elevation_m) == approx((latitude, elevation_m))
+
+
+@pytest.mark.parametrize(
+    ("text", "keys"),
+    [
+        (
+            rows("Date,Gauge (mm),Sky,Tmax", "{d:%F},{mm},Clear,{c}", but={4: "{d:%F},{mm},Rain,{c}"}),
+            {"columns": {"precipitation": "Gauge"}},
+        ),
+        (
+            rows("date,element,sd,mean", "{d:%F},precip,9,{mm}", "{d:%F},wind,9,9"),
+            {"columns": {"precipitation": "mean"}, "units": "mm"},
+        ),
+        (rows("Read on,Rain (mm),Notes,By", "{d:%F},{mm}"), {}),
+        (rows("YYYY,MM,DD,precip_mm", "{d:%Y,%m,%d},{mm}") + "END DATA\n", {}),
+        (rows("date,P,Niederschlag (mm)", "{d:%Y%m%d} 0000,1013,{mm}"), {}),
+        (rows("# precip: daily total, resolution 0.1 mm\ndate,precip", "{d:%F},{mm}"), {"units": "mm"}),
+        (rows("Daily rain; snow depth in cm\ndate,rain", "{d:%F},{mm}"), {"units": "mm"}),
+        (rows("date,Gauge M", "{d:%F},{mm}"), {"columns": {"precipitation": "Gauge M"}, "units": "mm"}),
+        (rows("date,precip (.1 mm)", "{d:%F},{tenths}"), {"columns": {"precipitation": "precip (.1 mm)"}}),
+        (rows("date,precip_mm,Quality", "{d:%F},{mm},C"), {}),
+        (rows("date,precip_mm,wind,flag", "{d:%F},{mm},0,M"), {}),
+        (rows("STN,YEARMODA,PRCP", "1,{d:%Y%m%d},{inch}G"), {"units": "in"}),
+    ],
+)
+def test_what_stands_near_the_rain_is_not_taken_for_it(station, text, keys):
+    assert series(station(text, **keys)) == approx(MM)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (rows("date,element,sd,mean", "{d:%F},precip,9,{mm}", "{d:%F},wind,9,9"), "no column of the values"),
+        ("Rain, 2001\nDay,Oct,Nov,Dec,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep\n1" + ",0" * 12, "do not start in January"),
+        (
+            rows("DATE,PRCP,Measurement Flag,Quality Flag,Source Flag", "{d:%F},1,,,7", but={5: "{d:%F},900,,X,7"}),
+            r"\(1 day\).*flag",
+        ),
+        (rows("date,prcp,mflag_prcp,qflag_prcp", "{d:%F},1,NA,NA", but={5: "{d:%F},900,NA,X"}), r"\(1 day\)"),
+        (rows("date,Precip,PrecipFlag", "{d:%F},1,", but={5: "{d:%F},0,M"}), "The first has the flag 'M'"),
+        (rows("# 888 = missing\ndate,precip", "{d:%F},1", but={5: "{d:%F},888"}), r"\(1 day\)"),
+        (pd.DataFrame({"date": DAYS, "precip": (MM + 0.1).cumsum()}).to_csv(index=False), "is a running total"),
+    ],
+)
+def test_nor_is_doubt_passed_over(station, text, message):
+    with pytest.raises(InputError, match=message):
+        series(station(text, units="mm"))
+
+
+@pytest.mark.parametrize("title", ["Latitude (S): 33.5", "latitude = 33.5 (degrees south)", "Latitude: 33 30 S"])
+def test_the_southern_hemisphere(station, title):
+    assert station(rows(f"{title}\ndate,precip_mm", "{d:%F},{mm}")).latitude == -33.5

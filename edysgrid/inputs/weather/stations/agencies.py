@@ -18,8 +18,12 @@ STATION = re.compile(
 VALUE = re.compile(r"(data_?)?value|val|valor|valeur|wert|result|reading|amount")
 """In a table with a row for each element."""
 DAYS_IN_TOTAL = re.compile(
-    r"dapr|period_over_which_rain.*|(number_of_|n_?)?days_(of_)?accum\w*?(?<!temperature)|accum\w*_days"
+    r"dapr|ob_day_cnt|period_over_which_rain.*|(number_of_|n_?)?days_(of_)?accum\w*?(?<!temperature)|accum\w*_days"
 )
+DAYS = re.compile(r"(n_?|no_of_|number_of_)?days|period(_days)?")
+"""These are the days in a total if most are 1, and may otherwise count anything."""
+NO_READING = re.compile(r"eqp|ice|ssn|dis|mnt|\*+")
+"""USGS writes why."""
 TRACE = re.compile(r"t|tr|trace|ip|<\s*0[.,]\d+")
 
 
@@ -27,6 +31,8 @@ TRACE = re.compile(r"t|tr|trace|ip|<\s*0[.,]\d+")
 class FlagCodes:
     columns: str
     """A pattern for the names of the columns that use them."""
+    beside: str = ""
+    """A column that the table must have too."""
     missing: str = ""
     """Patterns for flags. This one marks a value that is not to be used."""
     unread: str = ""
@@ -45,8 +51,9 @@ FLAG_CODES = (
     FlagCodes("prcp_(attributes|flag)|flag_prcp", missing=_WORDS, unread="h|i", sound="d|f|g|t"),
     FlagCodes(".*_attributes", sound=r"\*|\d+"),
     # CIMIS's severe flags.
-    FlagCodes("(.*_)?qc", missing=f"{_WORDS}|s|i|n/[ac]", sound=r"\*|0|ok|good"),
-    # Environment Canada's legend, and words that explain themselves.
-    FlagCodes(".*", missing=rf"{_WORDS}|\^", unread="c|l", total="a|f", sound="a|t|y|0|†|ok|good|valid"),
+    FlagCodes("(.*_)?qc", beside="stn_id", missing=f"{_WORDS}|s|i|n/[ac]", sound=r"\*"),
+    # Environment Canada's legend.
+    FlagCodes("total_.*_flag|.*_indicateur", missing=rf"{_WORDS}|\^", unread="c|l", total="a|f", sound="t|†"),
+    FlagCodes(".*", missing=_WORDS, sound="a|t|y|0|ok|good|valid"),
 )
-FLAG = "attributes|flags?|qc|quality|q|cd|indicateur"
+FLAG = "(?:(?:quality|measurement|source|qc|[mqs])_?)?(?:flags?|code)|attributes|qc|quality|cd|indicateur"

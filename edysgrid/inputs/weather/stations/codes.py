@@ -9,13 +9,15 @@ from edysgrid.inputs.units import Unit
 from edysgrid.inputs.weather.elements import MINIMUM_TEMPERATURE, PRECIPITATION, Element
 from edysgrid.inputs.weather.stations.columns import legend_of
 
-_USUAL = re.compile(r"(-99+|999+)(\.9+)?|99\.99")
+_USUAL = re.compile(r"(-99+|999+)(\.9+)?|-99\d|99\.99")
 _NINES = re.compile(r"9\.99|99(\.9)?")
 # Repeated digits, the ends of a 16-bit integer, and NetCDF's fill values.
 _IF_IMPOSSIBLE = re.compile(r"-9(\.9+)?|-?\d?(\d)\2\2+(\.\2+)?|-?3276[678]|-?[\d.]+e\+[23]\d|99(\.9+)?")
-_DECLARED = re.compile(
-    r"(?:missing|no.?data|fill)[a-z _]{0,60}?[ :=(]+(-\d+(?:\.\d+)?|\d{3,}(?:\.\d+)?)\b(?![-/])", re.I
-)
+_CODE = r"(?<![\w.-])(-\d+(?:\.\d+)?|(?:99+|88+|77+)(?:\.\d+)?)(?![\d/-])"
+_DECLARED = [
+    re.compile(rf"(?:missing|no.?data|fill)[a-z _]{{0,60}}[ :=(]+{_CODE}", re.IGNORECASE),
+    re.compile(rf"{_CODE} *(?:=|:|is|for|means|indicates) *(?:missing|no.?data)", re.IGNORECASE),
+]
 _DECLARED_TRACE = re.compile(r"(-\d+(?:\.\d+)?) (?:for|voor|=|is|means) (?:<|less|a trace|trace)", re.IGNORECASE)
 _FEWEST_REPEATS = 3
 
@@ -24,7 +26,7 @@ def missing_codes(table: Table, column: str, element: Element, unit: Unit) -> se
     """Among the column's texts. One that could be a reading is a code only if it is its greatest, and is repeated."""
     counts = Counter(table.cells[column])
     values = {text: value for text in counts if (value := parse_number(text)) is not None}
-    declared = {float(code) for code in _DECLARED.findall(table.title)}
+    declared = {float(code) for pattern in _DECLARED for code in pattern.findall(table.title)}
     codes, doubtful = set(), set()
     for text, value in values.items():
         digits = f"{value:.10g}"

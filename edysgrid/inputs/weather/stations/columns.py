@@ -9,6 +9,7 @@ from edysgrid.inputs.weather.elements import ELEMENTS, EVAPORATION, Element
 from edysgrid.inputs.weather.settings import WeatherKeys
 
 _ALFALFA = re.compile(r"(?<![a-z])(etrs?|alfalfa|tall[ _]crop)(?![a-z])", re.IGNORECASE)
+_PRECISION = re.compile(r"\b(resolution|precision|accura|nearest|diameter|threshold).*", re.IGNORECASE)
 
 
 def headed(table: Table, heading: str) -> str | None:
@@ -61,7 +62,8 @@ def column_of(table: Table, element: Element, keys: WeatherKeys) -> str:
             f"{table.path}: {both} could each be the {element.label}. Name one in weather.columns.{element.column_key}."
         )
     is_plainly_grass = re.match("et[o0]|pet", found[0])
-    described = f"{found[0]} {legend_of(table, found[0])} {'' if is_plainly_grass else table.path.name}"
+    about = "" if is_plainly_grass or re.search("(?i)grass|\\beto", table.title) else f"{table.path.name} {table.title}"
+    described = f"{found[0]} {legend_of(table, found[0])} {about}"
     if element is EVAPORATION and _ALFALFA.search(described):
         raise InputError(
             f"{table.path}: {table.headings.get(found[0], found[0])!r} is for alfalfa, and the model needs the grass "
@@ -78,13 +80,15 @@ def columns_of_station(table: Table, station: str) -> dict[str, str]:
 
 def stated_unit(table: Table, column: str, element: Element) -> Unit | None:
     """In its name, a column of units, the legend, or a line of the title that names the element."""
-    if unit := element.unit_in(column) or element.unit_in(table.headings.get(column, "")):
+    heading = table.headings.get(column, "")
+    # A row of units adds to the name, and not to the heading.
+    if unit := element.unit_in(heading) or (column != column_name(heading) and element.unit_in(column)):
         return unit
     if len(found := units_in_rows(table, element.units)) > 1:
         raise InputError(f"{table.path}: its rows are in several units. Use one.")
     found = found or {unit for meaning in _meanings(table, column) if (unit := element.unit_in(meaning))}
-    if not found and not re.search(r"0[.,]0?1 |ths? of", legend_of(table, column)):
-        lines = [line for line in table.title.split("\n") if element.among(column_name(line).split("_"))]
+    if not found and not re.search(r"0[.,]0?1 |ths? of", _PRECISION.sub("", legend_of(table, column))):
+        lines = [line for line in re.split("[\n;]", table.title) if element.among(column_name(line).split("_"))]
         found = set(units_mentioned("\n".join(lines), element.units[:4]))
     return found.pop() if len(found) == 1 else None
 
@@ -99,5 +103,5 @@ def legend_of(table: Table, column: str) -> str:
 
 def _meanings(table: Table, column: str) -> list[str]:
     """The legend in each of its languages, as a name, up to the end of its unit."""
-    parts = legend_of(table, column).split(" / ")
+    parts = _PRECISION.sub("", legend_of(table, column)).split(" / ")
     return [column_name(re.split(r"[);]|\((?![^)]*(?:\b[CFK]|mm|in|ius|heit)\b)", part)[0]) for part in parts if part]

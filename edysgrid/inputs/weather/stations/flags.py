@@ -1,14 +1,18 @@
 """The flags that stand beside a station's readings."""
 
+import itertools
 import re
 from collections import Counter
 from dataclasses import dataclass
 
-from edysgrid.inputs.tables import Table
-from edysgrid.inputs.weather.elements import ELEMENTS, Element, essence
-from edysgrid.inputs.weather.stations.agencies import FLAG, FLAG_CODES, GHCN_FLAGS, FlagCodes
+from edysgrid.inputs.tables import Table, column_name
+from edysgrid.inputs.tables.numerals import is_blank
+from edysgrid.inputs.weather.elements import Element, essence
+from edysgrid.inputs.weather.stations.agencies import DAYS_IN_TOTAL, FLAG, FLAG_CODES, GHCN_FLAGS, FlagCodes
 
-_OF_A_COLUMN = re.compile(rf"(?P<before>.+)_(?:{FLAG})|(?:{FLAG})_(?P<after>.+)")
+ENDS_IN_FLAG = re.compile(r"\d+\.\d\d[A-I]")
+"""As in the older files of the Global Summary of the Day."""
+_OF_A_COLUMN = re.compile(rf"(?:{FLAG}|q)_(?P<after>.+)|(?P<before>.+?)_?(?:{FLAG})")
 
 
 @dataclass(frozen=True)
@@ -33,20 +37,25 @@ class Flags:
 
 
 def flags_of(table: Table, column: str, element: Element) -> Flags:
-    """From the column that is named for it, or else a column of flags that follows it before any other element."""
+    """From the columns that are named for it, or else those of flags that follow it directly."""
+    if sum(bool(ENDS_IN_FLAG.fullmatch(text)) for text in table.cells[column]) > len(table) / 2:
+        return Flags([text[-1:].casefold().strip("0123456789") for text in table.cells[column]], FLAG_CODES[0])
     own = {column, element.stem(column), element.stem(essence(column))}
+    headings = {name: column_name(table.headings.get(name, "").partition("(")[0]) or name for name in table.cells}
     found = [
         name
-        for name in table.cells
-        if (parts := _OF_A_COLUMN.fullmatch(name)) and {(of := parts["before"] or parts["after"]), essence(of)} & own
+        for name, heading in headings.items()
+        if (parts := _OF_A_COLUMN.fullmatch(heading)) and {(of := parts["before"] or parts["after"]), essence(of)} & own
     ]
-    for name in list(table.cells)[list(table.cells).index(column) + 1 :][:2]:
-        if any(each.among_headings([name]) for each in ELEMENTS):
-            break
-        found += [name] * bool(re.fullmatch(FLAG, name))
+    after = (name for name in list(headings)[list(headings).index(column) + 1 :] if not DAYS_IN_TOTAL.fullmatch(name))
+    found = found or list(itertools.takewhile(lambda name: re.fullmatch(FLAG, headings[name]), after))
     if not found:
         return Flags([""] * len(table), FLAG_CODES[-1])
-    texts = [text.casefold() for text in table.cells[found[0]]]
-    if any(re.fullmatch(r".?,.?,.*", text) for text in set(texts)):
-        return Flags(texts, GHCN_FLAGS)
-    return Flags(texts, next(codes for codes in FLAG_CODES if re.fullmatch(codes.columns, found[0])))
+    letters = {name: ["" if is_blank(text) else text.casefold() for text in table.cells[name]] for name in found}
+    quality = [name for name in found if re.search("q_?flag", name) or (len(found) > 1 and "quality_flag" in name)]
+    if quality and max(map(len, letters[quality[0]])) <= 1:
+        return Flags([f",{text}," for text in letters[quality[0]]], GHCN_FLAGS)
+    if any(re.fullmatch(r".?,.?,.*", text) for text in set(letters[found[0]])):
+        return Flags(letters[found[0]], GHCN_FLAGS)
+    fitting = (c for c in FLAG_CODES if re.fullmatch(c.columns, found[0]) and c.beside in ("", *table.cells))
+    return Flags([text.casefold() for text in table.cells[found[0]]], next(fitting))

@@ -7,10 +7,11 @@ from pathlib import Path
 from edysgrid.errors import InputError
 from edysgrid.inputs.tables import Table, column_name, read_table
 from edysgrid.inputs.tables.dates import has_days, holds_dates
+from edysgrid.inputs.tables.numerals import parse_number
 from edysgrid.inputs.text import decode, read_bytes
-from edysgrid.inputs.weather.elements import ELEMENTS, PRECIPITATION
+from edysgrid.inputs.weather.elements import ELEMENTS, EVAPORATION, PRECIPITATION
 from edysgrid.inputs.weather.settings import WeatherKeys
-from edysgrid.inputs.weather.stations.agencies import ALIASES, DAYS_IN_TOTAL, FLAG, VALUE
+from edysgrid.inputs.weather.stations.agencies import ALIASES, DAYS_IN_TOTAL, FLAG, STATION, VALUE
 from edysgrid.inputs.weather.stations.columns import headed, not_found
 from edysgrid.inputs.weather.stations.ghcn import is_ghcn, read_ghcn
 
@@ -19,6 +20,7 @@ _NEEDS = "a header that names a column date (or year, month and day) and one of 
 _MONTH = re.compile(r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(r?uary|ch|il|e|y|ust|t|t?ember|ober)?")
 _DAY = re.compile(r"(?:d|day)?_?(\d\d?)")
 _YEAR = re.compile(r"(?<!\d)(?:1[89]|2[01])\d\d(?!\d)")
+_OTHER_ELEMENT = re.compile("evapo|temperature|snow|discharge", re.IGNORECASE)
 _MOST_ELEMENTS = 300
 
 
@@ -28,22 +30,33 @@ def read_dated(path: Path, keys: WeatherKeys, notes: list[str]) -> Table:
     if re.match(rb"(\xef\xbb\xbf)?\s*(ID,DATE,ELEMENT|\w{11}[,\d])", start) and is_ghcn(text := decode(start, path)):
         return read_ghcn(path, text)
     given = {column_name(heading) for heading in keys.columns.model_dump().values() if heading}
+    given -= {column_name(keys.columns.date or "")}
 
     def is_element(name: str) -> bool:
         return name in given or any(element.rank(name) is not None for element in ELEMENTS)
 
     def is_header(names: list[str]) -> bool:
-        is_dated = has_days(names) or "year" in names or "day" in names
+        is_dated = has_days(names) or not {"year", "day", column_name(keys.columns.date or "day")}.isdisjoint(names)
         return is_dated and (any(map(is_element, names)) or {"jan", "feb"} <= set(names) or len(_days_in(names)) == 31)
 
+    def is_known(name: str) -> bool:
+        return name in DATE_COLUMNS or (is_element(name) and (name in given or EVAPORATION.rank(name) is None))
+
     sheets = ("weather", "rain", "precip", "climate")
-    table = read_table(path, [], ALIASES, is_header, _NEEDS, sheets, lambda n: n in DATE_COLUMNS or is_element(n))
+    table = read_table(path, [], ALIASES, is_header, _NEEDS, sheets, is_known)
     if not len(table):
         raise InputError(f"{path}: there are no rows below the header. Give one row for each day.")
     if keys.columns.date:
         return _dated_by(table, headed(table, keys.columns.date) or _no_date(table, keys))
+    if {"year", "mm", "dd"} <= table.cells.keys():
+        table.cells |= {"month": table.cells.pop("mm"), "day": table.cells.pop("dd")}
     months = {name: name[:3] for name in table.cells if _MONTH.fullmatch(name)}
     if "day" in table.cells and len(months) == 12:
+        if next(iter(months.values())) != "jan":
+            raise InputError(
+                f"{path}: its months do not start in January, so it is not clear in which year each lies. Give "
+                "calendar years, or a row for each day."
+            )
         table = table.lengthened(months, "month", "precipitation")
     elif {"year", "month"} <= table.cells.keys() and len(days := _days_in(list(table.cells))) == 31:
         table = table.lengthened(days, "day", "precipitation")
@@ -51,6 +64,8 @@ def read_dated(path: Path, keys: WeatherKeys, notes: list[str]) -> Table:
         return _dated_by(table, "day")
     elif "day" in table.cells and not has_days(table.cells) and not months and "month" not in table.cells:
         table.cells["day_of_year"] = table.cells.pop("day")
+    if table.spread_from and _OTHER_ELEMENT.search(table.title) and not re.search("(?i)rain|precip", table.title):
+        raise InputError(f"{path}: by its title, this table of days and months is not of precipitation. Give that one.")
     if table.spread_from:
         # The days that a month lacks are often filled with a code.
         table = table.select([row for row, text in enumerate(table.cells["precipitation"]) if text[:2] != "-9"])
@@ -58,13 +73,15 @@ def read_dated(path: Path, keys: WeatherKeys, notes: list[str]) -> Table:
 
 
 def element_column(table: Table, keys: WeatherKeys) -> str | None:
-    """In a table with a row for each element, the column that says which."""
+    """In a table with a row for each element, the column that says which. One of remarks may say "rain" too."""
     wanted = column_name(keys.columns.precipitation or "")
     if PRECIPITATION.among_headings(table.cells):
         return None
+    places = [name for name in table.cells if name in (*DATE_COLUMNS, "station", "name") or STATION.fullmatch(name)]
+    days_repeat = len(set(zip(*(table.cells[name] for name in places), strict=True))) < 0.75 * len(table)
     for name, texts in table.cells.items():
         labels = set(texts)
-        if len(labels) <= _MOST_ELEMENTS:
+        if len(labels) == 1 or (days_repeat and len(labels) <= _MOST_ELEMENTS):
             names = {column_name(label) for label in labels if re.search(r"[^\W\d]", label)}
             # One letter is likelier to be a flag.
             if wanted in names or PRECIPITATION.among_headings(label for label in names if len(label) > 1):
@@ -72,14 +89,19 @@ def element_column(table: Table, keys: WeatherKeys) -> str | None:
     return None
 
 
-def widened(table: Table, column: str) -> Table:
+def value_column(table: Table, elements: str, keys: WeatherKeys) -> str:
+    """Of a table with a row for each element: the one that the user names, or that is called so, or the only one."""
+    named = [name for name in table.cells if VALUE.fullmatch(PRECIPITATION.stem(name))]
+    others = [name for name in table.cells if name not in (*ALIASES, elements) and not STATION.fullmatch(name)]
+    numeric = [name for name in others if any(parse_number(text) is not None for text in table.cells[name][:500])]
+    given = headed(table, keys.columns.precipitation) if keys.columns.precipitation else None
+    if given or len(named or numeric) == 1:
+        return given or (named or numeric)[0]
+    raise not_found(table, f"the values of the elements in {table.headings.get(elements)!r}", "precipitation", None)
+
+
+def widened(table: Table, column: str, value: str) -> Table:
     """With a column for each element that `column` names, and one for its flags. No day may have an element twice."""
-    after = list(table.cells)[list(table.cells).index(column) + 1 :]
-    value = next((name for name in table.cells if VALUE.fullmatch(PRECIPITATION.stem(name))), None)
-    if (value := value or next(iter(after), None)) is None:
-        raise InputError(
-            f"{table.path}: {column} names an element in each row, but no column is called value. Name one."
-        )
     units = next((table.cells[name] for name in ("units", "unit", "uom") if name in table.cells), None)
     flags = _flags_of_rows(table, value)
     dates = list(zip(*(table.cells[name] for name in DATE_COLUMNS if name in table.cells), strict=True))

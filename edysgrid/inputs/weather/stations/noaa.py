@@ -11,7 +11,7 @@ from edysgrid.inputs.weather.settings import WeatherKeys
 
 HINT = " NOAA gives inches ('Standard'), mm ('Metric') or, in its bulk files, whole tenths of a mm."
 TEMPERATURE_UNITS = {"mm": "C", "in": "F", "0.1 mm": "0.1 C"}
-_TEMPERATURES = ("tmax", "max", "tavg", "temp", "tobs", "tmin")
+_TEMPERATURES = ("tmax", "max", "tavg", "tobs", "tmin")
 _DAYS_OF_ALL_SEASONS = 250
 
 
@@ -30,7 +30,11 @@ def check_units(table: Table, keys: WeatherKeys, notes: list[str]) -> None:
         notes.append(f"NOAA gives no rain in {keys.units} with temperatures in {keys.temperature_units}; check both")
     if not unit or keys.temperature_units:
         return
-    for column in (name for name in _TEMPERATURES if name in table.cells):
+    for column in (
+        name
+        for name in _TEMPERATURES
+        if name in table.cells and (name == "tmax" or name.upper() == table.headings.get(name))
+    ):
         read = np.array([value for value in map(parse_number, table.cells[column]) if value and abs(value) < 999])
         if len(read) < 30:
             continue

@@ -3,14 +3,16 @@
 import re
 
 from edysgrid.inputs.tables import Table, column_name
-from edysgrid.inputs.tables.numerals import parse_number
+from edysgrid.inputs.tables.numerals import doubtful_mark, parse_number
 from edysgrid.inputs.units import LENGTH_M, split_unit
 from edysgrid.measures import FOOT_M
 
 _NUMBER = r"-?\d+(?:\.\d+)?"
 _LATITUDE = re.compile(
-    rf"\blat(?:itude)?\b(?: *\([^)\n]*\))?[ :=,]*({_NUMBER})(?:[° ]+(\d[\d.]*) *')?(?:[\d. ]+\")?[° ]*(s(?:outh)?\b)?",
-    re.I,
+    r"\blat(?:itude)?\b(?P<label> *\([^)\n]*\))?[ :=,]*(?P<degrees>-?\d+(?:[.,]\d+)?)"
+    r"(?:[° ]+(?P<minutes>\d[\d.]*)(?: *'(?:[\d. ]+\")?|(?: [\d.]+)?(?= *[ns]\b)))?"
+    r"(?P<after>[° (]*(?:deg\w*\W*)?s(?:outh)?\b)?",
+    re.IGNORECASE,
 )
 _HEIGHT = r"\b(?:elev(?:ation)?|altitude)\b"
 _METRES_OR_FEET = r"m|met(?:er|re)s?|f|ft|feet"
@@ -24,8 +26,9 @@ _ELEVATIONS = [
 def latitude_of(table: Table, station: list[str]) -> float | None:
     """Degrees north."""
     if found := _LATITUDE.search(table.title):
-        degrees = abs(float(found[1])) + (parse_number(found[2] or "") or 0) / 60
-        value: float | None = -degrees if found[1][0] == "-" or found[3] else degrees
+        degrees = abs(parse_number(found["degrees"]) or 0) + (parse_number(found["minutes"] or "") or 0) / 60
+        is_south = found["degrees"][0] == "-" or found["after"] or re.search(r"(?i)\bs(outh)?\b", found["label"] or "")
+        value: float | None = -degrees if is_south else degrees
     else:
         cells = _listed_in_title(table, station) | _first_row(table)
         value = next((parse_number(text) for name, text in cells.items() if re.match("lat(itude)?(_|$)", name)), None)
@@ -37,13 +40,13 @@ def elevation_of(table: Table, station: list[str]) -> float | None:
     value = None
     for pattern in _ELEVATIONS:
         if value is None and (found := re.search(pattern, table.title, re.IGNORECASE | re.MULTILINE)):
-            number = parse_number(re.sub("[, ]", "", found["value"]))
+            number = None if doubtful_mark(found["value"]) == "." else parse_number(re.sub("[, ]", "", found["value"]))
             value = number and number * (FOOT_M if found["unit"].casefold().startswith("f") else 1)
     for name, text in (_listed_in_title(table, station) | _first_row(table)).items():
         stem, unit = split_unit(name, LENGTH_M)
         if value is None and stem in ("elevation", "elev", "alt", "altitude") and (n := parse_number(text)) is not None:
             value = n * (unit.scale if unit else 1)
-    return value if value is not None and -500 <= value <= 9000 else None
+    return value if value is not None and -500 <= value <= 9000 and value not in (-99, -99.9) else None
 
 
 def _first_row(table: Table) -> dict[str, str]:

@@ -12,9 +12,9 @@ from edysgrid.inputs.tables.numerals import is_missing, parse_number
 from edysgrid.inputs.units import Unit
 from edysgrid.inputs.weather.elements import PRECIPITATION, Element
 from edysgrid.inputs.weather.record import Values
-from edysgrid.inputs.weather.stations.agencies import DAYS_IN_TOTAL, TRACE
+from edysgrid.inputs.weather.stations.agencies import DAYS, DAYS_IN_TOTAL, FLAG_CODES, NO_READING, TRACE
 from edysgrid.inputs.weather.stations.codes import missing_codes, trace_codes
-from edysgrid.inputs.weather.stations.flags import flags_of
+from edysgrid.inputs.weather.stations.flags import ENDS_IN_FLAG, flags_of
 
 _MARKED_TOTAL = re.compile(r"([\d.]+|T)A")
 _UNREAD = ("s", "acum")
@@ -41,8 +41,16 @@ class Readings:
         element, unit, values = self.element, self.unit, np.full(len(rows), np.nan)
         read = [index for index, row in enumerate(rows) if self._table.cells[self._column][row]]
         low, high = (bound / unit.scale + unit.zero for bound in (element.low, element.high))
+        for row in (rows[index] for index in read if low == 0 and self._table.cells[self._column][rows[index]] == "-1"):
+            raise self._table.error(row, self._column, "Replace it with 0 if it means a dry day, or empty it if a gap.")
         values[read] = unit.convert(self._table.numbers(self._column, low, high, rows=[rows[index] for index in read]))
         return values
+
+    def flag(self, row: int) -> str:
+        """The one that makes this row a gap, if any does."""
+        pattern = "|".join(filter(None, (self._flags.codes.missing, self._flags.codes.unread)))
+        text = self._flags.texts[row]
+        return text.upper() if text and re.fullmatch(pattern, text) else ""
 
     def other_flags(self, rows: list[int]) -> str:
         """Those on the values that are used, in words."""
@@ -58,7 +66,7 @@ class Readings:
             unread[row] = text.casefold() in _UNREAD or (unread[row] and not parse_number(text))
             texts[row] = "" if unread[row] else texts[row]
         rows = {day: row for row, day in enumerate(days.astype(int).tolist())}
-        spans = next((table.cells[name] for name in table.cells if DAYS_IN_TOTAL.fullmatch(name)), [""] * len(table))
+        spans = _days_in_totals(table)
         column = next((name for name in table.cells if PRECIPITATION.stem(name) == "mdpr"), None)
         apart = _usable(table, column, PRECIPITATION, self.unit) if column else [""] * len(table)
         for day, row in rows.items():
@@ -80,10 +88,22 @@ class Readings:
                     self.totals[days[row]] = np.arange(first, day).astype("datetime64[D]")
 
 
+def _days_in_totals(table: Table) -> list[str]:
+    for name, texts in table.cells.items():
+        if DAYS_IN_TOTAL.fullmatch(name) or (DAYS.fullmatch(name) and 2 * texts.count("1") >= sum(map(bool, texts))):
+            return texts
+    return [""] * len(table)
+
+
 def _usable(table: Table, column: str, element: Element, unit: Unit) -> list[str]:
     """The column's texts, with those emptied that a word, a code or a flag rules out."""
-    flags, codes = flags_of(table, column, element), missing_codes(table, column, element, unit)
+    flags = flags_of(table, column, element)
+    texts = [
+        text[:-1] if flags.codes is FLAG_CODES[0] and ENDS_IN_FLAG.fullmatch(text) else text
+        for text in table.cells[column]
+    ]
+    codes = missing_codes(replace(table, cells={column: texts}), column, element, unit)
     return [
-        "" if is_flagged or text in codes or is_missing(text) else text
-        for text, is_flagged in zip(table.cells[column], flags.marks(flags.codes.missing), strict=True)
+        "" if is_flagged or text in codes or is_missing(text) or NO_READING.fullmatch(text.casefold()) else text
+        for text, is_flagged in zip(texts, flags.marks(flags.codes.missing), strict=True)
     ]

@@ -52,6 +52,10 @@ def daily_dates(table: Table, elements: Sequence[str] | None = None) -> Days:
         raise table.error(row, "date", "There is no year 0. Write dates as YYYY-MM-DD.")
     steps = np.diff(np.unique(days)).astype(int)
     if len(steps) > 2 and np.mean((steps >= 28) & (steps <= 31)) > 0.9:
+        if not re.search(r"\d{4}", table.cells.get("date", ["0000"])[0]):
+            raise table.error(
+                0, "date", "Read with the year last, these dates are a month apart. Write them as YYYY-MM-DD."
+            )
         raise refuse_monthly(table.path, "monthly")
     kinds = np.unique(elements or [""] * len(days), return_inverse=True)[1]
     keys = days.astype(np.int64) * (kinds.max() + 1) + kinds
@@ -83,8 +87,9 @@ def _is_key(texts: list[str], keys: Sequence[Hashable]) -> bool:
 
 
 def _is_same(text: str, wanted: str) -> bool:
-    """A spreadsheet or TOML drops a number's leading zeros."""
-    return text.casefold() == wanted.casefold() or (text.isdecimal() and text.lstrip("0") == wanted.lstrip("0"))
+    """A spreadsheet or TOML drops a number's leading zeros, and pandas may add a point."""
+    number = text.removesuffix(".0")
+    return text.casefold() == wanted.casefold() or (number.isdecimal() and number.lstrip("0") == wanted.lstrip("0"))
 
 
 def _first_of_each_month(texts: list[str]) -> bool:

@@ -15,6 +15,7 @@ from edysgrid.inputs.weather.stations.position import elevation_of, latitude_of
 from edysgrid.inputs.weather.stations.station_file import StationFile
 
 _SUFFIXES = (r"\.(csv|txt|tsv|xlsx|dly|gz)", r"\.(met|wth|rdb|dat|\d{4})")
+_NOT_WEATHER = r"\.|~\$|readme|licen|(.*_)?notes?\.txt"
 
 
 class StationRecord(WeatherRecord):
@@ -69,6 +70,12 @@ class StationRecord(WeatherRecord):
         if flags:
             self.note(f"flagged {element.label} is used as it stands: {'; '.join(flags[:5])}")
 
+    def cause_of_gap(self, element: Element, day: np.datetime64) -> str:
+        flags = [
+            file.readings(element).flag(int(row)) for file in self._files for row in np.flatnonzero(file.days == day)
+        ]
+        return f" The first has the flag {flags[0]!r}." if any(flags) else ""
+
     def where(self, element: Element, day: np.datetime64) -> str:
         rows = [file.table.where(row) for file in self._files for row in np.flatnonzero(file.days == day)]
         return rows[0] if rows else str(self.path)
@@ -76,7 +83,7 @@ class StationRecord(WeatherRecord):
 
 def _tables_in(folder: Path) -> list[Path]:
     """Those with the usual suffixes, or else those with a model's."""
-    files = sorted(file for file in folder.iterdir() if not re.match(r"\.|~\$|readme|licen", file.name.casefold()))
+    files = sorted(file for file in folder.iterdir() if not re.match(_NOT_WEATHER, file.name.casefold()))
     for suffixes in _SUFFIXES:
         if found := [file for file in files if re.fullmatch(suffixes, file.suffix.casefold())]:
             return found

@@ -17,7 +17,7 @@ from edysgrid.inputs.weather.stations.columns import (
     headed,
     stated_unit,
 )
-from edysgrid.inputs.weather.stations.layouts import element_column, read_dated, widened
+from edysgrid.inputs.weather.stations.layouts import element_column, read_dated, value_column, widened
 from edysgrid.inputs.weather.stations.readings import Readings
 from edysgrid.inputs.weather.stations.selection import daily_dates, one_station
 
@@ -37,7 +37,12 @@ class StationFile:
         table, self.names = one_station(table, keys.station, elements)
         if elements:
             daily_dates(table, table.cells[elements])
-            table = widened(table, elements)
+            value = value_column(table, elements, keys)
+            if keys.columns.precipitation and headed(table, keys.columns.precipitation) == value:
+                self.keys = keys = keys.model_copy(
+                    update={"columns": keys.columns.model_copy(update={"precipitation": None})}
+                )
+            table = widened(table, elements, value)
         self.table, self.days = table, daily_dates(table)
         self.station = table.cells.get("station", [""])[0]
         self.is_daymet = "daymet" in table.title.casefold() or {"day_of_year", "prcp_mm_day"} <= table.cells.keys()
@@ -74,7 +79,8 @@ class StationFile:
         table, read = self.table, "".join(candidates(self.table, PRECIPITATION, self.keys))
         if snow := [table.headings[name] for name in table.headings if "snow" in name and "rain" in read]:
             self.notes.append(f"only its rain is read, and not {snow[0]!r}; to count snow, add a column precip_mm")
-        if PRECIPITATION.stem(read) == "tp" and _AFTER_MIDNIGHT.search(table.cells.get("date", [""])[0]):
+        is_era5 = PRECIPITATION.stem(read) == "tp" or (read == "total_precipitation" and self.keys.units == "m")
+        if is_era5 and _AFTER_MIDNIGHT.search(table.cells.get("date", [""])[0]):
             raise InputError(
                 f"{table.path}: ERA5's tp at {table.cells['date'][0]} is the rain of one hour, and ERA5-Land's is that "
                 "of the day so far. Download all 24 hours as NetCDF. If these are whole days, rename the column precip."
