@@ -13,7 +13,7 @@ from edysgrid.inputs.tables.table import column_name
 
 _TITLE_ROWS = 200
 _ROWS_LOOKED_AT = 6
-_VALUE = re.compile(r"[(+-]?[.,]?\d")
+_VALUE = re.compile(r"[(+-]?[.,]?\d[^;|\t]*$")
 _DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{2,4}|\d{8}")
 
 

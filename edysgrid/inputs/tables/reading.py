@@ -24,7 +24,7 @@ _NO_UNIT = re.compile(
 )
 _TOTAL = re.compile(r"(grand_)?totals?|sum|mean|average")
 _NOTE = re.compile(r"```|\*(?!\w+$)|(sources?|notes?)\s*(:|$)", re.IGNORECASE)
-_END = re.compile("end( of)? data", re.IGNORECASE)
+_END = re.compile(r"end( of)? data|</\w+>", re.IGNORECASE)
 _REMARK = re.compile(r"(\w+_)?(qc|flag|quality|status|remarks?|notes?|comments?|observation)")
 
 

@@ -65,7 +65,8 @@ class Element:
             unit = unit or split_unit(f"_{essence(name)}", self.units)[1]
             # A lone m ends "6 p.m." and "Gauge M" too.
             is_stray = unit and unit.name == "m" and text is heading and not self.among_headings([name[1:]])
-            if unit and (_MULTIPLE.search(stem) or is_stray):
+            is_multiplied = unit and unit.scale != 0.1 and re.search(r"[x*] ?10+\b", heading)
+            if unit and (_MULTIPLE.search(stem) or is_multiplied or is_stray):
                 return None
             if unit:
                 return unit

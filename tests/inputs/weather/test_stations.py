@@ -222,7 +222,7 @@ def test_or_by_the_headings_that_name_it(station):
         ("date,precip_mm", "{d:%F},{mm}", "{d:%F},S"),
         *(
             ("date,precip_mm", "{d:%F},{mm}", f"{{d:%F}},{code}")
-            for code in ("99.99", "99.9", "-9.9", "8888", "-6999", "32766", "1e20")
+            for code in ("99.99", "99.9", "-9.9", "888.8", "8888", "-6999", "32766", "1e20")
         ),
         *(("date,precip_in", "{d:%F},{inch}", f"{{d:%F}},{code}") for code in ("99.9", "9.99", "99")),
         ("Missing values: -1\ndate,precip_mm", "{d:%F},{mm}", "{d:%F},-1"),
@@ -340,6 +340,10 @@ def test_a_header_gives_the_position(station, title, latitude, elevation_m):
         (rows("date,Gauge M", "{d:%F},{mm}"), {"columns": {"precipitation": "Gauge M"}, "units": "mm"}),
         (rows("date,precip (.1 mm)", "{d:%F},{tenths}"), {"columns": {"precipitation": "precip (.1 mm)"}}),
         (rows("date,precip_mm,Quality", "{d:%F},{mm},C"), {}),
+        (rows("date,precip_mm,flag", "{d:%F},{mm},M"), {}),
+        (rows("Rain from the eight-inch gauge, converted from inches\ndate,rain", "{d:%F},{mm}"), {"units": "mm"}),
+        (rows("Daily precipitation, mm x 10\ndate,precip", "{d:%F},{tenths}"), {"units": "0.1 mm"}),
+        (rows("date,Precip (mm*10)", "{d:%F},{tenths}"), {}),
         (rows("date,precip_mm,wind,flag", "{d:%F},{mm},0,M"), {}),
         (rows("STN,YEARMODA,PRCP", "1,{d:%Y%m%d},{inch}G"), {"units": "in"}),
     ],

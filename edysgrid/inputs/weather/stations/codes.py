@@ -10,7 +10,8 @@ from edysgrid.inputs.weather.elements import MINIMUM_TEMPERATURE, PRECIPITATION,
 from edysgrid.inputs.weather.stations.columns import legend_of
 
 _USUAL = re.compile(r"(-99+|999+)(\.9+)?|-99\d|99\.99")
-_NINES = re.compile(r"9\.99|99(\.9)?")
+_NINES = re.compile(r"9\.99|99(\.9)?|999")
+_REPEATED_DIGITS = re.compile(r"777(\.7+)?|888(\.8+)?")
 # Repeated digits, the ends of a 16-bit integer, and NetCDF's fill values.
 _IF_IMPOSSIBLE = re.compile(r"-9(\.9+)?|-?\d?(\d)\2\2+(\.\2+)?|-?3276[678]|-?[\d.]+e\+[23]\d|99(\.9+)?")
 _CODE = r"(?<![\w.-])(-\d+(?:\.\d+)?|(?:99+|88+|77+)(?:\.\d+)?)(?![\d/-])"
@@ -19,7 +20,7 @@ _DECLARED = [
     re.compile(rf"{_CODE} *(?:=|:|is|for|means|indicates) *(?:missing|no.?data)", re.IGNORECASE),
 ]
 _DECLARED_TRACE = re.compile(r"(-\d+(?:\.\d+)?) (?:for|voor|=|is|means) (?:<|less|a trace|trace)", re.IGNORECASE)
-_FEWEST_REPEATS = 3
+_FEWEST_REPEATS = 2
 
 
 def missing_codes(table: Table, column: str, element: Element, unit: Unit) -> set[str]:
@@ -34,7 +35,9 @@ def missing_codes(table: Table, column: str, element: Element, unit: Unit) -> se
         # In tenths, -99 and 999 are real values.
         is_usual = _USUAL.fullmatch(digits) and not (unit.scale == 0.1 and len(text) == 3)
         is_hottest_night = element is MINIMUM_TEMPERATURE and digits == "99.9"
-        if is_usual or is_hottest_night or value in declared or (not is_possible and _IF_IMPOSSIBLE.fullmatch(digits)):
+        is_deluge = element is PRECIPITATION and unit.scale == 1 and _REPEATED_DIGITS.fullmatch(digits)
+        is_impossible = not is_possible and _IF_IMPOSSIBLE.fullmatch(digits)
+        if is_usual or is_hottest_night or is_deluge or is_impossible or value in declared:
             codes.add(text)
         elif element is PRECIPITATION and _NINES.fullmatch(digits) and value * unit.scale > 90:
             doubtful.add(text)

@@ -9,7 +9,11 @@ from edysgrid.inputs.weather.elements import ELEMENTS, EVAPORATION, Element
 from edysgrid.inputs.weather.settings import WeatherKeys
 
 _ALFALFA = re.compile(r"(?<![a-z])(etrs?|alfalfa|tall[ _]crop)(?![a-z])", re.IGNORECASE)
-_PRECISION = re.compile(r"\b(resolution|precision|accura|nearest|diameter|threshold).*", re.IGNORECASE)
+_NOT_ITS_UNIT = re.compile(
+    r"\b(resolution|precision|accura|nearest|threshold)[^\n;()]*|\bfrom (mm|milli|inch)\w*"
+    r"|\w+-(mm|inch)\b|\w+ ?[x*] ?10+\b",
+    re.IGNORECASE,
+)
 
 
 def headed(table: Table, heading: str) -> str | None:
@@ -87,8 +91,12 @@ def stated_unit(table: Table, column: str, element: Element) -> Unit | None:
     if len(found := units_in_rows(table, element.units)) > 1:
         raise InputError(f"{table.path}: its rows are in several units. Use one.")
     found = found or {unit for meaning in _meanings(table, column) if (unit := element.unit_in(meaning))}
-    if not found and not re.search(r"0[.,]0?1 |ths? of", _PRECISION.sub("", legend_of(table, column))):
-        lines = [line for line in re.split("[\n;]", table.title) if element.among(column_name(line).split("_"))]
+    if not found and not re.search(r"0[.,]0?1 |ths? of", _NOT_ITS_UNIT.sub("", legend_of(table, column))):
+        lines = [
+            line
+            for line in re.split("[\n;]", _NOT_ITS_UNIT.sub("", table.title))
+            if element.among(column_name(line).split("_"))
+        ]
         found = set(units_mentioned("\n".join(lines), element.units[:4]))
     return found.pop() if len(found) == 1 else None
 
@@ -103,5 +111,5 @@ def legend_of(table: Table, column: str) -> str:
 
 def _meanings(table: Table, column: str) -> list[str]:
     """The legend in each of its languages, as a name, up to the end of its unit."""
-    parts = _PRECISION.sub("", legend_of(table, column)).split(" / ")
+    parts = _NOT_ITS_UNIT.sub("", legend_of(table, column)).split(" / ")
     return [column_name(re.split(r"[);]|\((?![^)]*(?:\b[CFK]|mm|in|ius|heit)\b)", part)[0]) for part in parts if part]

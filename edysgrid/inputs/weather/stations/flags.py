@@ -57,5 +57,8 @@ def flags_of(table: Table, column: str, element: Element) -> Flags:
         return Flags([f",{text}," for text in letters[quality[0]]], GHCN_FLAGS)
     if any(re.fullmatch(r".?,.?,.*", text) for text in set(letters[found[0]])):
         return Flags(letters[found[0]], GHCN_FLAGS)
+    # M may also stand for "measured".
+    if len({text for text, flag in zip(table.cells[column], letters[found[0]], strict=True) if flag == "m"}) > 5:
+        return Flags(["" if flag == "m" else flag for flag in letters[found[0]]], FLAG_CODES[-1])
     fitting = (c for c in FLAG_CODES if re.fullmatch(c.columns, found[0]) and c.beside in ("", *table.cells))
     return Flags([text.casefold() for text in table.cells[found[0]]], next(fitting))

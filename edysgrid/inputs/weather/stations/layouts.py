@@ -150,7 +150,9 @@ def _dated_by(table: Table, column: str) -> Table:
 
 def _with_dates(table: Table, keys: WeatherKeys, notes: list[str]) -> Table:
     """Where no heading says which column has them, its content does, or the file's name gives the year."""
-    is_clock = "date" in table.cells and bool(re.fullmatch(r"\d\d?:\d\d.*", "".join(table.cells["date"][:1])))
+    is_clock = column_name(table.headings.get("date", "")) == "time" and bool(
+        re.fullmatch(r"\d\d?:\d\d.*|\d{1,4}", "".join(table.cells["date"][:1]))
+    )
     if has_days(table.cells.keys() - ({"date"} if is_clock else set())):
         return replace(table, cells={n: texts for n, texts in table.cells.items() if not (is_clock and n == "date")})
     dated = {tuple(texts): name for name, texts in reversed(table.cells.items()) if holds_dates(table, name)}

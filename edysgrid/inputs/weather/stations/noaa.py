@@ -27,9 +27,13 @@ def check_units(table: Table, keys: WeatherKeys, notes: list[str]) -> None:
         raise InputError(f"{wrong}, for it has decimals.{HINT}")
     unit = unit_named(TEMPERATURE_UNITS.get(keys.units or "", ""), TEMPERATURE_C)
     if unit and keys.temperature_units not in (None, unit.name):
-        notes.append(f"NOAA gives no rain in {keys.units} with temperatures in {keys.temperature_units}; check both")
+        notes.append("NOAA gives its rain and temperatures in one system; check weather.units and temperature_units")
     if not unit or keys.temperature_units:
         return
+    has_hundredths = bool((np.round(rain * 10, 6) % 1).any())
+    is_unlike = len(set(rain)) > 10 and keys.units in ("mm", "in") and has_hundredths == (keys.units == "mm")
+    if is_unlike:
+        notes.append("NOAA gives inches to two decimals and mm to one, so check weather.units")
     for column in (
         name
         for name in _TEMPERATURES
@@ -45,9 +49,5 @@ def check_units(table: Table, keys: WeatherKeys, notes: list[str]) -> None:
             raise InputError(
                 f"{wrong}, for its hot days of {hot:g} are not in {unit.name}.{HINT} Change weather.units. If you "
                 "converted the rain alone, set weather.temperature_units."
-            )
-        if keys.units == "mm" and not has_tenths and (np.round(rain * 10, 6) % 1).any():
-            notes.append(
-                "its rain has hundredths and its temperatures are whole, as in inches and F; check weather.units"
             )
         return

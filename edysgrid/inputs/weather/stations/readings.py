@@ -50,7 +50,7 @@ class Readings:
         """The one that makes this row a gap, if any does."""
         pattern = "|".join(filter(None, (self._flags.codes.missing, self._flags.codes.unread)))
         text = self._flags.texts[row]
-        return text.upper() if text and re.fullmatch(pattern, text) else ""
+        return text.upper().strip(",") if text and re.fullmatch(pattern, text) else ""
 
     def other_flags(self, rows: list[int]) -> str:
         """Those on the values that are used, in words."""
