@@ -107,6 +107,8 @@ class WeatherKeys(Section):
     def _has_one_source(self) -> Self:
         if self.generator and self.files:
             raise ValueError("give files or a generator, and not both")
+        if self.generator and self.columns != Columns():
+            raise ValueError("generated weather has no columns. Remove weather.columns")
         if self.generator and self.cycle and not (self.first_year and self.last_year):
             raise ValueError("generated weather does not run out. To cycle some of it, give first_year and last_year")
         return self

@@ -36,6 +36,12 @@ class Flags:
         return others
 
 
+def are_failed_checks(flags: list[str]) -> bool:
+    """GHCN's quality flag is a letter on the few values that failed. Others put a grade on every value."""
+    letters = list(filter(None, flags))
+    return 2 * len(letters) < len(flags) and all(len(flag) == 1 and flag.isalpha() for flag in letters)
+
+
 def flags_of(table: Table, column: str, element: Element) -> Flags:
     """From the columns that are named for it, or else those of flags that follow it directly."""
     if sum(bool(ENDS_IN_FLAG.fullmatch(text)) for text in table.cells[column]) > len(table) / 2:
@@ -53,7 +59,7 @@ def flags_of(table: Table, column: str, element: Element) -> Flags:
         return Flags([""] * len(table), FLAG_CODES[-1])
     letters = {name: ["" if is_blank(text) else text.casefold() for text in table.cells[name]] for name in found}
     quality = [name for name in found if re.search("q_?flag", name) or (len(found) > 1 and "quality_flag" in name)]
-    if quality and max(map(len, letters[quality[0]])) <= 1:
+    if quality and are_failed_checks(letters[quality[0]]):
         return Flags([f",{text}," for text in letters[quality[0]]], GHCN_FLAGS)
     if any(re.fullmatch(r".?,.?,.*", text) for text in set(letters[found[0]])):
         return Flags(letters[found[0]], GHCN_FLAGS)

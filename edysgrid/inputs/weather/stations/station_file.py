@@ -17,7 +17,8 @@ from edysgrid.inputs.weather.stations.columns import (
     headed,
     stated_unit,
 )
-from edysgrid.inputs.weather.stations.layouts import element_column, read_dated, value_column, widened
+from edysgrid.inputs.weather.stations.layouts import read_dated
+from edysgrid.inputs.weather.stations.long_tables import element_column, value_column, widened
 from edysgrid.inputs.weather.stations.readings import Readings
 from edysgrid.inputs.weather.stations.selection import daily_dates, one_station
 
