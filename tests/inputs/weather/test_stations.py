@@ -287,6 +287,12 @@ def test_a_unit_that_the_temperatures_rule_out_is_refused(station, maximum, keys
         series(station(text, **keys), MAXIMUM_TEMPERATURE)
 
 
+def test_so_is_an_arctic_station_whose_fahrenheit_could_be_a_deserts_celsius(station):
+    text = pd.DataFrame({"DATE": DAYS, "PRCP": DAYS.day / 100, "TMAX": MAX_C + 16}).to_csv(index=False)
+    with pytest.raises(InputError, match="cannot be right"):
+        station(text, units="mm")
+
+
 def test_the_hottest_real_climate_is_not_ruled_out(station):
     """Like Death Valley's: daily maxima of 33 C on average, and 49 C in July."""
     text = pd.DataFrame({"DATE": DAYS, "PRCP": 1, "TMAX": np.round(33 + (MAX_C - 18) * 4 / 3, 1)}).to_csv(index=False)

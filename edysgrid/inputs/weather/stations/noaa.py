@@ -45,7 +45,9 @@ def check_units(table: Table, keys: WeatherKeys, notes: list[str]) -> None:
         hot, has_tenths = np.quantile(read, HOT_QUANTILE), (read % 1).any()
         is_year_of_highs = len(read) >= _DAYS_OF_ALL_SEASONS and column in _TEMPERATURES[:2]
         is_metric = unit.name != "C" and (are_too_cold(unit.convert(read)) or (has_tenths and hot < 50))
-        if are_too_hot(unit.convert(read), is_year_of_highs) or (is_year_of_highs and is_metric):
+        # In a cold place, F can pass for a desert's C, but not in whole degrees beside hundredths of a mm.
+        is_standard = keys.units == "mm" and is_unlike and not has_tenths and hot > 40
+        if are_too_hot(unit.convert(read), is_year_of_highs) or is_standard or (is_year_of_highs and is_metric):
             raise InputError(
                 f"{wrong}, for its hot days of {hot:g} are not in {unit.name}.{HINT} Change weather.units. If you "
                 "converted the rain alone, set weather.temperature_units."
