@@ -37,6 +37,12 @@ class CheckedStore(Store):
     async def set(self, key: str, value: Buffer) -> None:
         self._check_writable()
 
+    # Zarr 3.1.0 requires these two.
+    supports_partial_writes = False
+
+    async def set_partial_values(self, key_start_values: Iterable[tuple[str, int, bytes]]) -> None:
+        self._check_writable()
+
     async def delete(self, key: str) -> None:
         self._check_writable()
 

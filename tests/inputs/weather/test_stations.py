@@ -166,7 +166,7 @@ def test_any_columns_can_be_named(station):
             "4 rows for a day.*all 24 hours",
         ),
         (rows("valid_time,tp (m)", "{d:%F} 12:00:00,0.0001"), "the rain of one hour"),
-        ("date,rain_mm\n0000-01-04,1\n", "no year 0"),
+        ("date,rain_mm\n0000-01-04,1\n", "date is '0000-01-04'"),
         ("USC00000001200001PRCP" + "    1  7" * 40 + "x" * 9, "not a whole line of GHCN"),
         (rows("date,rain (0.2 mm)", "{d:%F},{mm}"), "no column of precipitation"),
         (pd.DataFrame({"date": DAYS, "PREC (mm)": MM.cumsum()}).to_csv(index=False), "is a running total"),
