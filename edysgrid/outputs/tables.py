@@ -119,7 +119,7 @@ def _write(run: StoredRun, names: Sequence[str], folder: Location) -> int:
         try:
             frame = patches(run, by) if by else _whole(run, name)
         except LostTableError as error:
-            print(f"Note: {name}.csv is left out. {error}", file=sys.stderr)
+            print(f"Note: {name}.csv is left out. {error}", file=sys.stderr, flush=True)
             lost += 1
         else:
             with replacing(folder / f"{name}.csv") as file:

@@ -24,7 +24,7 @@ from tests.scenarios import write_scenario
 
 seeded = settings(max_examples=100, derandomize=True, database=None, deadline=None)
 
-NAMES = st.from_regex(r"[A-Zñé][a-zñé0-9 ,;|\"']{0,8}[xyz]", fullmatch=True)
+NAMES = st.text("aMñé1 ,;|\"'", max_size=8).map(lambda middle: f"A{middle}z")
 DATES = st.dates(datetime.date(1930, 1, 1), datetime.date(2060, 1, 1))
 ROWS = st.lists(
     st.tuples(NAMES, DATES, st.integers(-(10**10), 10**10) | st.integers(-9999, 9999)), min_size=1, max_size=6

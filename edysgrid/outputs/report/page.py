@@ -48,7 +48,7 @@ def write_property_report(
 def _place(out: str | Path | None, usual: Location, overwrite: bool, runs: Sequence[StoredRun]) -> Location:
     path = locate(out) if out else usual
     if not out and path.exists() and not (overwrite or is_report(path)):
-        print(f"Note: {path} is not a report as edysgrid wrote it, so it is left alone.", file=sys.stderr)
+        print(f"Note: {path} is not a report as edysgrid wrote it, so it is left alone.", file=sys.stderr, flush=True)
         path = beside(path)
     if not is_report(path):
         check_replaceable([path], [run.folder for run in runs])
