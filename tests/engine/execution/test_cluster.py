@@ -108,10 +108,10 @@ def test_state_stays_on_the_workers_and_is_let_go_at_the_end(scenario, tmp_path,
 
 
 def test_a_folder_that_the_workers_cannot_see_is_refused_before_it_is_overwritten(hillside, client):
-    before = edysgrid.run(hillside, "memory://unseen", progress=False).load()
+    before = edysgrid.run(hillside, "memory://unseen", progress=False).load(scheduler="threads")
     with pytest.raises(edysgrid.InputError, match="cannot see this folder"):
         edysgrid.run(hillside, "memory://unseen", client, overwrite=True, progress=False)
-    assert edysgrid.open_results("memory://unseen").identical(before)
+    assert edysgrid.open_results("memory://unseen").load(scheduler="threads").identical(before)
     with pytest.raises(edysgrid.InputError, match="cannot see this folder"):
         edysgrid.run_ensemble(hillside, "memory://unseen-members", client, seeds=[1])
 
