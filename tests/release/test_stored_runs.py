@@ -37,7 +37,7 @@ def assert_water_carries_over(before, after):
 
 
 def test_there_is_one_for_each_resolution():
-    assert {"format-1-cell", "format-1-plot"} <= set(RUNS)
+    assert {"format-1-cell", "format-1-plot", "format-2-plot"} <= set(RUNS)
 
 
 def test_it_opens_whole(stored):
@@ -116,16 +116,3 @@ def test_a_savanna_run_is_extended(tmp_path):
     scenario = edysgrid.load(stored / "resolved-scenario.toml", years=2)
     results = edysgrid.run(scenario, stored, resume=True, progress=False)
     assert float(results.aboveground_biomass[1].sum()) == approx(110 * 10 * 0.31, rel=0.005)
-
-
-def test_format_2_is_checked_opened_and_extended(tmp_path, command):
-    """Its paths were made relative and its tables left out. It is never rewritten."""
-    run = shutil.copytree(STORED / "format-2-plot", tmp_path / "run")
-    done = command("verify", run)
-    assert (done.exit_code, "no checksums" in done.stdout) == (0, False)
-    first = edysgrid.open_results(run).load()
-    assert float(first["precipitation"].min()) == approx(rain_mm(2000))
-    output = {"by": ["landscape"], "variables": ["precipitation", "soil_water"]}
-    scenario = edysgrid.load(STORED / "inputs", years=2, resolution="plot", output=output)
-    assert edysgrid.run(scenario, run, resume=True, progress=False).isel(time=[0]).identical(first)
-    assert edysgrid.open_table(run, "residuals")["month"].nunique() == 24
