@@ -122,7 +122,7 @@ class Committer:
                 self._tell(f"{self._folder.table(name)} cannot be replaced now. Close it before the run ends.")
 
     def _go_back_in_logs(self, before: Manifest) -> None:
-        """They are too large to keep twice. One that the user has changed is set aside, and begun again."""
+        """They are too large to keep twice, so one that the user has changed cannot be written again."""
         folder, logs = self._folder, self._simulation.logs
         for name, mark in list(self.marks.items()):
             try:
@@ -130,20 +130,19 @@ class Committer:
                 self._keep_added_rows(name, before)
                 cut_log(folder.table(name), mark)
             except InputError:
-                was = (
-                    f"changed, so it is now {set_aside(folder.table(name)).name}"
-                    if folder.table(name).exists()
-                    else "missing"
-                )
-                self._tell(f"{folder.table(name)} was {was}. A new one starts in {self._year + 1}.")
-                begun = folder.read_manifest().get("logs_begun_again", {})
-                self.marks[name] = EMPTY
-                marks = folder.read_manifest().get("log_marks", {}) | {
-                    str(self._year): folder.log_marks(self._year) | {name: EMPTY}
-                }
-                folder.update_manifest(logs_begun_again=begun | {name: self._year + 1}, log_marks=marks)
+                self._begin_log_again(name)
             if logs and not self.marks[name][0]:
                 self.marks[name] = extend_log(folder.table(name), EMPTY, [[(0, logs.headers[name].encode())]])
+
+    def _begin_log_again(self, name: str) -> None:
+        folder, year, path = self._folder, self._year, self._folder.table(name)
+        was = f"changed, so it is now {set_aside(path).name}" if path.exists() else "missing"
+        self._tell(f"{path} was {was}. A new one starts in {year + 1}.")
+        manifest, self.marks[name] = folder.read_manifest(), EMPTY
+        folder.update_manifest(
+            logs_begun_again=manifest.get("logs_begun_again", {}) | {name: year + 1},
+            log_marks=manifest.get("log_marks", {}) | {str(year): folder.log_marks(year) | {name: EMPTY}},
+        )
 
     def _keep_added_rows(self, name: str, before: Manifest) -> None:
         """A run that was killed leaves rows beyond the mark. In one that finished, they are the user's."""

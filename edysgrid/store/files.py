@@ -65,11 +65,10 @@ def _created(path: Location) -> IO[bytes]:
         return path.open("wb")
 
 
-def write_file(path: Location, *parts: bytes, durable: bool = False) -> None:
+def write_file(path: Location, content: bytes, durable: bool = False) -> None:
     """For a file that nothing refers to until it is complete. A `durable` one is forced to the disk."""
     with _created(path) as file:
-        for part in parts:
-            file.write(part)
+        file.write(content)
         if is_local(path) and hasattr(os, "posix_fadvise"):
             file.flush()
             # Linux then starts on it while the run computes, and leaves little for a later `sync` to wait for.

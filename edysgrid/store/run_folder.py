@@ -33,11 +33,13 @@ _WITHOUT_MANIFEST = (
 )
 
 
+def times_a_year(manifest: Manifest) -> int:
+    return 1 if manifest["scenario"]["output"]["every"] == "year" else 12
+
+
 def finished_years(manifest: Manifest) -> range:
-    keys = manifest["scenario"]
-    return range(
-        keys["start"], keys["start"] + manifest["times_complete"] // (1 if keys["output"]["every"] == "year" else 12)
-    )
+    start = manifest["scenario"]["start"]
+    return range(start, start + manifest["times_complete"] // times_a_year(manifest))
 
 
 def _is_complete(manifest: Manifest) -> bool:

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 HOT_QUANTILE = 0.95
+DAYS_OF_ALL_SEASONS = 250
 # From memory: Dallol's mean daily maximum is about 41 C, and a twentieth of Death Valley's days pass 49 C.
 _HOTTEST_MEAN_C, _HOTTEST_DAYS_C = 43.0, 53.0
 # No plant grows where even the hottest days are as cold as this.

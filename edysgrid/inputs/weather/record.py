@@ -14,7 +14,7 @@ from edysgrid.inputs.places import Places
 from edysgrid.inputs.tables.dates import Days
 from edysgrid.inputs.units import Unit
 from edysgrid.inputs.weather.elements import MAXIMUM_TEMPERATURE, PRECIPITATION, Element
-from edysgrid.inputs.weather.plausibility import are_running_totals, are_too_cold, are_too_hot
+from edysgrid.inputs.weather.plausibility import DAYS_OF_ALL_SEASONS, are_running_totals, are_too_cold, are_too_hot
 from edysgrid.inputs.weather.settings import WeatherKeys
 
 Values = NDArray[np.float64]
@@ -26,7 +26,6 @@ _SPANS_SHOWN = 12
 # Of days. A few are usual, where readings are dated by when they were taken.
 _MOST_WITH_MINIMUM_ABOVE_MAXIMUM = 0.2
 _DAYS_LACKING_AT_AN_END = 31
-_DAYS_OF_ALL_SEASONS = 250
 _USUAL_RAIN_MM_YEAR = (20, 4000)
 
 
@@ -112,7 +111,7 @@ class WeatherRecord(ABC):
         return joined([_as_year(by_year[source], year, element) for year, source in zip(years, recorded, strict=True)])
 
     def _refuse_implausible(self, element: Element, known: Values) -> None:
-        if len(known) < _DAYS_OF_ALL_SEASONS:
+        if len(known) < DAYS_OF_ALL_SEASONS:
             return
         if element is PRECIPITATION and are_running_totals(known):
             raise InputError(

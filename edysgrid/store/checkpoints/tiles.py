@@ -33,7 +33,7 @@ from edysgrid.store.checksums import (
     checksum,
     with_checksum,
 )
-from edysgrid.store.files import Location, replace_file, write_file
+from edysgrid.store.files import Location, names_in, replace_file, write_file
 
 _NAME = re.compile(r"(\d{1,4})\.zarr")
 _VALUES_IN_A_CHUNK = 1 << 18
@@ -42,8 +42,8 @@ _GROUP = {"zarr_format": 3, "node_type": "group"}
 
 def checkpoints_in(folder: Location) -> dict[int, Location]:
     """By year, oldest first, whether complete or not."""
-    found = [(_NAME.fullmatch(path.name), path) for path in (folder.iterdir() if folder.is_dir() else ())]
-    return dict(sorted((int(name[1]), path) for name, path in found if name))
+    found = filter(None, map(_NAME.fullmatch, names_in(folder)))
+    return dict(sorted((int(name[1]), folder / name[0]) for name in found))
 
 
 def tile_savers(path: Location, simulation: Simulation, durable: bool) -> list[Callable[[Tile], Checksums]]:

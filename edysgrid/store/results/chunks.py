@@ -12,6 +12,7 @@ import numcodecs
 from edysgrid.store.checksums import ALTERED, MISSING, RunChecksums
 from edysgrid.store.files import names_in
 from edysgrid.store.results.metadata import CONSOLIDATED, Listing, checksum_of_listing, consolidate, dimensions, resized
+from edysgrid.store.run_folder import times_a_year
 
 RESULTS = "results.zarr"
 
@@ -31,7 +32,7 @@ class CheckedChunks:
 
     def __init__(self, checksums: RunChecksums, manifest: dict[str, Any]) -> None:
         self._checksums, self._times = checksums, manifest["times_complete"]
-        self._times_a_year = 1 if manifest["scenario"]["output"]["every"] == "year" else 12
+        self._times_a_year = times_a_year(manifest)
         name = f"{RESULTS}/{CONSOLIDATED}"
         listing = _if_whole(lambda: json.loads(checksums.read(name, None)), manifest)
         if not listing and "results_checksum" in manifest:

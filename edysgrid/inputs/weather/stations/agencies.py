@@ -46,14 +46,16 @@ class FlagCodes:
 _WORDS = "m|missing|bad|invalid|rejected"
 GHCN_FLAGS = FlagCodes("", missing=r"[^,]*,[^,\s].*", sound=r"[^p,]*,.*")
 """Measurement, quality and source, parted by commas. P is missing and presumed zero (GHCN-Daily's readme, III)."""
+GSOD_FLAGS = FlagCodes("prcp_(attributes|flag)|flag_prcp", missing=_WORDS, unread="h|i", sound="d|f|g|t")
+"""NOAA's Global Summary of the Day, by its readme. A, B, C and E are reports for part of the day."""
+PLAIN_FLAGS = FlagCodes(".*", missing=_WORDS, sound="a|t|y|0|ok|good|valid")
 FLAG_CODES = (
-    # NOAA's Global Summary of the Day, by its readme. A, B, C and E are reports for part of the day.
-    FlagCodes("prcp_(attributes|flag)|flag_prcp", missing=_WORDS, unread="h|i", sound="d|f|g|t"),
+    GSOD_FLAGS,
     FlagCodes(".*_attributes", sound=r"\*|\d+"),
     # CIMIS's severe flags.
     FlagCodes("(.*_)?qc", beside="stn_id", missing=f"{_WORDS}|s|i|n/[ac]", sound=r"\*"),
     # Environment Canada's legend.
     FlagCodes("total_.*_flag|.*_indicateur", missing=rf"{_WORDS}|\^", unread="c|l", total="a|f", sound="t|†"),
-    FlagCodes(".*", missing=_WORDS, sound="a|t|y|0|ok|good|valid"),
+    PLAIN_FLAGS,
 )
 FLAG = "(?:(?:quality|measurement|source|qc|[mqs])_?)?(?:flags?|code)|attributes|qc|quality|cd|indicateur"

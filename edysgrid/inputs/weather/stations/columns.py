@@ -65,15 +65,19 @@ def column_of(table: Table, element: Element, keys: WeatherKeys) -> str:
         raise InputError(
             f"{table.path}: {both} could each be the {element.label}. Name one in weather.columns.{element.column_key}."
         )
-    is_plainly_grass = re.match("et[o0]|pet", found[0])
-    about = "" if is_plainly_grass or re.search("(?i)grass|\\beto", table.title) else f"{table.path.name} {table.title}"
-    described = f"{found[0]} {legend_of(table, found[0])} {about}"
-    if element is EVAPORATION and _ALFALFA.search(described):
+    if element is EVAPORATION and _is_for_alfalfa(table, found[0]):
         raise InputError(
             f"{table.path}: {table.headings.get(found[0], found[0])!r} is for alfalfa, and the model needs the grass "
             'reference, ETo. Download that, or set weather.evaporation = "temperature".'
         )
     return found[0]
+
+
+def _is_for_alfalfa(table: Table, column: str) -> bool:
+    """The file's name and title count only if nothing says that it is for grass."""
+    is_grass = re.match("et[o0]|pet", column) or re.search(r"(?i)grass|\beto", table.title)
+    about = "" if is_grass else f"{table.path.name} {table.title}"
+    return bool(_ALFALFA.search(f"{column} {legend_of(table, column)} {about}"))
 
 
 def columns_of_station(table: Table, station: str) -> dict[str, str]:

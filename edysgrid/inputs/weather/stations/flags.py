@@ -8,7 +8,15 @@ from dataclasses import dataclass
 from edysgrid.inputs.tables import Table, column_name
 from edysgrid.inputs.tables.numerals import is_blank
 from edysgrid.inputs.weather.elements import Element, essence
-from edysgrid.inputs.weather.stations.agencies import DAYS_IN_TOTAL, FLAG, FLAG_CODES, GHCN_FLAGS, FlagCodes
+from edysgrid.inputs.weather.stations.agencies import (
+    DAYS_IN_TOTAL,
+    FLAG,
+    FLAG_CODES,
+    GHCN_FLAGS,
+    GSOD_FLAGS,
+    PLAIN_FLAGS,
+    FlagCodes,
+)
 
 ENDS_IN_FLAG = re.compile(r"\d+\.\d\d[A-I]")
 """As in the older files of the Global Summary of the Day."""
@@ -45,7 +53,7 @@ def are_failed_checks(flags: list[str]) -> bool:
 def flags_of(table: Table, column: str, element: Element) -> Flags:
     """From the columns that are named for it, or else those of flags that follow it directly."""
     if sum(bool(ENDS_IN_FLAG.fullmatch(text)) for text in table.cells[column]) > len(table) / 2:
-        return Flags([text[-1:].casefold().strip("0123456789") for text in table.cells[column]], FLAG_CODES[0])
+        return Flags([text[-1:].casefold().strip("0123456789") for text in table.cells[column]], GSOD_FLAGS)
     own = {column, element.stem(column), element.stem(essence(column))}
     headings = {name: column_name(table.headings.get(name, "").partition("(")[0]) or name for name in table.cells}
     found = [
@@ -56,7 +64,7 @@ def flags_of(table: Table, column: str, element: Element) -> Flags:
     after = (name for name in list(headings)[list(headings).index(column) + 1 :] if not DAYS_IN_TOTAL.fullmatch(name))
     found = found or list(itertools.takewhile(lambda name: re.fullmatch(FLAG, headings[name]), after))
     if not found:
-        return Flags([""] * len(table), FLAG_CODES[-1])
+        return Flags([""] * len(table), PLAIN_FLAGS)
     letters = {name: ["" if is_blank(text) else text.casefold() for text in table.cells[name]] for name in found}
     quality = [name for name in found if re.search("q_?flag", name) or (len(found) > 1 and "quality_flag" in name)]
     if quality and are_failed_checks(letters[quality[0]]):
@@ -65,6 +73,6 @@ def flags_of(table: Table, column: str, element: Element) -> Flags:
         return Flags(letters[found[0]], GHCN_FLAGS)
     # M may also stand for "measured".
     if len({text for text, flag in zip(table.cells[column], letters[found[0]], strict=True) if flag == "m"}) > 5:
-        return Flags(["" if flag == "m" else flag for flag in letters[found[0]]], FLAG_CODES[-1])
+        return Flags(["" if flag == "m" else flag for flag in letters[found[0]]], PLAIN_FLAGS)
     fitting = (c for c in FLAG_CODES if re.fullmatch(c.columns, found[0]) and c.beside in ("", *table.cells))
     return Flags([text.casefold() for text in table.cells[found[0]]], next(fitting))

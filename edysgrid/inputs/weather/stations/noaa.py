@@ -6,13 +6,12 @@ from edysgrid.errors import InputError
 from edysgrid.inputs.tables import Table
 from edysgrid.inputs.tables.numerals import parse_number
 from edysgrid.inputs.units import TEMPERATURE_C, unit_named
-from edysgrid.inputs.weather.plausibility import HOT_QUANTILE, are_too_cold, are_too_hot
+from edysgrid.inputs.weather.plausibility import DAYS_OF_ALL_SEASONS, HOT_QUANTILE, are_too_cold, are_too_hot
 from edysgrid.inputs.weather.settings import WeatherKeys
 
 HINT = " NOAA gives inches ('Standard'), mm ('Metric') or, in its bulk files, whole tenths of a mm."
 TEMPERATURE_UNITS = {"mm": "C", "in": "F", "0.1 mm": "0.1 C"}
 _TEMPERATURES = ("tmax", "max", "tavg", "tobs", "tmin")
-_DAYS_OF_ALL_SEASONS = 250
 
 
 def is_noaa(table: Table) -> bool:
@@ -43,7 +42,7 @@ def check_units(table: Table, keys: WeatherKeys, notes: list[str]) -> None:
         if len(read) < 30:
             continue
         hot, has_tenths = np.quantile(read, HOT_QUANTILE), (read % 1).any()
-        is_year_of_highs = len(read) >= _DAYS_OF_ALL_SEASONS and column in _TEMPERATURES[:2]
+        is_year_of_highs = len(read) >= DAYS_OF_ALL_SEASONS and column in _TEMPERATURES[:2]
         is_metric = unit.name != "C" and (are_too_cold(unit.convert(read)) or (has_tenths and hot < 50))
         # In a cold place, F can pass for a desert's C, but not in whole degrees beside hundredths of a mm.
         is_standard = keys.units == "mm" and is_unlike and not has_tenths and hot > 40

@@ -12,9 +12,15 @@ from edysgrid.inputs.tables.numerals import is_missing, parse_number
 from edysgrid.inputs.units import Unit
 from edysgrid.inputs.weather.elements import PRECIPITATION, Element
 from edysgrid.inputs.weather.record import Values
-from edysgrid.inputs.weather.stations.agencies import DAYS, DAYS_IN_TOTAL, FLAG_CODES, NO_READING, TRACE
+from edysgrid.inputs.weather.stations.agencies import (
+    DAYS,
+    DAYS_IN_TOTAL,
+    GSOD_FLAGS,
+    NO_READING,
+    TRACE,
+)
 from edysgrid.inputs.weather.stations.codes import missing_codes, trace_codes
-from edysgrid.inputs.weather.stations.flags import ENDS_IN_FLAG, flags_of
+from edysgrid.inputs.weather.stations.flags import ENDS_IN_FLAG, Flags, flags_of
 
 _MARKED_TOTAL = re.compile(r"([\d.]+|T)A")
 _UNREAD = ("s", "acum")
@@ -29,7 +35,7 @@ class Readings:
         self._flags = flags_of(table, column, element)
         self.totals: dict[np.datetime64, Days] = {}
         """The other days that each total of several days covers, by the day on which the gauge was read."""
-        texts = _usable(table, column, element, unit)
+        texts = _usable(table, column, self._flags, element, unit)
         if element is PRECIPITATION:
             traces = trace_codes(table, column, unit)
             texts = ["0" if text in traces or TRACE.fullmatch(text.casefold()) else text for text in texts]
@@ -68,7 +74,9 @@ class Readings:
         rows = {day: row for row, day in enumerate(days.astype(int).tolist())}
         spans = _days_in_totals(table)
         column = next((name for name in table.cells if PRECIPITATION.stem(name) == "mdpr"), None)
-        apart = _usable(table, column, PRECIPITATION, self.unit) if column else [""] * len(table)
+        apart = [""] * len(table)
+        if column:
+            apart = _usable(table, column, flags_of(table, column, PRECIPITATION), PRECIPITATION, self.unit)
         for day, row in rows.items():
             span = min(parse_number(spans[row]) or 0, _LONGEST_TOTAL_DAYS) if spans[row] else 0
             if not (apart[row] or (texts[row] and (is_total[row] or (span > 1 and not column)))):
@@ -95,11 +103,10 @@ def _days_in_totals(table: Table) -> list[str]:
     return [""] * len(table)
 
 
-def _usable(table: Table, column: str, element: Element, unit: Unit) -> list[str]:
+def _usable(table: Table, column: str, flags: Flags, element: Element, unit: Unit) -> list[str]:
     """The column's texts, with those emptied that a word, a code or a flag rules out."""
-    flags = flags_of(table, column, element)
     texts = [
-        text[:-1] if flags.codes is FLAG_CODES[0] and ENDS_IN_FLAG.fullmatch(text) else text
+        text[:-1] if flags.codes is GSOD_FLAGS and ENDS_IN_FLAG.fullmatch(text) else text
         for text in table.cells[column]
     ]
     codes = missing_codes(replace(table, cells={column: texts}), column, element, unit)

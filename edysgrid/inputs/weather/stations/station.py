@@ -42,15 +42,16 @@ class StationRecord(WeatherRecord):
     def read_year(self, element: Element, year: int) -> Values:
         days = days_of(year)
         values = np.full((len(days), 1), np.nan)
-        near = [file for file in self._files if np.any((file.days >= days[0]) & (file.days <= days[-1]))]
-        for file in near:
-            rows, readings = np.flatnonzero((file.days >= days[0]) & (file.days <= days[-1])), file.readings(element)
+        for file in self._files:
+            if not len(rows := file.rows_from(days[0], days[-1])):
+                continue
+            readings = file.readings(element)
             values[(file.days[rows] - days[0]).astype(int), 0] = readings.values(rows.tolist())
             if readings.unit is not element.units[0]:
                 self.note(f"{element.label} converted from {readings.unit.name}")
         # A total that is read in January can cover days of December.
-        if np.isnan(values[-1]):
-            near = [file for file in self._files if np.any((file.days >= days[0]) & (file.days <= days[-1] + 31))]
+        last = days[-1] + 31 if np.isnan(values[-1]) else days[-1]
+        near = [file for file in self._files if len(file.rows_from(days[0], last))]
         for covered in (covered for file in near for covered in file.readings(element).totals.values()):
             values[np.isin(days, covered) & np.isnan(values[:, 0])] = 0.0
         if self._is_daymet and calendar.isleap(year) and np.isnan(values[-1]):

@@ -3,6 +3,9 @@
 import re
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import NDArray
+
 from edysgrid.errors import InputError
 from edysgrid.inputs.tables.dates import has_days, is_by_month
 from edysgrid.inputs.units import Unit
@@ -53,6 +56,9 @@ class StationFile:
             noaa.check_units(table, keys, self.notes)
         self._check_keys()
         self._check_precipitation()
+
+    def rows_from(self, first: np.datetime64, last: np.datetime64) -> NDArray[np.intp]:
+        return np.flatnonzero((self.days >= first) & (self.days <= last))
 
     def stated_unit(self, element: Element) -> Unit | None:
         return stated_unit(self.table, column_of(self.table, element, self.keys), element)
