@@ -12,6 +12,8 @@ from edysgrid.store.results.writing import ResultWriter
 from tests.release.test_stored_runs import STORED
 from tests.scenarios import as_format_1, assert_same_run, contents, write_scenario
 
+pytestmark = pytest.mark.long
+
 KEYS = {"engine.tile": 2, "output.variables": ["runoff", "aboveground_biomass"], "output.by": ["landscape"]}
 
 
@@ -72,7 +74,6 @@ def read_or_refused(read, same, path):
         same(found)
 
 
-@pytest.mark.long
 @pytest.mark.parametrize("damage", DAMAGE)
 @pytest.mark.parametrize("resolution", ["cell", "plot"])
 def test_damage_to_any_file_is_named_and_never_gives_other_numbers(whole, tmp_path, command, resolution, damage):

@@ -73,6 +73,7 @@ def test_a_table_that_a_spreadsheet_holds_open_does_not_stop_the_years(scenario,
     assert_same_run(tmp_path / "run", tmp_path / "whole")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["run[1]", "run*"])
 def test_a_url_is_never_taken_for_a_pattern(scenario, name, command):
     root = UPath(f"memory://{uuid.uuid4().hex}")

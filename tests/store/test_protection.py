@@ -8,6 +8,8 @@ import edysgrid
 from edysgrid.models import description_for
 from tests.scenarios import contents, edit
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture(scope="module")
 def district(tmp_path_factory):
