@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from edysgrid.errors import BudgetError, InputError
 
 if TYPE_CHECKING:
-    from edysgrid import climate, plots
+    from edysgrid import climate, plots, processes
     from edysgrid.calibrator import calibrate, cross_validate
     from edysgrid.ensemble import run_ensemble
     from edysgrid.model import Model
@@ -27,6 +27,7 @@ __all__ = [
     "open_results",
     "open_table",
     "plots",
+    "processes",
     "run",
     "run_ensemble",
 ]
@@ -47,7 +48,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("climate", "plots"):
+    if name in ("climate", "plots", "processes"):
         return importlib.import_module(f"{__name__}.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -62,4 +62,6 @@ def _calibration_of(scenario: Scenario) -> str:
     if not (model := scenario._description).calibration:
         able = " or ".join(each.title for each in all_descriptions() if each.calibration)
         raise InputError(f"{scenario.path}: only {able} can be calibrated, and this is {model.name!r}.")
+    if scenario._steps is not model.steps:
+        raise InputError(f"{scenario.path}: a calibration cannot run your own processes. Load it without them.")
     return model.calibration

@@ -1,5 +1,7 @@
 """A scenario stepped month by month, for notebooks and for coupling."""
 
+import functools
+import warnings
 from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -7,13 +9,17 @@ from typing import TYPE_CHECKING
 import xarray as xr
 
 from edysgrid.engine.execution.executors import SnapshotExecutor
-from edysgrid.engine.execution.scheduling import Scheduler
+from edysgrid.engine.execution.scheduling import Scheduler, task
+from edysgrid.engine.state.idle_edits import idle_edits
 from edysgrid.engine.state.registry import Role
 from edysgrid.engine.state.views import as_dataset
+from edysgrid.engine.stepping.edits import Edits, difference
 from edysgrid.engine.stepping.stepper import Stepper, TileWork, worst_residuals
 from edysgrid.engine.stepping.ufuncs import Ufunc, checked_tiles, month_ufuncs
-from edysgrid.errors import InputError
+from edysgrid.errors import InputError, listing
 from edysgrid.outputs.card import card
+from edysgrid.outputs.results import open_results
+from edysgrid.runner import Run
 from edysgrid.scenario import Scenario, as_scenario
 
 if TYPE_CHECKING:
@@ -21,7 +27,7 @@ if TYPE_CHECKING:
 
 
 class Model:
-    """Holds a scenario's state in memory, on this machine or on a dask client's workers. It writes nothing."""
+    """Holds a scenario's state in memory, on this machine or on a dask client's workers. Only `save` writes."""
 
     def __init__(
         self, scenario: Scenario | str | Path, client: "Client | None" = None, *, threads: int | None = None
@@ -33,8 +39,9 @@ class Model:
             held = footprint.landscape_bytes + 3 * sum(footprint.tile_bytes)
             self.scenario._memory().require(held, mend="use `run`, which can keep tiles on disk")
         work = TileWork(self.scenario._order)
-        self._executor = SnapshotExecutor(work, Scheduler(client, threads))
-        self._executor.fill([simulation.initial_tile(block) for block in simulation.layout.blocks])
+        self._scheduler, self._edits = Scheduler(client, threads), Edits()
+        self._executor = SnapshotExecutor(work, self._scheduler)
+        self._executor.fill(simulation.tile_makers())
         self._stepper = Stepper(simulation, work, self._executor)
         self._residuals: dict[str, float] = {}
 
@@ -74,7 +81,8 @@ class Model:
     def state(self) -> xr.Dataset:
         """Every variable, lazily, at the end of the last month stepped; fluxes are that month's.
 
-        It is a snapshot: later steps do not change it. Assign an edited copy to change the model's pools.
+        It is a snapshot: later steps do not change it. Assign an edited copy to change the model's pools. An edit
+        that can have no effect gives a warning.
         """
         return as_dataset(self._simulation, self._executor.tiles, list(self._simulation.registry.variables.values()))
 
@@ -83,9 +91,34 @@ class Model:
         simulation = self._simulation
         if simulation.why_not_edited:
             raise InputError(simulation.why_not_edited)
-        with self._executor.all_or_nothing():
-            self._executor.tiles = checked_tiles(simulation, dataset, simulation.registry.stored, simulation.checks)
-            self._executor.change([TileWork.take_stock] * len(self._executor.tiles))
+        registry, executor, current, before = simulation.registry, self._executor, self.state, self._executor.tiles
+        with executor.all_or_nothing():
+            executor.tiles = checked_tiles(simulation, dataset, registry.stored + registry.landscape, simulation.checks)
+            executor.change([TileWork.take_stock] * len(before))
+            pairs = zip(before, executor.tiles, strict=True)
+            found = self._scheduler.fetch([task(functools.partial(difference, registry), *pair) for pair in pairs])
+            lasting = {name for name, v in registry.variables.items() if v.role in (Role.STATE, Role.LANDSCAPE)}
+            lasting -= {*simulation.recomputed, *(f"{budget}_stock" for budget in registry.budgets)}
+            has_effect = any(names is None or names & lasting for _, names in found)
+            for fate, names in idle_edits(dataset, current, registry, simulation.recomputed, has_effect).items():
+                message = f"The edit to {listing(names)} has no effect on the months to come, for it {fate}."
+                warnings.warn(message, stacklevel=2)
+            self._edits.add(self.months_done, [encoded for encoded, _ in found])
+
+    def save(self, out: str | Path, *, overwrite: bool = False, progress: bool = True) -> xr.Dataset:
+        """Write the years that have been stepped as a run folder, and return its results, lazily.
+
+        A model keeps no history, so they are run again, with each edit to `state` in its place. The folder can be
+        reported on, resumed to the scenario's end, and started from, like that of `run`.
+        """
+        if not self.months_done or self.months_done % 12:
+            more = 12 - self.months_done % 12
+            raise InputError(
+                f"A run folder holds whole years. Step {more} more month{'s' * (more > 1)}, and then save."
+            )
+        run = Run(self.scenario, out, self._scheduler, months=self.months_done, edits=self._edits)
+        run.complete(overwrite, progress=progress)
+        return open_results(out)
 
     def step(self, months: int | None = None) -> None:
         """Advance, checking every budget. If that fails, the model stays as it was.

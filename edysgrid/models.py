@@ -52,6 +52,8 @@ class ModelDescription:
     """The columns of its tables that stay text even if they look like numbers: `column`, or `table.column`."""
     whole_numbers: tuple[str, ...] = ()
     """The variables that are counts or classes, and so are not averaged in the overviews of a GeoTIFF."""
+    places: "Mapping[str, Step]" = field(default_factory=dict)
+    """Where in the month users may add processes, each with the step that then follows."""
     plan_key: str = "activity"
     """The list of sections that an ensemble's plans replace."""
     has_patches: bool = False

@@ -4,12 +4,14 @@ import hashlib
 from pathlib import Path
 from typing import Any
 
+from edysgrid.engine.stepping.simulation import PROCESS
 from edysgrid.errors import InputError
 from edysgrid.models import name_in
 from edysgrid.scenario import Scenario
 from edysgrid.store.run_folder import RunFolder
 
 _FREE_KEYS = {"title", "years", "engine.checkpoints_kept", "engine.memory_limit", "output.by", "output.units"}
+_FREE_KEYS |= {"groundwater.mf6", "groundwater.keep_files"}
 _MEND = (
     "Resume with the same scenario, start a new run (from this one as initial_state, if the model has that key), "
     "or pass --overwrite."
@@ -45,6 +47,12 @@ def check_resumable(scenario: Scenario, folder: RunFolder) -> list[str]:
     for key in sorted(hashes.keys() | scenario._hashes.keys()):
         if hashes.get(key) == scenario._hashes.get(key) or (key == "initial_state" and is_spent):
             continue
+        if key.startswith(PROCESS):
+            fault = "is not among this scenario's" if key not in scenario._hashes else "is new, or has changed"
+            raise InputError(
+                f"{folder.path}: the process {key.removeprefix(PROCESS)} {fault}. Resume from Python, with the "
+                "processes that the run began with, or start a new run from this one as initial_state."
+            )
         if "@" in key and not (key in hashes and key in scenario._hashes):
             continue
         if key.startswith(("weather.file", "weather.gauges.")) and scenario._station_years and key in hashes:

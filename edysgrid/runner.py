@@ -19,6 +19,7 @@ from edysgrid.engine.execution.memory import in_units
 from edysgrid.engine.execution.scheduling import Scheduler
 from edysgrid.engine.state.months import Month
 from edysgrid.engine.stepping.cell_logs import job_for
+from edysgrid.engine.stepping.edits import Edits
 from edysgrid.engine.stepping.stepper import MonthReport, Stepper, TileWork, worst_residuals
 from edysgrid.engine.stepping.summaries import Summarizer
 from edysgrid.errors import DamageError, InputError, WorkerLostError
@@ -71,10 +72,22 @@ def check_options(overwrite: bool, resume: bool) -> None:
 
 class Run:
     def __init__(
-        self, scenario: Scenario, out: str | Path, scheduler: Scheduler, free_bytes: int | None = None, runs: int = 1
+        self,
+        scenario: Scenario,
+        out: str | Path,
+        scheduler: Scheduler,
+        free_bytes: int | None = None,
+        runs: int = 1,
+        *,
+        months: int | None = None,
+        edits: Edits | None = None,
     ) -> None:
-        """It may be one of several `runs` that share `free_bytes` of memory."""
+        """It may be one of several `runs` that share `free_bytes` of memory.
+
+        One that repeats what a `Model` did stops after its `months`, and makes its `edits`.
+        """
         self.scenario, self.simulation, self.client = scenario, scenario._simulation, scheduler.client
+        self.month_count, self.edits = months or self.simulation.month_count, edits or Edits()
         self.folder, self.progress = scenario._folder(out), False
         self.memory, footprint = scenario._memory(free_bytes), self.simulation.footprint
         if self.client:
@@ -102,9 +115,8 @@ class Run:
                 self._check_finished_years()
                 self._keep_to_its_tables()
             try:
-                with tqdm(
-                    total=len(self.simulation.months), unit=self.simulation.step_name, disable=not progress
-                ) as bar:
+                steps = self.month_count // self.simulation.months_a_step
+                with tqdm(total=steps, unit=self.simulation.step_name, disable=not progress) as bar:
                     self._outlast_workers(on_month or functools.partial(self._show, bar))
                 write_final_tables(folder)
             except BaseException as error:
@@ -184,6 +196,7 @@ class Run:
     def _start(self) -> None:
         names = [variable.name for variable in self.scenario._outputs]
         manifest = {"edysgrid_version": __version__, "variables": names} | describe_inputs(self.scenario)
+        manifest |= {"edited_after_months": self.edits.times} if self.edits.times else {}
         begin_run(self.folder, self._writer(names), self.simulation, manifest)
         self.folder.log(f"Started by edysgrid {__version__}\n{self.scenario}")
 
@@ -238,25 +251,26 @@ class Run:
         year = max(folder.complete_checkpoints(), default=start - 1)
         months_done = 12 * (year - start + 1)
         if year < start:
-            executor.fill([simulation.initial_tile(block) for block in simulation.layout.blocks])
+            executor.fill(simulation.tile_makers())
         else:
             executor.fill(tile_loaders(folder.own_checkpoint(year), simulation))
             folder.log(f"Resumed from the end of {year} by edysgrid {__version__}")
-        stepper = Stepper(simulation, work, executor, months_done)
+        stepper = Stepper(simulation, work, executor, months_done, self.edits)
         # Only once the checkpoint has been read, so that a damaged one changes nothing.
         committer = Committer(folder, writer, simulation, year, self._tell)
         committer.go_back(describe_inputs(self.scenario))
         if year < start:
             self._extend_logs(executor, year, committer.marks)
-        while stepper.months_done < simulation.month_count:
-            began, year, reports = time.perf_counter(), year + 1, []
-            for report in stepper.advance(12, tile_savers(folder.checkpoint(year), simulation, writer.durable)):
-                reports.append(report)
-                on_month(report.month)
-            self._extend_logs(executor, year, committer.marks)
-            self._commit(committer, year, reports, began)
-            if stepper.months_done < simulation.month_count and executor.could_grow():
-                return False
+        with contextlib.closing(stepper):
+            while stepper.months_done < self.month_count:
+                began, year, reports = time.perf_counter(), year + 1, []
+                for report in stepper.advance(12, tile_savers(folder.checkpoint(year), simulation, writer.durable)):
+                    reports.append(report)
+                    on_month(report.month)
+                self._extend_logs(executor, year, committer.marks)
+                self._commit(committer, year, reports, began)
+                if stepper.months_done < self.month_count and executor.could_grow():
+                    return False
         committer.finish()
         return True
 

@@ -20,6 +20,7 @@ from edysgrid.inputs.weather.record import STATION_YEAR
 from edysgrid.models import all_descriptions, description_for, is_model, model_names, name_in
 from edysgrid.outputs.card import card
 from edysgrid.outputs.tables import final_table_names
+from edysgrid.processes.adding import add_processes
 from edysgrid.store.run_folder import RunFolder
 
 
@@ -34,6 +35,7 @@ class Scenario:
         keys = _keys_in(path)
         for layer in overrides:
             lay_over(keys, layer)
+        processes = keys.pop("processes", None)
         if keys and keys.keys() <= EnsembleKeys.model_fields.keys():
             raise InputError(f"{path}: this is an ensemble's file. Give it to `edysgrid run SCENARIO` as --ensemble.")
         if not is_model(name_in(keys)):
@@ -42,7 +44,10 @@ class Scenario:
         settings = checked(keys, model.settings, path)
         with with_decimal_mark(settings.decimal_mark):
             self._settings, self._simulation = model.prepare(settings, path)
-        self._order = StepOrder(model.steps, self._simulation.inputs, self._simulation.registry)
+        self._steps = model.steps
+        if processes:
+            self._steps, self._simulation = add_processes(processes, model, self._simulation)
+        self._order = StepOrder(self._steps, self._simulation.inputs, self._simulation.registry)
         self._outputs = self._chosen_outputs()
         files, digests = self._simulation.files, dict(self._simulation.digests)
         years = [key for key in digests if key.startswith(STATION_YEAR)]
@@ -144,7 +149,7 @@ def load(path: str | Path, /, **overrides: Any) -> Scenario:
     It is a TOML file or a LANDIS-II scenario, or a folder that has `scenario.toml` or `scenario.txt`.
 
     Keywords override its keys: `years=5`, `output={"every": "month"}` or `**{"engine.tile": 32}`.
-    A path given so is relative to the scenario file, like those in it.
+    A path given so is relative to the scenario file, like those in it. `processes=[...]` adds your own.
     """
     return load_with(path, overrides)
 

@@ -114,3 +114,66 @@ def test_a_notebook_shows_how_far_the_model_has_come(model):
     assert "the end of 2000-03, with 3 of 24 months" in shown
     assert "Largest residual in any cell and month</th>" in shown
     assert "58 columns in 4 plots" in shown
+
+
+@pytest.mark.parametrize(
+    ("name", "fate"),
+    [
+        ("cover", "is derived"),
+        ("precipitation", "is a flux"),
+        ("water_table_depth", "is worked out afresh"),
+        ("liter", "is no variable"),
+    ],
+)
+def test_an_edit_that_can_have_no_effect_gives_a_warning(model, name, fate):
+    state = model.state
+    with pytest.warns(UserWarning, match=f"The edit to {name} has no effect .* {fate}") as warned:
+        model.state = state.assign({name: state.get(name, state.litter) + 1, "litter": state.litter / 2})
+    assert [each.filename for each in warned] == [__file__]
+
+
+def test_so_does_one_made_in_place_but_not_an_earlier_snapshot(model):
+    earlier = model.state
+    model.step()
+    for state in (model.state, model.state.compute()):
+        state["cover"][4, 4] = 50.0
+        with pytest.warns(UserWarning, match="The edit to cover"):
+            model.state = state
+    model.state = earlier.compute()
+    model.step()
+    model.state = earlier
+
+
+def test_a_saved_model_is_the_run_and_can_be_resumed(model, hillside, hillside_run, tmp_path, command):
+    model.step(7)
+    with pytest.raises(edysgrid.InputError, match="Step 5 more months"):
+        model.save(tmp_path)
+    model.step(5)
+    xr.testing.assert_equal(model.save(tmp_path, progress=False), edysgrid.open_results(hillside_run).isel(time=[0]))
+    assert command("verify", tmp_path).exit_code == 0
+    with pytest.raises(edysgrid.InputError, match="overwrite"):
+        model.save(tmp_path)
+    xr.testing.assert_equal(edysgrid.run(hillside, tmp_path, resume=True, progress=False), edysgrid.open_results(hillside_run))
+
+
+@pytest.mark.parametrize("resolution", ["cell", "plot"])
+def test_a_saved_model_has_its_edits(hillside, tmp_path, resolution):
+    """One edit is made before the first month, one splits plot types and brings in a species, and one comes last."""
+    output = {"variables": ["litter", "aboveground_production", "biomass_residual"]}
+    scenario = edysgrid.load(hillside, resolution=resolution, output=output, engine={"tile": 4})
+    model, grown = edysgrid.Model(scenario, threads=1), 0
+    for month in range(12):
+        if month in (0, 5):
+            state = model.state.compute()
+            state["litter"][:3] *= 0.5
+            state["biomass"].loc[{"species": "BRTE", "component": "seed_bank"}][4:] += month
+            model.state = state
+        model.step()
+        grown = grown + model.state.aboveground_production.compute()
+    litter = model.state.litter.compute()
+    model.state = model.state.assign(litter=litter * 2)
+    saved = model.save(tmp_path, progress=False).isel(time=0, drop=True)
+    xr.testing.assert_equal(saved.litter, litter)
+    xr.testing.assert_equal(saved.aboveground_production, grown)
+    later = edysgrid.load(hillside, resolution=resolution, initial_state=tmp_path / "checkpoints/2000.zarr")
+    xr.testing.assert_equal(edysgrid.Model(later).state.litter, litter * 2)

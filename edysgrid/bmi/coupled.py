@@ -22,9 +22,14 @@ class CoupledModel:
         scenario = load(path)
         if not isinstance(scenario._settings, EdysSettings):
             raise InputError(f"{scenario.path}: this is a scenario of {scenario.model!r}, and the BMI is for EDYS.")
+        if scenario._settings.groundwater.has_aquifer:
+            raise InputError(
+                f"{scenario.path}: through the BMI the caller sets the water table, and this scenario has an aquifer "
+                "that does so. Remove groundwater.flow_model or [groundwater.aquifer], or step an edysgrid.Model."
+            )
         self.steering = Steering(scenario._settings, scenario._simulation, scenario.path)
         simulation = scenario._simulation = self.steering.simulation
-        scenario._order = StepOrder(scenario._description.steps, simulation.inputs, simulation.registry)
+        scenario._order = StepOrder(scenario._steps, simulation.inputs, simulation.registry)
         self.model, self.months = Model(scenario), simulation.months
         self.times = np.cumsum([0.0, *(month.days for month in self.months)])
         cells, self._position_of_node = grid_of_cells(simulation.layout.domain)

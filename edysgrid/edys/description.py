@@ -1,6 +1,6 @@
 """EDYS, as the rest of edysgrid knows it."""
 
-from edysgrid.edys.month import MONTH
+from edysgrid.edys.month import MONTH, PLACES
 from edysgrid.edys.report.tables import made_tables
 from edysgrid.edys.settings import EdysSettings
 from edysgrid.edys.setup.example import write_example
@@ -13,10 +13,11 @@ EDYS = ModelDescription(
     settings=EdysSettings,
     prepare=prepare,
     steps=MONTH,
+    places=PLACES,
     write_example=write_example,
     report="edysgrid.edys.report.contents:REPORT",
     tables=made_tables,
-    text_columns=("animal", "most_used_species", "date", "outlet", "pond"),
+    text_columns=("animal", "most_used_species", "date", "outlet", "pond", "well", "rules.name", "rules.value_unit"),
     whole_numbers=("burned", "crown_fires", "plot_type"),
     has_patches=True,
     # It has one pool of mineral nitrogen, and what drains from that is taken for nitrate.

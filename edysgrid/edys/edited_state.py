@@ -10,7 +10,8 @@ from edysgrid.engine.state.tiles import Tile
 from edysgrid.engine.stepping.steps import check
 from edysgrid.errors import InputError
 
-_SIGNED = ("elevation", "surface_shift", "earthwork_shift", "recent_temperature")
+RECOMPUTED = ("water_table_depth", "fuel_load", "fuel_dryness", "burnability")
+_SIGNED = ("elevation", "surface_shift", "earthwork_shift", "recent_temperature", "wetting_owed")
 _SHARES = (
     "utilization",
     "root_deficit",

@@ -74,7 +74,7 @@ class Forcing:
     start_year: int
     weather: DailyWeather
     depth_to_water_m: Floats | None
-    """By month and plot; None if rasters give it for each cell."""
+    """By month and plot; None if rasters or an aquifer give it for each cell."""
 
     def _index(self, month: Month) -> int:
         return 12 * (month.year - self.start_year) + month.number - 1

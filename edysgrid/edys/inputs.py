@@ -3,11 +3,13 @@
 import functools
 from dataclasses import dataclass, field
 
+from edysgrid.edys.aquifer.site import Aquifer
 from edysgrid.edys.constants import UNLIMITED
 from edysgrid.edys.forcing import Forcing
 from edysgrid.edys.herbivory.diets import Diets
 from edysgrid.edys.herbivory.feeders import Feeders
 from edysgrid.edys.management.activities import Grazing, Herbivory
+from edysgrid.edys.management.rules import Rule
 from edysgrid.edys.management.schedule import Schedule
 from edysgrid.edys.parameters.schema import SCHEMAS
 from edysgrid.edys.parameters.species import shading_matrix, species_records
@@ -38,6 +40,8 @@ class EdysInputs:
     keeps_daily_water: bool = False
     is_mapped: bool = False
     outside_seed_g_m2: dict[str, float] = field(default_factory=dict)
+    rules: list[Rule] = field(default_factory=list)
+    has_aquifer: bool = False
 
     @classmethod
     def of(cls, site: Site, routes_runoff: bool) -> "EdysInputs":
@@ -68,8 +72,8 @@ class EdysInputs:
     def moves_seed(self) -> bool:
         return bool(self.outside_seed_g_m2 or (self.is_mapped and self.species["dispersal_distance_m"].any()))
 
-    def feeders(self, month: Month) -> Feeders | None:
-        return _feeders(self.schedule, self.diets.animals, month)
+    def feeders(self, month: Month, held_back: frozenset[int | str]) -> Feeders | None:
+        return _feeders(self.schedule.without(held_back), self.diets.animals, month)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,3 +86,4 @@ class EdysLandscape:
     grid: Grid
     layout: Layout
     streams: Streams
+    aquifer: Aquifer | None

@@ -1,16 +1,19 @@
 """The order of a month (Coldren and others 2011, section 2.7). A scenario skips the steps that it has no use for."""
 
+from edysgrid.edys.steps.aquifer import aquifer
 from edysgrid.edys.steps.column import community, fuel, growth, phenology, potential_growth, water_table
 from edysgrid.edys.steps.days import days
 from edysgrid.edys.steps.earthworks import earthworks
 from edysgrid.edys.steps.fire import burning, plot_type_splitting, wildfire
 from edysgrid.edys.steps.herbivory import herbivory
 from edysgrid.edys.steps.management import additions, clearing
+from edysgrid.edys.steps.rules import rules
 from edysgrid.edys.steps.runoff import plot_type_runoff, runoff
 from edysgrid.edys.steps.seed_rain import eviction, seed_rain
 from edysgrid.edys.steps.storms import plot_type_storm_flow, storm_flow
 
 MONTH = (
+    rules,
     eviction,
     # In each column, in one visit.
     water_table,
@@ -35,4 +38,9 @@ MONTH = (
     burning,
     earthworks,
     additions,
+    # Last, so that it has all the month's drainage and uptake.
+    aquifer,
 )
+
+PLACES = {"start": eviction, "after_growth": runoff, "end": aquifer}
+"""Where a user's own process may go, each with the step that then follows."""

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo, field_validator, model_validator
 
+from edysgrid.edys.aquifer.settings import AquiferKeys, Well
 from edysgrid.edys.calibration.settings import Calibration
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.management.activities import AnyActivity, BySpecies
@@ -16,6 +17,7 @@ from edysgrid.edys.watershed.settings import BOUNDARY, HOLLOWS, Outlet, Pond, ch
 from edysgrid.errors import suggest
 from edysgrid.inputs.reference_systems import checked_crs
 from edysgrid.inputs.settings import (
+    Elsewhere,
     InputPath,
     MonthNumber,
     Number,
@@ -166,11 +168,53 @@ class Groundwater(Section):
     depth: Annotated[Any, PlainValidator(_depth_or_files)] = Field(
         default=None,
         description="Depth to water (m): a number, a [table or a series of rasters](inputs.md#depth-to-water). "
-        "Without it there is no water table.",
+        "With an [aquifer](aquifer.md) it is that of the first day alone. With neither there is no water table.",
     )
     units: LengthUnit | None = Field(default=None, description="`m` or `ft`, for a table or raster that states none.")
     multiplier: Number = Field(default=1.0, ge=0, description="Multiplies every depth.")
     offset_m: Number = Field(default=0.0, description="Is then added to every depth. Positive lowers the water table.")
+    flow_model: InputPath | None = Field(
+        default=None, description="The folder of [your own MODFLOW 6 simulation](aquifer.md#your-own-flow-model)."
+    )
+    crs: Annotated[str, BeforeValidator(checked_crs)] | None = Field(
+        default=None, description="Its CRS, if that is not the one of the plots."
+    )
+    length_units: Literal["feet", "meters"] | None = Field(
+        default=None, description="Its `feet` or `meters`, if it states none."
+    )
+    time_units: Literal["seconds", "days", "years"] | None = Field(
+        default=None, description="And its `seconds`, `days` or `years`."
+    )
+    aquifer: AquiferKeys | None = Field(
+        default=None, description="Or an [aquifer for edysgrid to build](aquifer.md#an-aquifer-from-a-few-keys)."
+    )
+    well: list[Well] = Field(default=[], description="[Wells](aquifer.md#wells), each a `[[groundwater.well]]`.")
+    mf6: Elsewhere | None = Field(default=None, description="MODFLOW's program, if it is not on the PATH.")
+    keep_files: Elsewhere | None = Field(
+        default=None, description="Keep MODFLOW's files, in a new folder within this one."
+    )
+
+    @property
+    def has_aquifer(self) -> bool:
+        return bool(self.flow_model or self.aquifer)
+
+    @property
+    def has_table(self) -> bool:
+        return self.depth is not None or self.has_aquifer
+
+    @model_validator(mode="after")
+    def _has_one_aquifer(self) -> Self:
+        if self.flow_model and self.aquifer:
+            raise ValueError("give flow_model or aquifer, not both")
+        if self.aquifer and self.depth is None:
+            raise ValueError("an aquifer needs its first depth to water. Add groundwater.depth")
+        for key in ("crs", "length_units", "time_units"):
+            if getattr(self, key) and not self.flow_model:
+                raise ValueError(f"{key} is for use with a flow_model. Remove it")
+        for key in ("well", "mf6", "keep_files"):
+            if getattr(self, key) and not self.has_aquifer:
+                raise ValueError(f"{key} needs an aquifer. Add groundwater.flow_model or [groundwater.aquifer]")
+        return self
 
     @model_validator(mode="after")
     def _has_a_table_to_move(self) -> Self:

@@ -73,6 +73,12 @@ class Column(Record):
     )
     pond_water: float = state("mm", "water in a pond, as a depth over the whole cell", stock_of="water", default=0.0)
     aquifer_water: float = state("mm", "drainage that has yet to reach a stream", stock_of="water", default=0.0)
+    wetting_owed: float = state(
+        "mm",
+        "water that wetted dry soil as an aquifer's table rose, and that the aquifer has yet to give; it is negative",
+        stock_of="water",
+        default=0.0,
+    )
 
     litter: float = state(MASS, "litter", stock_of="biomass", erodes_as=LITTER)
     litter_organic_matter: float = state(
@@ -205,7 +211,7 @@ class Column(Record):
     nitrogen_stock: float = state(MASS, "all nitrogen in the cell")
     biomass_stock: float = state(MASS, "all living and dead mass in the cell")
 
-    mapped_water_table_depth: float = work("m", "this month's depth to water, if rasters give it")
+    mapped_water_table_depth: float = work("m", "this month's depth to water, if rasters or an aquifer give it")
     wildfire: float = work("1", "1 if a natural fire has reached the cell, and has yet to burn it")
     daily_runoff: Floats = work("mm", "runoff shed on the day", DAY)
     daily_bare_ground: Floats = work("1", "share of the ground that was bare on the day", DAY)
@@ -213,6 +219,11 @@ class Column(Record):
     daily_intake: Floats = work("mm", "run-on that could have soaked in on the day, if it covered the ground", DAY)
     daily_baseflow: Floats = work("mm", "baseflow on the day", DAY)
     mapped_elevation: float = work("m", "the elevation to which the ground is to be regraded")
+
+    # These last from month to month. `soil/aquifer_table.py` says what they mean.
+    table_response: float = work("m mm-1", "fall of an aquifer's table for the water taken from it in a month")
+    table_drift: float = work("m", "its fall in the last month, from all other causes")
+    table_forecast: float = work("m", "the depth at which those two put it")
 
     # These last from month to month. `soil/layering.py` says what they mean.
     cap_layers: float = work("1", "top layers that are of soil which was laid")

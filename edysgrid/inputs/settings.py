@@ -77,6 +77,12 @@ def spelt_as(units: Units) -> Callable[[Any], str]:
     return name
 
 
+def _from_scenario(text: str, info: ValidationInfo) -> str:
+    return str((info.context["folder"] if info.context else Path.cwd()) / Path(text).expanduser())
+
+
+Elsewhere = Annotated[str, AfterValidator(_from_scenario)]
+"""A path that is no input of the run, and so need not exist yet."""
 InputPath = Annotated[Path, AfterValidator(beside_scenario)]
 Whole = Annotated[int, BeforeValidator(_no_boolean)]
 Number = Annotated[float, BeforeValidator(_no_boolean)]

@@ -72,7 +72,7 @@ def read_monthly(run: StoredRun, name: str, level: Level, group: int | None = No
 
 
 def _whole_tables(run: StoredRun) -> list[str]:
-    return [*made_tables(run), *run.legend["lists"], *_logs(run)]
+    return list(dict.fromkeys([*made_tables(run), *run.legend["lists"], *_logs(run)]))
 
 
 def _logs(run: StoredRun) -> list[str]:

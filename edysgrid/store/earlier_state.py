@@ -7,12 +7,18 @@ from typing import Any
 import numpy as np
 
 from edysgrid.engine.state.layout import Block
-from edysgrid.engine.state.records import Integers
+from edysgrid.engine.state.records import Floats, Integers
 from edysgrid.engine.state.registry import Registry
 from edysgrid.engine.state.tiles import Tile, join
 from edysgrid.errors import InputError
 from edysgrid.store.checkpoints.checking import StoredTile, read_seal, stored_tile
-from edysgrid.store.checkpoints.tiles import checkpoints_in, read_columns, read_indexes, read_sharing
+from edysgrid.store.checkpoints.tiles import (
+    checkpoints_in,
+    read_beside_records,
+    read_columns,
+    read_indexes,
+    read_sharing,
+)
 from edysgrid.store.run_folder import ENSEMBLE_MANIFEST, RunFolder
 
 MISSING = -1
@@ -63,6 +69,11 @@ class EarlierState:
                 if np.isnan(parts[-1]).any():
                     raise ValueError("a chunk is missing")
         return np.concatenate(parts).astype(np.int64)
+
+    def landscape(self) -> dict[str, Floats]:
+        """The state that belongs to no cell."""
+        with self.tiles[0].reading() as group:
+            return read_beside_records(group, "landscape")
 
     def tile(self, registry: Registry, block: Block, columns: Integers) -> Tile:
         source = np.searchsorted(self.first_column, columns, side="right") - 1

@@ -5,7 +5,7 @@ import pandas as pd
 import tomli_w
 
 import edysgrid
-from edysgrid.leaching.groundwater.program import flopy
+from edysgrid.modflow.program import flopy
 
 FED = {"type": "fertilization", "dates": "01-01", "years": 1, "nitrogen_g_m2": 10}
 QUIET = {"runoff_share": 0, "daily_cycle": False}

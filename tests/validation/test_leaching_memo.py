@@ -13,9 +13,9 @@ from edysgrid import plots
 from edysgrid.inputs.ensemble_file import EnsembleKeys
 from edysgrid.inputs.scenario_file import read_settings
 from edysgrid.leaching.example import write_example
-from edysgrid.leaching.groundwater.program import flopy
 from edysgrid.leaching.groundwater.settings import Groundwater
 from edysgrid.leaching.groundwater.site import site
+from edysgrid.modflow.program import flopy
 from tests.leaching.lawns import run
 from tests.pages import Page
 

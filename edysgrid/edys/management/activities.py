@@ -4,6 +4,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
+from edysgrid.edys.management.conditions import ONLY_IF, UNLESS, Conditions
 from edysgrid.engine.state.months import Month
 from edysgrid.inputs.settings import (
     InputPath,
@@ -53,9 +54,13 @@ class Activity(Section):
         default=None, description="Or a season, from its first month. It may run into the next year."
     )
     every_years: Whole | None = Field(
-        default=None, ge=0, description="Years between repeats, or 0 for none. By default 0 with `month`, and else 1."
+        default=None,
+        ge=0,
+        description="Years between repeats, or 0 for none. By default 0 with `month` and no condition, and else 1.",
     )
     last_year: Whole | None = Field(default=None, description="No repeat begins after this year.")
+    only_if: Conditions | None = Field(default=None, description=ONLY_IF)
+    unless: Conditions | None = Field(default=None, description=UNLESS)
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
@@ -88,7 +93,8 @@ class Activity(Section):
 
     @property
     def repeat_years(self) -> int:
-        return int(not self.month) if self.every_years is None else self.every_years
+        usual = int(not self.month or bool(self.only_if or self.unless))
+        return usual if self.every_years is None else self.every_years
 
     def times_before(self, month: Month, start: int) -> int | None:
         """In how many months it has been due since its first; None if it is not due in this one.

@@ -1,7 +1,9 @@
 """A scenario's activities, each with its names checked and its place known, and which are due in a month."""
 
+import functools
+import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Generic, TypeVar
 
@@ -18,6 +20,8 @@ from edysgrid.errors import InputError
 
 A = TypeVar("A", bound=Activity, covariant=True)
 K = TypeVar("K", bound=Activity)
+HELD_BACK = "held_back"
+"""The variable through which a month's later steps know what its rules found."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +48,10 @@ class Schedule:
     zone_count: int
     rotations: list[list[Entry[Activity]]] = field(default_factory=list)
     """For each activity, the places that it visits in turn. Only a rotation has more than one."""
+    ruled: tuple[int | str, ...] = ()
+    """The numbers of the activities, and the names of the wells, that have rules."""
+    held_back: frozenset[int | str] = frozenset()
+    """Of those, the ones that are not due whatever the calendar says."""
 
     @classmethod
     def of(cls, activities: Sequence[Activity], amounts: Sequence[Amounts], zones: Zones, start: int) -> "Schedule":
@@ -61,6 +69,15 @@ class Schedule:
             )
         return cls(start, len(zones.area_m2), rotations)
 
+    def in_tile(self, tile: Tile) -> "Schedule":
+        """As this month's rules have left it."""
+        if not self.ruled:
+            return self
+        return self.without(frozenset(itertools.compress(self.ruled, tile.added[HELD_BACK][0])))
+
+    def without(self, held_back: frozenset[int | str]) -> "Schedule":
+        return _without(self, held_back) if held_back else self
+
     def has(self, *kinds: type[Activity]) -> bool:
         return any(isinstance(places[0].keys, kinds) for places in self.rotations)
 
@@ -69,6 +86,8 @@ class Schedule:
         entries: list[Entry[K]] = []
         for places in self.rotations:
             keys = places[0].keys
+            if places[0].number in self.held_back:
+                continue
             if isinstance(keys, kind) and (times := keys.times_before(month, self.start)) is not None:
                 general = self._modified_by(places[0])
                 if general and all(other.times_before(month, self.start) is None for other in general):
@@ -97,6 +116,12 @@ class Schedule:
         """A number for each zone, the same wherever the same activities are due. Wildfire keeps to no zone."""
         covers = [entry.covers for entry in self.due(month, Activity) if not isinstance(entry.keys, NaturalFire)]
         return np.unique([np.ones(self.zone_count, bool), *covers], axis=1, return_inverse=True)[1].ravel()
+
+
+# What is worked out for a month is kept by its schedule's identity.
+@functools.lru_cache(maxsize=32)
+def _without(schedule: Schedule, held_back: frozenset[int | str]) -> Schedule:
+    return replace(schedule, held_back=held_back)
 
 
 def check_years(activities: Sequence[Activity], years: range, continues: bool, scenario: Path) -> None:

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from edysgrid.edys.report import community, graphs, maps, streams
-from edysgrid.edys.report.facts import activity_types, has_activity
+from edysgrid.edys.report import aquifer, community, graphs, maps, streams
+from edysgrid.edys.report.facts import activity_types, has_activity, has_table
 from edysgrid.edys.report.headlines import headlines, herds, pasture_means, species_biomass, yearly_water
 from edysgrid.outputs.displays.graph import Graph
 from edysgrid.outputs.displays.map import Map
@@ -32,6 +32,8 @@ class Contents:
             "Vegetation": self._vegetation(),
             "Change in the community": self._community(),
             "Water": self._water(),
+            "Aquifer and wells": self._aquifer(),
+            "Rules": self._tables("Rules", aquifer.rule_counts, self._with("rules")),
             "Streams and ponds": self._streams(),
             "Sediment": self._sediment(),
             "Fire": self._fire(),
@@ -115,12 +117,22 @@ class Contents:
         yield from self._graph(graphs.drainage, "Drainage")
         yield from self._map(maps.flow, "The map of runoff")
 
+    def _with(self, table: str) -> list[StoredRun]:
+        return [run for run in self.runs if has_table(run, table)]
+
+    def _aquifer(self) -> Iterator[Part]:
+        if coupled := self._with("aquifer"):
+            yield from pictures(coupled, aquifer.budget, "The aquifer's budget")
+        if coupled and all("water_table_depth" in run.stored for run in self.runs):
+            yield from self._map(aquifer.depth_at_end, "The map of depth to water")
+        yield from self._tables("Wells", aquifer.well_means, self._with("wells"))
+
     def _streams(self) -> Iterator[Part]:
         first, *others = map(streams.outlets, self.runs)
         yield from self._tables("Outlets", streams.outlet_means, [run for run in self.runs if streams.outlets(run)])
         for name in [name for name in first if all(name in other for other in others)][:MOST_PLACES]:
             yield from pictures(self.runs, functools.partial(streams.hydrograph, outlet=name), "A hydrograph")
-        if ponded := [run for run in self.runs if streams.has_table(run, "ponds")]:
+        if ponded := self._with("ponds"):
             yield from pictures(ponded, streams.pond_storage, "The water in ponds")
         if first:
             yield Note("Peaks and baseflow have not been compared with any gauge. Calibrate before you design by them.")

@@ -1,5 +1,8 @@
 """What a run folder says of its species and its activities."""
 
+from typing import Any
+
+from edysgrid.outputs.other_tables import logged
 from edysgrid.outputs.stored_run import StoredRun
 
 
@@ -8,6 +11,30 @@ def species_labels(run: StoredRun) -> dict[str, str]:
     rows = run.legend["lists"]["parameters"]
     names = {code: name for table, code, key, name in rows if (table, key) == ("species", "common_name")}
     return {code: f"{code} {names.get(code, '')}".strip() for code in run.legend["species"]}
+
+
+def has_table(run: StoredRun, name: str) -> bool:
+    """One that the run adds to, year by year."""
+    return name in run.manifest["tables"] and name not in run.growing_tables.lost
+
+
+def held_back(run: StoredRun) -> set[tuple[str, str]]:
+    """Each month in which a rule held an activity back, with that rule's name."""
+    if not has_table(run, "rules"):
+        return set()
+    rules = logged(run, "rules")
+    rows = (rules["action"] == "held back") & (rules["type"] != "well")
+    return set(zip(rules["month"][rows], rules["name"][rows], strict=True))
+
+
+def management(run: StoredRun) -> list[dict[str, Any]]:
+    """Every activity but natural fire, with the months in which it went ahead."""
+    held = held_back(run)
+    return [
+        each | {"months": [month for month in each["months"] if (month, each.get("rule")) not in held]}
+        for each in run.legend["facts"]["activities"]
+        if each["type"] != "natural_fire"
+    ]
 
 
 def activity_types(run: StoredRun) -> list[str]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from edysgrid.edys.report.facts import has_activity, species_labels
+from edysgrid.edys.report.facts import has_activity, management, species_labels
 from edysgrid.errors import InputError, suggest
 from edysgrid.outputs.displays.graph import Graph
 from edysgrid.outputs.displays.graphs import INFLOWS, OUTFLOWS, by_month, middles, through_time, water_bars, yearly
@@ -51,8 +51,8 @@ def by_abundance(run: StoredRun) -> list[str]:
 def history(place: Place) -> dict[str, list[float]]:
     run, events = place.run, dict[str, set[str]]()
     zones = set(np.unique(run.of_cells("zone")[place.has_cell()]).tolist())
-    for each in run.legend["facts"]["activities"]:
-        if each["type"] != "natural_fire" and zones & set(each["zones"]):
+    for each in management(run):
+        if zones & set(each["zones"]):
             events.setdefault(each["type"].replace("_", " "), set()).update(each["months"])
     if run.has_table("fire"):
         fires = place.table("fire")

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from edysgrid.edys.report import facts
 from edysgrid.edys.report.facts import activity_types
 from edysgrid.errors import InputError, suggest
 from edysgrid.outputs.displays.map import Map
@@ -46,7 +47,7 @@ def management(run: StoredRun, time: When = None, type: str | None = None, besid
     kinds = {kind for each in beside for kind in activity_types(each)} - {"natural_fire"}
     if beside and type and type not in kinds:
         raise InputError(f"{run.folder.path}: this run has no management of type {type!r}. {suggest(type, kinds)}")
-    activities = [each for each in run.legend["facts"]["activities"] if each["type"] != "natural_fire"]
+    activities = facts.management(run)
     times, zones = SavedTimes(months_of(run.years), "time"), run.of_cells("zone")
     steps = times.steps("all" if time is None else str(time))
     is_active = np.zeros((len(steps), zones.max() + 1), bool)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from edysgrid.edys.report.facts import has_table
 from edysgrid.errors import InputError, suggest
 from edysgrid.outputs.displays.graph import Graph
 from edysgrid.outputs.displays.graphs import middles
@@ -15,10 +16,6 @@ from edysgrid.outputs.tables import read_table
 
 _SAFETY = {"under 1: it fails": "#b2182b", "1 to 1.25": "#ef8a62", "1.25 to 1.5": "#fddbc7", "over 1.5": "#d1e5f0"}
 _SAFETY_LIMITS = (1.0, 1.25, 1.5)
-
-
-def has_table(run: StoredRun, name: str) -> bool:
-    return name in run.manifest["tables"] and name not in run.growing_tables.lost
 
 
 def outlets(run: StoredRun) -> list[str]:

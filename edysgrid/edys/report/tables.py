@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from edysgrid.edys.report.facts import held_back
 from edysgrid.measures import ANIMAL_UNIT_MONTH_KG, HECTARE_M2
 from edysgrid.outputs.monthly_tables import DECIMALS, dated
-from edysgrid.outputs.other_tables import in_units, logged
+from edysgrid.outputs.other_tables import in_units, listed, logged
 from edysgrid.outputs.stored_run import StoredRun
 from edysgrid.outputs.tables import read_monthly
 from edysgrid.store.tables.csv_writer import Frame
@@ -52,6 +53,15 @@ def pastures(run: StoredRun) -> Frame:
     return labels | {name: values.round(DECIMALS) for name, values in in_units(figures, run).items()}
 
 
+def activities(run: StoredRun) -> Frame:
+    """Those that the calendar lists, but for any that a rule held back or has yet to judge."""
+    due, held, last = listed(run, "activities"), held_back(run), f"{run.years[-1]:04d}-12"
+    rows = zip(due["month"], due["activity"], strict=True)
+    is_done = np.array([month <= last and (month, f"activity {number}") not in held for month, number in rows], bool)
+    return {name: values[is_done] for name, values in due.items()}
+
+
 def made_tables(run: StoredRun) -> dict[str, Callable[[StoredRun], Frame]]:
     applies = {outflow: run.legend["facts"]["routes_runoff"], pastures: run.has_table("forage")}
+    applies[activities] = any("rule" in each for each in run.legend["facts"]["activities"])
     return {table.__name__: table for table, does in applies.items() if does}

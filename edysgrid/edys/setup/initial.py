@@ -95,6 +95,8 @@ class InitialState:
         tile.columns["elevation"][moved], tile.columns["slope"][moved] = elevation[moved], placement.slope[moved]
         if not self.inputs.routes_storms:
             tile.columns["pond_water"] = tile.columns["flooded_share"] = 0.0
+        tile.columns["mapped_water_table_depth"] = placement.water_table_depth
+        tile.columns["table_response"] = tile.columns["table_drift"] = 0.0
         infer_site_potential(tile, self.inputs.constants[0])
         return _opened(tile, placement)
 

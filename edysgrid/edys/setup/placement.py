@@ -29,7 +29,9 @@ class FirstColumns:
     def of(cls, survey: Survey, layout: Layout) -> "FirstColumns":
         site, grid, month = survey.site, survey.grid, survey.site.months[0]
         inheritance = inherit(survey.earlier, grid.cells, layout) if survey.earlier else None
-        if survey.depth_maps:
+        if survey.aquifer:
+            depth = survey.aquifer.first_depth_m
+        elif survey.depth_maps:
             depth = survey.depth_maps.at(month)
         else:
             assert site.forcing.depth_to_water_m is not None

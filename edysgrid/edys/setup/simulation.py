@@ -4,11 +4,15 @@ import functools
 from dataclasses import replace
 from pathlib import Path
 
-from edysgrid.edys.edited_state import CHECKS
+import numpy as np
+
+from edysgrid.edys.aquifer.tables import AQUIFER_COLUMNS, WELL_COLUMNS
+from edysgrid.edys.edited_state import CHECKS, RECOMPUTED
 from edysgrid.edys.fire.wildfire import FIRE_COLUMNS
 from edysgrid.edys.herbivory.accounts import GRAZING_COLUMNS, HERBIVORY_COLUMNS
 from edysgrid.edys.inputs import EdysInputs, EdysLandscape
 from edysgrid.edys.management.activities import Grazing, Herbivory, NaturalFire
+from edysgrid.edys.management.rules import RULE_COLUMNS, rule_variables
 from edysgrid.edys.parameters.loading import BUNDLED_SETS
 from edysgrid.edys.settings import EdysSettings
 from edysgrid.edys.setup.footprint import estimate_footprint
@@ -22,6 +26,7 @@ from edysgrid.edys.watershed.streamflow import POND_COLUMNS, STREAMFLOW_COLUMNS
 from edysgrid.engine.state.layout import Layout
 from edysgrid.engine.state.months import Month
 from edysgrid.engine.state.records import Floats
+from edysgrid.engine.state.registry import Role
 from edysgrid.engine.stepping.simulation import Simulation
 from edysgrid.inputs.scenario_file import files_in
 
@@ -49,24 +54,30 @@ def simulation_of(given: EdysSettings, survey: Survey, scenario: Path) -> tuple[
         keeps_daily_water=settings.output.is_daily,
         is_mapped=grid.cells.raster is not None,
         outside_seed_g_m2=survey.outside_seed_g_m2,
+        rules=survey.rules,
+        has_aquifer=survey.aquifer is not None,
     )
     summary = summarize(settings, survey, first)
     files = dict(files_in(settings.model_dump())) | {f"parameters.{k}": v for k, v in site.parameters.files.items()}
     tabulation = tabulation_of(settings, survey, inputs, scenario)
     left_to_the_set = type(given.constants).model_fields.keys() - given.constants.model_fields_set
+    aquifer, of_rules = survey.aquifer, rule_variables(survey.rules)
+    unmeasured = {each.name: np.full(each.shape, np.nan) for each in of_rules if each.role is Role.LANDSCAPE}
     return settings, Simulation(
-        registry=REGISTRY,
+        registry=REGISTRY.with_added([*of_rules, *(aquifer.variables if aquifer else ())]),
         layout=layout,
         species=site.species,
         months=site.months,
         inputs=inputs,
-        landscape=EdysLandscape(given, site, grid, layout, survey.streams),
+        landscape=EdysLandscape(given, site, grid, layout, survey.streams, aquifer),
         checks=CHECKS,
+        recomputed=RECOMPUTED,
         initial_tile=first.tile,
+        initial_landscape=unmeasured | (aquifer.first_state if aquifer else {}),
         maps=functools.partial(_maps, survey) if survey.depth_maps or survey.designs.by_activity else None,
         tables=_growing_tables(survey),
         tabulation=tabulation,
-        legend=legend_of(grid.cells, site.species),
+        legend=legend_of(grid.cells, site.species) | ({"aquifer": aquifer.flow.geometry_digest} if aquifer else {}),
         footprint=estimate_footprint(survey, first, layout, tabulation, inputs.keeps_daily_water),
         default_outputs=_default_outputs(survey, inputs),
         files=files | ({"initial_state": survey.earlier.path} if survey.earlier else {}),
@@ -86,6 +97,9 @@ def _maps(survey: Survey, month: Month) -> dict[str, Floats]:
 def _growing_tables(survey: Survey) -> dict[str, list[str]]:
     tables = {name: columns for name, columns, kinds in _TABLES if survey.site.schedule.has(*kinds)}
     tables |= {"streamflow": STREAMFLOW_COLUMNS} if survey.grid.terrain else {}
+    tables |= {"aquifer": AQUIFER_COLUMNS} if survey.aquifer else {}
+    tables |= {"wells": WELL_COLUMNS} if survey.settings.groundwater.well else {}
+    tables |= {"rules": RULE_COLUMNS} if survey.rules else {}
     return tables | ({"ponds": POND_COLUMNS} if _has_ponds(survey) else {})
 
 
@@ -100,5 +114,6 @@ def _default_outputs(survey: Survey, inputs: EdysInputs) -> tuple[str, ...]:
         "overland_flow": inputs.routes_storms,
         "factor_of_safety": inputs.routes_storms,
         "pond_water": _has_ponds(survey),
+        "water_table_depth": inputs.has_aquifer,
     }
     return (*DEFAULT_OUTPUTS, *(name for name, is_usual in further.items() if is_usual))

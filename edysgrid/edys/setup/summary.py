@@ -15,7 +15,7 @@ _SOILS_SHOWN = 40
 
 def summarize(settings: EdysSettings, survey: Survey, first: FirstColumns) -> list[str]:
     site, grid, columns = survey.site, survey.grid, len(first.placement.plot_index)
-    groundwater, plots = _groundwater(settings, survey), len(site.used)
+    groundwater, plots = survey.aquifer.summary if survey.aquifer else [_groundwater(settings, survey)], len(site.used)
     cells = f"{len(grid.plot_index):,} cells, sharing at first " if first.sharing else ""
     return [
         *_replaced(site.parameters.replaced_constants),
@@ -31,10 +31,11 @@ def summarize(settings: EdysSettings, survey: Survey, first: FirstColumns) -> li
         _precipitation(settings.weather, site.forcing.weather, settings.years),
         *_snow(settings, site.forcing.weather),
         _evaporation(settings, site.forcing.weather),
-        groundwater,
+        *groundwater,
         _runoff(grid, settings.landscape.pits),
         *survey.streams.summary,
         *describe_activities(site.schedule, site.months, grid.zone_index, site.species),
+        *map(str, survey.rules),
     ]
 
 

@@ -1,16 +1,18 @@
 """All that a scenario says of its plots, read and checked."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from edysgrid.edys.constants import STORM_CONSTANTS
+from edysgrid.edys.aquifer.site import Aquifer, read_aquifer
+from edysgrid.edys.constants import STORM_CONSTANTS, Constants
 from edysgrid.edys.forcing import Forcing
 from edysgrid.edys.management.amounts import amounts_of, by_code
+from edysgrid.edys.management.rules import Rule, read_rules
 from edysgrid.edys.management.schedule import Schedule, check_earthworks, check_years
 from edysgrid.edys.parameters.loading import ParameterSet, load_parameters
-from edysgrid.edys.settings import EdysSettings
+from edysgrid.edys.settings import EdysSettings, Groundwater
 from edysgrid.edys.site.climate.suitability import climate_warnings, with_defaults
 from edysgrid.edys.site.climate.weather import read_weather
 from edysgrid.edys.site.groundwater import DepthMaps, is_mapped, read_depth_to_water
@@ -23,7 +25,7 @@ from edysgrid.edys.site.plot_table import PlotTable, read_plot_table
 from edysgrid.edys.site.soils.plot_soils import read_catalogue
 from edysgrid.edys.site.vegetation import Inventory, read_inventory
 from edysgrid.engine.state.months import Month, months_of
-from edysgrid.engine.state.records import Integers
+from edysgrid.engine.state.records import Floats, Integers
 from edysgrid.errors import InputError, listing
 from edysgrid.store.earlier_state import EarlierState
 
@@ -67,13 +69,15 @@ class Survey:
     outside_seed_g_m2: dict[str, float]
     streams: Streams
     designs: DesignSurfaces
+    rules: list[Rule]
+    aquifer: Aquifer | None
 
 
 def read_survey(settings: EdysSettings, scenario: Path) -> Survey:
     months, years = months_of(settings.start, settings.years), range(settings.start, settings.start + settings.years)
     check_years(settings.activity, years, settings.initial_state is not None, scenario)
     parameters = load_parameters(
-        settings.parameters, settings.overrides, scenario, settings.constants, settings.species
+        settings.parameters, settings.overrides, scenario, _own_constants(settings, scenario), settings.species
     )
     settings = with_defaults(settings, parameters)
     amounts = [
@@ -82,9 +86,8 @@ def read_survey(settings: EdysSettings, scenario: Path) -> Survey:
     ]
     soil_notes: list[str] = []
     soils = read_catalogue(settings.landscape.soils, soil_notes) if settings.landscape.soils else None
-    plots = read_plot_table(
-        settings.landscape.plot_table, parameters, soils, settings.groundwater.depth is not None, soil_notes
-    )
+    groundwater = settings.groundwater
+    plots = read_plot_table(settings.landscape.plot_table, parameters, soils, groundwater.has_table, soil_notes)
     grid = read_grid(settings, plots, scenario)
     plots.parameters["cell_area_m2"] = grid.cells.area_m2
     plots.parameters["depth_multiplier"] = settings.groundwater.multiplier
@@ -103,10 +106,12 @@ def read_survey(settings: EdysSettings, scenario: Path) -> Survey:
     weather, grid, digests = read_weather(settings.weather, parameters, grid, years, settings.seed, scenario)
     digests = digests | ({"landscape.soils": soils.digest} if soils and soils.digest else {})
     notes += climate_warnings(weather, parameters.constants)
-    maps = DepthMaps.of(settings.groundwater, grid.cells, months) if is_mapped(settings.groundwater) else None
-    depths = None if maps else read_depth_to_water(settings.groundwater, plots, used, months, notes)
-    notes += _cut_off_from_groundwater(plots, used) if settings.groundwater.depth is not None else []
+    maps, depths, aquifer = _water_table(groundwater, grid, months, earlier)
+    digests |= {"groundwater.flow_model": aquifer.flow.model.digest} if aquifer and groundwater.flow_model else {}
+    notes += _cut_off_from_groundwater(plots, used) if groundwater.has_table else []
+    rules = read_rules(settings, parameters, inventory.species, grid, scenario)
     schedule = Schedule.of(settings.activity, amounts, grid.zones, settings.start)
+    schedule = replace(schedule, ruled=tuple(rule.subject for rule in rules))
     is_whole = not (settings.landscape.only_units or settings.landscape.only_plots)
     check_earthworks(schedule, grid.zone_index, is_whole, earlier is not None, scenario)
     site = Site(
@@ -126,7 +131,34 @@ def read_survey(settings: EdysSettings, scenario: Path) -> Survey:
         notes += _desert_baseflow(site)
     streams = place_streams(settings, grid, parameters.constants)
     designs = DesignSurfaces.read(settings, schedule, grid)
-    return Survey(settings, site, grid, maps, earlier, digests, outside_seed, streams, designs)
+    return Survey(settings, site, grid, maps, earlier, digests, outside_seed, streams, designs, rules, aquifer)
+
+
+def _own_constants(settings: EdysSettings, scenario: Path) -> Constants:
+    """Drainage that goes to an aquifer cannot feed the streams' own store as well."""
+    constants = settings.constants
+    if not settings.groundwater.has_aquifer:
+        return constants
+    if "baseflow_share" in constants.model_fields_set and constants.baseflow_share:
+        raise InputError(f"{scenario}: all drainage goes to the aquifer. Remove constants.baseflow_share.")
+    return constants.model_copy(update={"baseflow_share": 0.0})
+
+
+def _water_table(
+    keys: Groundwater, grid: Grid, months: list[Month], earlier: EarlierState | None
+) -> tuple[DepthMaps | None, Floats | None, Aquifer | None]:
+    """It comes from one of three: rasters, depths by month and plot, or an aquifer."""
+    cells, read = grid.cells, months[:12] if keys.has_aquifer else months
+    maps = DepthMaps.of(keys, cells, read) if is_mapped(keys) else None
+    depths = None if maps else read_depth_to_water(keys, cells.plots, np.unique(grid.plot_index), read, cells.notes)
+    if not keys.has_aquifer:
+        return maps, depths, None
+    first = maps.at(months[0]) if maps else None if keys.depth is None or depths is None else depths[0, grid.plot_index]
+    if keys.depth is not None:
+        cells.notes.append(
+            "groundwater.depth gives the first day's depth to water, and the aquifer each change from it"
+        )
+    return None, None, read_aquifer(keys, grid, months, first, earlier)
 
 
 def _outside_seed(settings: EdysSettings, parameters: ParameterSet, scenario: Path) -> dict[str, float]:

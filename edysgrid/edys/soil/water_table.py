@@ -5,6 +5,7 @@ import math
 from edysgrid.edys.components import LAYERS
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.parameters.plots import Plot
+from edysgrid.edys.settings import MAX_DEPTH_TO_WATER_M
 from edysgrid.edys.soil.profile import Profile, measure_profile
 from edysgrid.edys.variables import Column
 from edysgrid.engine.jit.compiled import kernel
@@ -19,6 +20,12 @@ class Fringe(Scratch):
     """The most that can rise into each layer (mm a day)."""
     balance: Floats = shaped(LAYERS)
     """The water (mm) at which the layer draws no more."""
+
+
+@kernel
+def below_earthworks(column: Column, depth_m: float) -> float:
+    """From a depth to water (m) below the ground as it was before any earthworks, that below the ground as it is."""
+    return max(depth_m + column.earthwork_shift / 1000.0, 0.0) if depth_m < MAX_DEPTH_TO_WATER_M else depth_m
 
 
 @kernel

@@ -17,8 +17,7 @@ from edysgrid.edys.plants.potential import estimate_production, estimate_water_d
 from edysgrid.edys.plants.roots import drown_roots, extend_roots
 from edysgrid.edys.plants.seasons import favourability
 from edysgrid.edys.plants.turnover import share_shed, spend_reserves, turn_over
-from edysgrid.edys.settings import MAX_DEPTH_TO_WATER_M
-from edysgrid.edys.soil.water_table import move_water_table
+from edysgrid.edys.soil.water_table import below_earthworks, move_water_table
 from edysgrid.edys.steps.environment import Environment, column_step
 from edysgrid.edys.variables import COVER_TRAITS, DEAD_TISSUE, DEATH, LEAVES_SO_FAR, TISSUE, Column
 from edysgrid.engine.state.months import DAYS_A_YEAR
@@ -33,10 +32,9 @@ def water_table(column: Column, plants: Records, env: Environment) -> None:
     """Move the water table to the month's depth, filling or draining the pores that it passes.
 
     The depth is the scenario's, below the ground as it was before any earthworks. It comes through
-    `mapped_water_table_depth` only where rasters give it.
+    `mapped_water_table_depth` only where rasters or an aquifer give it.
     """
-    raised_m = column.earthwork_shift / 1000.0 if env.water_table_m < MAX_DEPTH_TO_WATER_M else 0.0
-    move_water_table(column, env.plot, env.profile, max(env.water_table_m + raised_m, 0.0))
+    move_water_table(column, env.plot, env.profile, below_earthworks(column, env.water_table_m))
 
 
 @column_step(

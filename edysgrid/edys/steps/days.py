@@ -7,6 +7,7 @@ from edysgrid.edys.plants.germination import ready_seed, soak_seed, sprout
 from edysgrid.edys.plants.leaves import demand_water, grow_leaves, intercept_light
 from edysgrid.edys.plants.seasons import remember_temperature
 from edysgrid.edys.plants.uptake import credit_uptake, map_roots, transpire
+from edysgrid.edys.soil.aquifer_table import follow_forecast, forecast_table, has_moved
 from edysgrid.edys.soil.baseflow import recharge_aquifer, release_baseflow
 from edysgrid.edys.soil.conductivity import recover_soil
 from edysgrid.edys.soil.decomposition import (
@@ -34,7 +35,7 @@ from edysgrid.engine.state.records import Records
 _WATER = (
     "snow litter_water soil_water precipitation irrigation potential_evaporation interception runoff drainage "
     "evaporation transpiration layer_uptake capillary_rise groundwater_uptake daily_* recharge aquifer_water baseflow "
-    "water_repellency compacted_share factor_of_safety"
+    "water_repellency compacted_share factor_of_safety wetting_owed table_forecast water_table_*"
 )
 _PLANTS = (
     f"{TISSUE} root_profile root_depth ready_seed potential_production potential_shoots water_demand water_uptake "
@@ -48,16 +49,24 @@ _DECAY = (
 
 @column_step(
     reads="slope capillary_factor upkeep water_cost breaking_dormancy has_set_seed potential_cover root_deficit "
-    "road_share flooded_share",
+    "road_share flooded_share table_response table_drift mapped_water_table_depth earthwork_shift",
     writes=f"{_WATER} {LEACHING} {_PLANTS} {_DECAY}",
 )
 def days(column: Column, plants: Records, env: Environment) -> None:
     """Each day's rain, snow, runoff, infiltration, germination, transpiration, evaporation and decay."""
-    _measure_column(column, plants, env)
-    for day in range(env.weather.days):
-        prefetch_next_column(env, day)
-        run_day(column, plants, env, day)
-    _update_plants(plants, env)
+    _open_month(column, env)
+    day = 0
+    while day < env.weather.days:
+        _measure_column(column, plants, env)
+        table_has_moved = False
+        while day < env.weather.days and not table_has_moved:
+            prefetch_next_column(env, day)
+            run_day(column, plants, env, day)
+            day += 1
+            table_has_moved = env.has_aquifer and has_moved(column, env.profile, env.constants)
+        _update_plants(plants, env)
+        if table_has_moved:
+            follow_forecast(column, env.plot, env.profile)
 
 
 @kernel
@@ -111,6 +120,8 @@ def run_day(column: Column, plants: Records, env: Environment, day: int) -> None
     decompose_standing_dead(column, work.canopy, constants, pace)
     fix_nitrogen(column, profile, constants, pace)
     decompose_soil(column, profile, work.decay, constants, pace)
+    if env.has_aquifer:
+        forecast_table(column, (day + 1) / weather.days)
     if len(env.daily_water):
         record_day(env.daily_water[0], day, column, plot, profile, precipitation + water + irrigation > 0.0)
 
@@ -167,23 +178,27 @@ def _sprout(column: Column, plants: Records, env: Environment, day: int, share: 
 
 
 @kernel
-def _measure_column(column: Column, plants: Records, env: Environment) -> None:
-    """Work out once what holds all month."""
-    profile, constants, work = env.profile, env.constants, env.work
+def _open_month(column: Column, env: Environment) -> None:
     for day in range(MAX_DAYS):
         column.daily_runoff[day] = column.daily_bare_ground[day] = 0.0
         column.daily_peak_runoff[day] = column.daily_intake[day] = column.daily_baseflow[day] = 0.0
+    recover_soil(column, env.constants, env.weather.days / DAYS_A_YEAR)
+    if env.weather.month == 1:
+        column.factor_of_safety = MOST_SAFETY
+
+
+@kernel
+def _measure_column(column: Column, plants: Records, env: Environment) -> None:
+    """Work out once what holds until the water table moves, which without an aquifer is all month."""
+    profile, constants, work = env.profile, env.constants, env.work
     measure_fringe(work.fringe, column, profile, constants)
     measure_wicking(work.wicking, env.plot, profile, constants)
     measure_decay(work.decay, column, profile, constants)
     work.ground.interception_mm = interception_capacity(plants, env.species)
     work.ground.between_trunks = ground_between_trunks(plants, env.species, constants)
-    recover_soil(column, constants, env.weather.days / DAYS_A_YEAR)
     bare = bare_ground(column, work.ground.between_trunks, constants)
     measure_surface(work.surface, column, plants, env.species, env.plot, profile, constants, bare)
     measure_slab(work.slab, column, plants, env.plot, profile, constants)
-    if env.weather.month == 1:
-        column.factor_of_safety = MOST_SAFETY
     check_stability(work.slab, column, profile, constants, 0.0)
     _measure_plants(plants, env)
 

@@ -20,7 +20,7 @@ from edysgrid.engine.stepping.steps import tile_step
 )
 def earthworks(inputs: EdysInputs, tile: Tile, month: Month) -> None:
     """Close roads, regrade, lay topsoil, build roads and drive over the ground, in that order, where each is due."""
-    due, columns = inputs.schedule.due, tile.columns
+    due, columns = inputs.schedule.in_tile(tile).due, tile.columns
     state = (columns, tile.populations, tile.first_population)
     for closure in due(month, RoadClosure):
         close_road(columns, closure.columns_in(tile), closure.keys.ripped)

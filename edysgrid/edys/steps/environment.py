@@ -64,22 +64,23 @@ class Environment(NamedTuple):
     daily_water: Records
     """The column's one record, or none if no daily table is kept."""
     routes_storms: bool
+    has_aquifer: bool
     next_column: tuple[Records, Records]
 
 
 def _arguments(inputs: EdysInputs, tile: Tile, month: Month) -> tuple[Any, ...]:
     parameters = (inputs.plots, inputs.species, inputs.shading, inputs.constants[0])
     depth_m = inputs.forcing.depth_to_water_in(month, tile.columns)
-    forcing = (inputs.forcing.weather_in(month), depth_m, irrigation_mm(inputs.schedule, month))
+    forcing = (inputs.forcing.weather_in(month), depth_m, irrigation_mm(inputs.schedule.in_tile(tile), month))
     kinds = (Profile, Fringe, Wicking, Decay, Canopy, Ground, RootZone, SoilSurface, Slab, Plot)
     profile, *others = (kind.zeros(1)[0] for kind in kinds)
     work = Workspace._make([*others, Stand.zeros(2 * len(inputs.species))])
     daily_water = start_daily_water(tile) if inputs.keeps_daily_water else daily_water_of(tile)
-    return (*parameters, *forcing, profile, work, daily_water, inputs.routes_storms)
+    return (*parameters, *forcing, profile, work, daily_water, (inputs.routes_storms, inputs.has_aquifer))
 
 
 def _environment(columns: Records, plants: Records, first_plant: Integers, cell: int, arguments: Any) -> Environment:
-    plots, species, shading, constants, gauges, depth_m, irrigation, profile, work, daily_water, routes = arguments
+    plots, species, shading, constants, gauges, depth_m, irrigation, profile, work, daily_water, uses = arguments
     column, end = columns[cell], min(cell + 2, len(columns))
     plot = plot_of(column, plots, work.spare_plot)
     weather, applied = gauges[column.gauge_index], irrigation[column.zone_index]
@@ -87,7 +88,19 @@ def _environment(columns: Records, plants: Records, first_plant: Integers, cell:
     daily = daily_water[cell : cell + 1]
     following = (columns[cell + 1 : end], plants[first_plant[cell + 1] : first_plant[end]])
     return Environment(
-        plot, species, shading, constants, weather, depth_m[cell], applied, profile, work, daily, routes, following
+        plot,
+        species,
+        shading,
+        constants,
+        weather,
+        depth_m[cell],
+        applied,
+        profile,
+        work,
+        daily,
+        uses[0],
+        uses[1],
+        following,
     )
 
 

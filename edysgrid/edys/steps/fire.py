@@ -1,6 +1,7 @@
 """Wildfire's spread between cells, and what any fire then burns."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,13 @@ from edysgrid.spatial.terrain import Terrain
 Burning = NDArray[np.bool_] | None
 
 
+class _Fuel(NamedTuple):
+    burnability: Floats | None
+    """None in a month without wildfire."""
+    held_back: frozenset[int | str]
+    sharing: Sharing | None
+
+
 class _Spread:
     def __init__(self, inputs: EdysInputs, landscape: EdysLandscape) -> None:
         self.schedule, self.grid, self.layout = inputs.schedule, landscape.grid, landscape.layout
@@ -30,29 +38,32 @@ class _Spread:
         placed = (self.layout.positions, grid.zone_index, cells.area_m2[grid.plot_index], grid.elevation_m, graph)
         self._wildfire = Wildfire(landscape.settings.seed, inputs.constants["fire_probability"][0], *placed)
 
-    def burn(self, month: Month, burnability: Floats | None) -> tuple[Burning, Tables]:
-        if burnability is None:
+    def burn(self, month: Month, offers: Sequence[_Fuel]) -> tuple[Burning, Tables]:
+        if not (parts := [offer.burnability for offer in offers if offer.burnability is not None]):
             return None, {}
-        burning, rows = self._wildfire.burn(month, self.schedule.due(month, NaturalFire), burnability)
+        burnability, sharing = self.layout.gather(parts), offers[0].sharing
+        due = self.schedule.without(offers[0].held_back).due(month, NaturalFire)
+        burning, rows = self._wildfire.burn(month, due, burnability[sharing.column_of_cell] if sharing else burnability)
         return burning if rows else None, {"wildfires": rows}
 
 
 class _OverCells(_Spread):
-    def __call__(self, month: Month, offers: Sequence[Floats | None]) -> Answers:
-        fuel = [offer for offer in offers if offer is not None]
-        burning, tables = self.burn(month, self.layout.gather(fuel) if fuel else None)
+    def __call__(self, month: Month, offers: Sequence[_Fuel]) -> Answers:
+        burning, tables = self.burn(month, offers)
         return Answers([None] * len(offers) if burning is None else self.layout.scatter(burning), tables=tables)
 
 
-def _burnability(inputs: EdysInputs, tile: Tile, month: Month) -> Floats | None:
-    """None in a month without wildfire. Too little fuel carries no fire."""
-    if not inputs.schedule.due(month, NaturalFire):
-        return None
-    return tile.columns["burnability"] * (tile.columns["fuel_load"] >= inputs.constants["cool_fire_fuel_g_m2"])
+def _fuel(inputs: EdysInputs, tile: Tile, month: Month) -> _Fuel:
+    """Too little fuel carries no fire."""
+    schedule, columns = inputs.schedule.in_tile(tile), tile.columns
+    if not schedule.due(month, NaturalFire):
+        return _Fuel(None, schedule.held_back, tile.sharing)
+    burnability = columns["burnability"] * (columns["fuel_load"] >= inputs.constants["cool_fire_fuel_g_m2"])
+    return _Fuel(burnability, schedule.held_back, tile.sharing)
 
 
 @exchange(
-    offer=_burnability,
+    offer=_fuel,
     solver=_OverCells,
     reads="burnability fuel_load",
     writes="wildfire",
@@ -65,9 +76,9 @@ def wildfire(inputs: EdysInputs, tile: Tile, month: Month, reached: Burning) -> 
 
 
 class _OverTypes(_Spread):
-    def __call__(self, month: Month, offers: Sequence[tuple[Floats | None, Sharing]]) -> Answers:
-        ((burnability, sharing),) = offers
-        burning, tables = self.burn(month, None if burnability is None else burnability[sharing.column_of_cell])
+    def __call__(self, month: Month, offers: Sequence[_Fuel]) -> Answers:
+        (burning, tables), sharing = self.burn(month, offers), offers[0].sharing
+        assert sharing
         treatments = self.schedule.treatments(month.next())
         if burning is None and not treatments.any():
             return Answers([(None, None)], tables=tables)
@@ -76,12 +87,8 @@ class _OverTypes(_Spread):
         return Answers([(split, None if burning is None else burning[split.sharing.first_cells])], tables=tables)
 
 
-def _burnability_and_types(inputs: EdysInputs, tile: Tile, month: Month) -> tuple[Floats | None, Sharing | None]:
-    return _burnability(inputs, tile, month), tile.sharing
-
-
 @exchange(
-    offer=_burnability_and_types,
+    offer=_fuel,
     solver=_OverTypes,
     reads="burnability fuel_load surface_shift",
     writes="wildfire plot_type zone_index elevation slope",
@@ -107,7 +114,7 @@ def plot_type_splitting(inputs: EdysInputs, tile: Tile, month: Month, answer: tu
 def burning(inputs: EdysInputs, tile: Tile, month: Month) -> None:
     """Burn the plants and litter wherever a wildfire has reached or a prescribed fire is due."""
     is_burning = tile.columns["wildfire"] > 0
-    for entry in inputs.schedule.due(month, PrescribedFire):
+    for entry in inputs.schedule.in_tile(tile).due(month, PrescribedFire):
         is_burning[entry.columns_in(tile)] = True
     if is_burning.any():
         state = (tile.columns, tile.populations, tile.first_population)

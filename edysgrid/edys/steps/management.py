@@ -17,9 +17,9 @@ from edysgrid.engine.stepping.steps import tile_step
 )
 def clearing(inputs: EdysInputs, tile: Tile, month: Month) -> None:
     """Cut or harvest plants, and then trample them, where that is due."""
-    for removal in inputs.schedule.due(month, Removal):
+    for removal in inputs.schedule.in_tile(tile).due(month, Removal):
         clear(tile, removal, inputs.codes, inputs.species)
-    for trampling in inputs.schedule.due(month, Trampling):
+    for trampling in inputs.schedule.in_tile(tile).due(month, Trampling):
         clear(tile, trampling, inputs.codes, inputs.species)
 
 
@@ -32,10 +32,10 @@ def clearing(inputs: EdysInputs, tile: Tile, month: Month) -> None:
 )
 def additions(inputs: EdysInputs, tile: Tile, month: Month) -> None:
     """Spread fertiliser, sow seed and plant seedlings, where that is due."""
-    for fertilizer in inputs.schedule.due(month, Fertilization):
+    for fertilizer in inputs.schedule.in_tile(tile).due(month, Fertilization):
         fertilize(tile, fertilizer)
     given = (month, inputs.codes, inputs.plots, inputs.species, inputs.constants[0])
-    for seeding in inputs.schedule.due(month, Seeding):
+    for seeding in inputs.schedule.in_tile(tile).due(month, Seeding):
         introduce(tile, seeding, *given)
-    for planting in inputs.schedule.due(month, Planting):
+    for planting in inputs.schedule.in_tile(tile).due(month, Planting):
         introduce(tile, planting, *given)

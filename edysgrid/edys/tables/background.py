@@ -22,6 +22,7 @@ def background(survey: Survey) -> Background:
             due[entry].append(str(month))
     activities = [
         {"type": e.keys.type, "animal": e.amounts.animal, "zones": np.flatnonzero(e.covers).tolist(), "months": months}
+        | ({"rule": f"activity {e.number}"} if e.number in site.schedule.ruled else {})
         for e, months in due.items()
     ]
     listed = sorted(

@@ -25,7 +25,7 @@ def tabulation_of(settings: EdysSettings, survey: Survey, inputs: EdysInputs, sc
         "utilization": schedule.has(Grazing),
         "forage": schedule.has(Grazing) or bool({"forage", "pastures"} & set(settings.output.tables)),
         "fire": schedule.has(NaturalFire, PrescribedFire),
-        "depth_to_water": settings.groundwater.depth is not None,
+        "depth_to_water": settings.groundwater.has_table,
         "sediment": is_routed,
         "daily_sediment": is_routed,
     }

@@ -107,7 +107,7 @@ def _ungrazed(view: View) -> Floats:
 
 
 def _at_limit(inputs: EdysInputs, view: View) -> Floats:
-    feeders = inputs.feeders(view.month)
+    feeders = inputs.feeders(view.month, inputs.schedule.in_tile(view.tile).held_back)
     if feeders is None:
         return np.zeros(len(view.populations))
     by_slot, counts = feeders.by_slot

@@ -1,6 +1,7 @@
 """Between the one tile of a run at plot resolution and the chunks of the grid in which users see and edit it."""
 
 import itertools
+import math
 
 import numpy as np
 
@@ -37,7 +38,12 @@ def unite(block: Block, *parts: Tile) -> Tile:
 
 
 def _kinds(tile: Tile) -> Integers:
-    columns, populations = as_matrix(tile.columns), as_matrix(tile.populations)
+    columns, populations = (
+        np.hstack(
+            [as_matrix(records), *(each.reshape(len(each), math.prod(each.shape[1:])) for each in added.values())]
+        )
+        for records, added in ((tile.columns, tile.added), (tile.populations, tile.added_by_population))
+    )
     seen: dict[bytes, int] = {}
     return np.array(
         [

@@ -18,7 +18,7 @@ Default = float | Callable[[Records], Floats] | None
 @dataclass(frozen=True)
 class Dim:
     name: str
-    labels: tuple[str, ...] | tuple[int, ...]
+    labels: tuple[str, ...] | tuple[int, ...] | range
 
 
 class Role(StrEnum):
@@ -26,6 +26,8 @@ class Role(StrEnum):
     FLUX = "flux"
     WORK = "work"
     DERIVED = "derived"
+    LANDSCAPE = "landscape"
+    """State that belongs to no cell. The first tile keeps it."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,8 @@ class Variable:
     """Its value when a checkpoint lacks it: a number, or a function of the other fields. None if none may lack it."""
     erodes_as: Material | None = None
     leaches: Leaching | None = None
+    is_added: bool = False
+    """Whether one scenario adds it to its model's. It then lies beside the records, and no kernel is compiled again."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -126,6 +130,10 @@ def derived(
     )
 
 
+def of_landscape(name: str, unit: str, long_name: str, dim: str, size: int) -> Variable:
+    return Variable(Role.LANDSCAPE, unit, long_name, (Dim(dim, range(1, size + 1)),), name=name)
+
+
 class NoPopulation(Record):
     """For a model whose columns hold no species."""
 
@@ -169,21 +177,35 @@ class Registry:
         assert len(variables) == len(declared), "a variable is declared twice"
         return cls(column, population, variables, ragged)
 
+    def with_added(self, variables: Iterable[Variable]) -> "Registry":
+        added = {v.name: replace(v, is_added=v.role is not Role.LANDSCAPE) for v in variables}
+        assert added.keys().isdisjoint(self.variables), "a variable is declared twice"
+        return replace(self, variables=self.variables | added) if added else self
+
     @property
     def budgets(self) -> list[str]:
         return list(dict.fromkeys(v.stock_of for v in self.variables.values() if v.stock_of))
 
     @property
     def stored(self) -> list[Variable]:
-        return [v for v in self.variables.values() if v.role is not Role.DERIVED]
+        """Those that each column or population holds."""
+        return [v for v in self.variables.values() if v.role not in (Role.DERIVED, Role.LANDSCAPE)]
+
+    @property
+    def added(self) -> list[Variable]:
+        return [v for v in self.variables.values() if v.is_added]
+
+    @property
+    def landscape(self) -> list[Variable]:
+        return [v for v in self.variables.values() if v.role is Role.LANDSCAPE]
 
     @property
     def savable(self) -> dict[str, Variable]:
-        return {name: v for name, v in self.variables.items() if v.role is not Role.WORK}
+        return {name: v for name, v in self.variables.items() if v.role not in (Role.WORK, Role.LANDSCAPE)}
 
     def matching(self, patterns: Iterable[str]) -> tuple[str, ...]:
         """The names of stored variables, in the registry's order. A `*` stands for any letters."""
-        names, found = [variable.name for variable in self.stored], set[str]()
+        names, found = [variable.name for variable in (*self.stored, *self.landscape)], set[str]()
         for pattern in patterns:
             if not (own := [name for name in names if fnmatch.fnmatchcase(name, pattern)]):
                 raise ValueError(f"There is no stored variable {pattern!r}. {suggest(pattern, names)}")

@@ -37,6 +37,11 @@ class Tile:
     """Results that wait for the end of their interval, for each column."""
     unsaved_by_population: dict[str, Floats] = field(default_factory=dict)
     ragged: Ragged | None = None
+    added: dict[str, Floats] = field(default_factory=dict)
+    """The variables that the scenario adds to its model's, for each column."""
+    added_by_population: dict[str, Floats] = field(default_factory=dict)
+    landscape: dict[str, Floats] = field(default_factory=dict)
+    """In the first tile alone. Its arrays are replaced, and never changed."""
 
     @classmethod
     def without_species(cls, block: Block, columns: Records) -> "Tile":
@@ -50,12 +55,16 @@ class Tile:
             unsaved=dict(self.unsaved),
             unsaved_by_population=dict(self.unsaved_by_population),
             ragged=self.ragged and self.ragged.copy(),
+            added={name: values.copy() for name, values in self.added.items()},
+            added_by_population={name: values.copy() for name, values in self.added_by_population.items()},
+            landscape=dict(self.landscape),
         )
 
     @property
     def nbytes(self) -> int:
-        unsaved = (*self.unsaved.values(), *self.unsaved_by_population.values())
-        held = sum(array.nbytes for array in (self.columns, self.populations, self.first_population, *unsaved))
+        beside = (self.unsaved, self.unsaved_by_population, self.added, self.added_by_population, self.landscape)
+        arrays = (self.columns, self.populations, self.first_population, *(a for each in beside for a in each.values()))
+        held = sum(array.nbytes for array in arrays)
         return held + (self.ragged.nbytes if self.ragged else 0)
 
     def __sizeof__(self) -> int:
@@ -78,8 +87,23 @@ class Tile:
         """One row for each column, or for each population."""
         if variable.of_tile:
             return variable.of_tile(self)
+        if variable.is_added:
+            return self.added_like(variable)[variable.name]
         records = self.populations if variable.by_species else self.columns
         return variable.formula(records) if variable.formula else records[variable.name]
+
+    def added_like(self, variable: Variable) -> dict[str, Floats]:
+        return self.added_by_population if variable.by_species else self.added
+
+    def provide_added(self, variables: Sequence[Variable]) -> None:
+        """Hold just these added variables. One that it lacks takes its default."""
+        held = self.added | self.added_by_population
+        self.added, self.added_by_population = {}, {}
+        for variable in variables:
+            shape = (len(self.populations if variable.by_species else self.columns), *variable.shape)
+            is_held = variable.name in held and held[variable.name].shape == shape
+            values = held[variable.name] if is_held else np.full(shape, variable.default, np.float64)
+            self.added_like(variable)[variable.name] = values
 
     def select(self, columns: Integers, block: Block, sharing: Sharing | None = None) -> "Tile":
         """A new tile made of copies of some of these columns, which may repeat."""
@@ -93,6 +117,9 @@ class Tile:
             {name: values[columns] for name, values in self.unsaved.items()},
             {name: values[populations] for name, values in self.unsaved_by_population.items()},
             self.ragged and self.ragged.select(columns),
+            {name: values[columns] for name, values in self.added.items()},
+            {name: values[populations] for name, values in self.added_by_population.items()},
+            dict(self.landscape),
         )
 
     def split_columns(self, sharing: Sharing) -> None:
@@ -124,9 +151,12 @@ class Tile:
         )
         self.populations["species"] = np.flatnonzero(present) % wanted.shape[1]
         self.unsaved_by_population = {name: spread(values) for name, values in self.unsaved_by_population.items()}
+        self.added_by_population = {name: spread(values) for name, values in self.added_by_population.items()}
 
     def evict(self, leaving: NDArray[np.bool_]) -> None:
-        """Forget these populations."""
+        """Forget these populations, but for any that still holds some of an added variable."""
+        for values in self.added_by_population.values():
+            leaving = leaving & ~values.any(axis=tuple(range(1, values.ndim)))
         if leaving.any():
             kept = np.flatnonzero(~leaving)
             self.populations, self.first_population = (
@@ -134,6 +164,7 @@ class Tile:
                 kept.searchsorted(self.first_population),
             )
             self.unsaved_by_population = {name: values[kept] for name, values in self.unsaved_by_population.items()}
+            self.added_by_population = {name: values[kept] for name, values in self.added_by_population.items()}
 
 
 def join(tiles: Sequence[Tile], block: Block) -> Tile:
@@ -143,7 +174,11 @@ def join(tiles: Sequence[Tile], block: Block) -> Tile:
         np.concatenate([as_matrix(part) for part in parts]).reshape(-1).view(parts[0].dtype)
         for parts in ([tile.columns for tile in tiles], [tile.populations for tile in tiles])
     )
-    return Tile(block, columns, populations, first_of_runs(counts))
+    added, by_population = (
+        {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        for parts in ([tile.added for tile in tiles], [tile.added_by_population for tile in tiles])
+    )
+    return Tile(block, columns, populations, first_of_runs(counts), added=added, added_by_population=by_population)
 
 
 def _stored_dims(variable: Variable) -> list[str]:
@@ -158,6 +193,15 @@ def by_column(tile: Tile, variable: Variable, values: Floats, species_count: int
         values = dense
     stored = _stored_dims(variable)
     return values.transpose(0, *(1 + stored.index(name) for name in variable.dim_names))
+
+
+def set_by_column(tile: Tile, variable: Variable, values: Floats) -> None:
+    """The inverse of `by_column`. A species becomes present wherever it is given a value that is not zero."""
+    values = values.transpose(0, *(1 + variable.dim_names.index(dim) for dim in _stored_dims(variable)))
+    if variable.by_species:
+        tile.admit(np.count_nonzero(values.reshape(*values.shape[:2], -1), axis=2) > 0)
+        values = values[tile.column_of_population, tile.populations["species"]]
+    tile.values(variable)[...] = values
 
 
 def unpack(tile: Tile, variable: Variable, values: Floats, species_count: int) -> Floats:
@@ -188,9 +232,8 @@ def pack(block: Block, registry: Registry, grids: dict[str, Floats], is_present:
     populations["species"] = np.nonzero(present)[1]
     layout = registry.ragged
     ragged = layout.from_dense(rows.pop(layout.variable)) if layout and layout.variable in rows else None
+    tile = Tile(block, columns, populations, first_of_runs(present.sum(axis=1)), ragged=ragged)
+    tile.provide_added(registry.added)
     for name, values in rows.items():
-        if name in by_species:
-            populations[name] = values[present]
-        else:
-            columns[name] = values
-    return Tile(block, columns, populations, first_of_runs(present.sum(axis=1)), ragged=ragged)
+        tile.values(registry.variables[name])[...] = values[present] if name in by_species else values
+    return tile

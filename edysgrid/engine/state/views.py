@@ -4,6 +4,7 @@ import functools
 import itertools
 import uuid
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any, Protocol
 
 import dask.array as da
@@ -27,6 +28,8 @@ def _ones(tile: Tile) -> Floats:
 _MEANING = "1 if the cell keeps a record of the species; internal, and setting it to 0 removes nothing"
 PRESENT = Variable(Role.WORK, "1", _MEANING, by_species=True, name="present", of_tile=_ones)
 """In views alone. A few of a species' variables may all be zero where it is present."""
+MADE_AS = "dask_name"
+"""The key under which a view's encoding has the name that its array was made with."""
 
 
 class Domain(Protocol):
@@ -42,7 +45,7 @@ class Domain(Protocol):
 
 def labels(domain: Domain, variables: Iterable[Variable]) -> dict[str, Any]:
     """The coordinates of every dimension but time and space."""
-    found: dict[str, tuple[Any, ...]] = {}
+    found: dict[str, Sequence[Any]] = {}
     for variable in variables:
         found |= {dim.name: dim.labels for dim in variable.dims}
         if variable.by_species:
@@ -64,7 +67,10 @@ def georeferenced(layout: Layout, arrays: dict[str, Any], coords: dict[str, Any]
 
 
 def as_dataset(domain: Domain, tiles: Sequence[Delayed], variables: Sequence[Variable]) -> xr.Dataset:
-    layout, variables = domain.layout, [*variables, *[PRESENT] * any(each.by_species for each in variables)]
+    layout, first = domain.layout, tiles[0]
+    of_landscape = [each for each in variables if each.role is Role.LANDSCAPE]
+    variables = [each for each in variables if each not in of_landscape]
+    variables += [PRESENT] * any(each.by_species for each in variables)
     if layout.shared:
         tiles = tasks([(functools.partial(seen_through, window), tiles[0]) for window in layout.windows])
     coords, token = labels(domain, variables), uuid.uuid4().hex
@@ -75,8 +81,16 @@ def as_dataset(domain: Domain, tiles: Sequence[Delayed], variables: Sequence[Var
     for variable, layer in zip(variables, layers, strict=True):
         chunks = layout.chunks + tuple((size,) for size in sizes[variable.name])
         array = da.Array(graph, layer, chunks, dtype=np.float64)
-        arrays[variable.name] = (layout.dims + variable.dim_names, array, variable.attrs)
-    return georeferenced(layout, arrays, coords)
+        arrays[variable.name] = (layout.dims + variable.dim_names, array, variable.attrs, {MADE_AS: layer})
+    dataset = georeferenced(layout, arrays, coords)
+    for variable in of_landscape:
+        (values,) = tasks([(functools.partial(_of_landscape, variable.name), first)])
+        dataset[variable.name] = (variable.dim_names, da.from_delayed(values, variable.shape, float), variable.attrs)
+    return dataset
+
+
+def _of_landscape(name: str, tile: Tile) -> Floats:
+    return tile.landscape[name].copy()
 
 
 def _chunks(
@@ -99,7 +113,9 @@ def as_tiles(domain: Domain, dataset: xr.Dataset, variables: Sequence[Variable])
     layout = domain.layout
     if missing := [variable.name for variable in variables if variable.name not in dataset]:
         raise InputError(f"The dataset lacks {listing(missing, 30)}. Take it from `model.state`.")
-    variables = [*variables, *[PRESENT] * (PRESENT.name in dataset and any(each.by_species for each in variables))]
+    of_landscape = {each.name: _whole(dataset, each) for each in variables if each.role is Role.LANDSCAPE}
+    variables = [each for each in variables if each.name not in of_landscape]
+    variables += [PRESENT] * (PRESENT.name in dataset and any(each.by_species for each in variables))
     # Kernels index by position, so a reordered or cut dimension would be misread.
     expected = labels(domain, variables) | {dim: layout.domain[dim].to_numpy() for dim in layout.dims}
     for dim, values in expected.items():
@@ -112,8 +128,22 @@ def as_tiles(domain: Domain, dataset: xr.Dataset, variables: Sequence[Variable])
         calls.append((functools.partial(_pack, block, domain.registry, names), *chunks))
     tiles = tasks(calls, arrays)
     if layout.shared:
-        return tasks([(functools.partial(unite, layout.blocks[0]), *tasks([(lump, tile) for tile in tiles]))])
+        tiles = tasks([(functools.partial(unite, layout.blocks[0]), *tasks([(lump, tile) for tile in tiles]))])
+    if of_landscape:
+        chunks = [(array.name, 0) for array in of_landscape.values()]
+        keep = functools.partial(_with_landscape, list(of_landscape))
+        tiles[:1] = tasks([(keep, tiles[0], *chunks)], of_landscape.values())
     return tiles
+
+
+def _whole(dataset: xr.Dataset, variable: Variable) -> Any:
+    if (given := dataset.variables[variable.name]).shape != variable.shape:
+        raise InputError(f"The dataset's {variable.name} has the shape {given.shape}. Give it {variable.shape}.")
+    return da.asarray(given.data).astype(float).rechunk(-1)
+
+
+def _with_landscape(names: list[str], tile: Tile, *arrays: Floats) -> Tile:
+    return replace(tile, landscape={name: values.copy() for name, values in zip(names, arrays, strict=True)})
 
 
 def _chunked(layout: Layout, given: xr.Variable, variable: Variable) -> Any:

@@ -36,7 +36,7 @@ def combine(balances: list[Balance]) -> Balance:
 
 class Budgets:
     def __init__(self, registry: Registry) -> None:
-        self.names = registry.budgets
+        self.names, self._variables = registry.budgets, registry.variables
         self._parts = FieldGroups(registry, [_of(part, name) for name in self.names for part in _PARTS])
         # With no budget to keep, a model's fluxes are worked out elsewhere, and set whole each month.
         self._counters = FieldGroups(registry, [lambda variable: variable.role is Role.FLUX] * bool(self.names))
@@ -44,7 +44,7 @@ class Budgets:
     def take_stock(self, tile: Tile) -> None:
         """Accept the pools as they stand as the opening balance."""
         for name, (stock, _, _) in self._by_budget(tile).items():
-            tile.columns[f"{name}_stock"] = stock
+            tile.values(self._variables[f"{name}_stock"])[:] = stock
 
     def open(self, tile: Tile) -> None:
         self._counters.clear(tile)
@@ -52,9 +52,9 @@ class Budgets:
     def close(self, tile: Tile) -> dict[str, Balance]:
         balances = {}
         for name, (stock, inflow, outflow) in self._by_budget(tile).items():
-            residual = (stock - tile.columns[f"{name}_stock"]) - (inflow - outflow)
-            tile.columns[f"{name}_stock"] = stock
-            tile.columns[f"{name}_residual"] = residual
+            opening, residual = (tile.values(self._variables[f"{name}_{part}"]) for part in ("stock", "residual"))
+            residual[:] = (stock - opening) - (inflow - outflow)
+            opening[:] = stock
             tolerance = ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * (stock + inflow + outflow)
             broken = np.flatnonzero(~(np.isfinite(residual) & (np.abs(residual) <= tolerance)))
             first = (tile.first_cell(broken[0]), float(residual[broken[0]])) if len(broken) else (None, 0.0)

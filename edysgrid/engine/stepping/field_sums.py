@@ -27,15 +27,23 @@ class FieldGroups:
     def __init__(self, registry: Registry, groups: list[Callable[[Variable], bool]]) -> None:
         self._count = len(groups)
         self._in_columns, self._in_populations = (_pieces(registry, groups, by_species) for by_species in (False, True))
+        self._added = [(at, each) for at, is_member in enumerate(groups) for each in registry.added if is_member(each)]
 
     def sums(self, tile: Tile) -> Floats:
         """By group and column, over layers, components and populations."""
         sums = np.zeros((self._count, len(tile.columns)))
         _add(sums, _whole_bands(tile.columns), np.arange(len(tile.columns) + 1), self._in_columns)
         _add(sums, _whole_bands(tile.populations), tile.first_population, self._in_populations)
+        for group, variable in self._added:
+            values = tile.values(variable).sum(axis=tuple(range(1, 1 + len(variable.dims))))
+            sums[group] += (
+                np.bincount(tile.column_of_population, values, sums.shape[1]) if variable.by_species else values
+            )
         return sums
 
     def clear(self, tile: Tile) -> None:
+        for _, variable in self._added:
+            tile.values(variable)[...] = 0.0
         for records, pieces in ((tile.columns, self._in_columns), (tile.populations, self._in_populations)):
             _clear(rows := _whole_bands(records), pieces)
             if (length := records.itemsize // 8) < WIDTH:
@@ -53,7 +61,7 @@ def _pieces(registry: Registry, groups: list[Callable[[Variable], bool]], by_spe
     for group, is_member in enumerate(groups):
         belongs = np.zeros(dtype.itemsize // 8)
         for variable in registry.stored:
-            if variable.by_species == by_species and is_member(variable):
+            if variable.by_species == by_species and is_member(variable) and not variable.is_added:
                 belongs[positions(dtype, variable.name)] = 1.0
         belongs = np.pad(belongs, (0, max(WIDTH - len(belongs), 0)))
         while belongs.any():

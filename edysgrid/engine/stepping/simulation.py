@@ -1,5 +1,6 @@
 """A scenario, as its model hands it to the engine."""
 
+import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,9 +12,13 @@ from edysgrid.engine.state.months import Month
 from edysgrid.engine.state.records import Floats
 from edysgrid.engine.state.registry import Registry
 from edysgrid.engine.state.tiles import Tile
+from edysgrid.engine.stepping.budgets import Budgets
 from edysgrid.engine.stepping.cell_logs import CellLogs
 from edysgrid.engine.stepping.steps import Check
 from edysgrid.engine.stepping.tabulation import Tabulation
+
+PROCESS = "process."
+"""Begins the key of the digest of a user's own process."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -28,11 +33,16 @@ class Simulation:
     """What the exchanges' solvers need besides. It stays in the calling process."""
     initial_tile: Callable[[Block], Callable[[], Tile]]
     """Gives the task that makes a block's first state."""
+    initial_landscape: dict[str, Floats] = field(default_factory=dict)
     maps: Callable[[Month], dict[str, Floats]] | None = None
     """Forcing that differs from cell to cell: for each field of the column, its values as the month opens."""
     checks: Sequence[Check] = ()
     why_not_edited: str = ""
     """If users cannot set its state, the message that says so."""
+    recomputed: tuple[str, ...] = ()
+    """State that each month works out afresh, so that an edit to it does not last."""
+    suspects: dict[str, str] = field(default_factory=dict)
+    """For a budget that users' own steps change, what to say if it does not close."""
     tables: dict[str, list[str]] = field(default_factory=dict)
     """The columns of each table that the exchanges fill."""
     tabulation: Tabulation
@@ -64,10 +74,29 @@ class Simulation:
     def step_name(self) -> str:
         return "month" if self.months_a_step == 1 else "year"
 
+    def tile_makers(self) -> list[Callable[[], Tile]]:
+        """The tasks that make the first state, with whatever the scenario adds to its model's."""
+        landscapes = [self.initial_landscape, *[{}] * (len(self.layout.blocks) - 1)]
+        return [
+            functools.partial(_first_tile, self.initial_tile(block), self.registry, landscape)
+            for block, landscape in zip(self.layout.blocks, landscapes, strict=True)
+        ]
+
     def maps_in(self, month: Month | None) -> list[dict[str, Floats]]:
         """For each tile."""
         maps = self.maps(month) if self.maps and month else {}
         return [{name: values[block.cells] for name, values in maps.items()} for block in self.layout.blocks]
+
+
+def _first_tile(make: Callable[[], Tile], registry: Registry, landscape: dict[str, Floats]) -> Tile:
+    tile = make()
+    tile.provide_added(registry.added)
+    tile.landscape = dict(landscape)
+    if registry.added:
+        budgets = Budgets(registry)
+        budgets.open(tile)
+        budgets.take_stock(tile)
+    return tile
 
 
 def lay_maps(tile: Tile, maps: dict[str, Floats]) -> None:

@@ -9,6 +9,7 @@ from edysgrid.engine.state.months import Month
 from edysgrid.engine.state.records import Floats
 from edysgrid.engine.state.tiles import Tile
 from edysgrid.engine.stepping.budgets import Balance, combine
+from edysgrid.engine.stepping.edits import Edits
 from edysgrid.engine.stepping.order import ByExchange, StepOrder
 from edysgrid.engine.stepping.simulation import Simulation, lay_maps
 from edysgrid.engine.stepping.steps import Solver, Tables, Transport
@@ -73,6 +74,7 @@ class _BetweenMonths:
     answers: ByExchange
     maps: dict[str, Floats]
     save: Saver | None
+    edits: Sequence[Callable[[Tile], None]]
 
     def __call__(self, work: TileWork, tile: Tile) -> _TileResult:
         order, result = work.order, _TileResult()
@@ -85,6 +87,9 @@ class _BetweenMonths:
                 result.files = work.record(tile, self.closing)
             if work.summarize:
                 result.summary = work.summarize(tile, self.closing)
+        for edit in self.edits:
+            edit(tile)
+            work.take_stock(tile)
         if self.opening:
             lay_maps(tile, self.maps)
             result.offers = order.begin(tile, self.opening)
@@ -94,14 +99,27 @@ class _BetweenMonths:
 
 
 class Stepper:
-    def __init__(self, simulation: Simulation, work: TileWork, executor: Executor, months_done: int = 0) -> None:
-        """The executor has its tiles, and `work` as what they have in common."""
+    def __init__(
+        self,
+        simulation: Simulation,
+        work: TileWork,
+        executor: Executor,
+        months_done: int = 0,
+        edits: Edits | None = None,
+    ) -> None:
+        """The executor has its tiles, and `work` as what they have in common. Any `edits` are made again."""
+        self.edits = edits or Edits()
         self.simulation, self.order, self.summarizer = simulation, work.order, work.summarize
         self.executor, self.months_done = executor, months_done
 
     @functools.cached_property
     def solvers(self) -> dict[str, Solver]:
         return self.order.solvers(self.simulation.landscape)
+
+    def close(self) -> None:
+        """Let the solvers free whatever they hold outside this process."""
+        for solver in vars(self).get("solvers", {}).values():
+            getattr(solver, "close", lambda: None)()
 
     def advance(self, count: int, savers: Sequence[Saver] | None = None) -> Iterator[MonthReport]:
         """Run `count` months, reporting each as it closes. After the last, each tile is given to its saver."""
@@ -110,8 +128,11 @@ class Stepper:
         report: MonthReport | None = None
         answers: list[ByExchange] = [{}] * tiles
         saving: Sequence[Saver | None] = savers or [None for _ in range(tiles)]
-        for closing, opening in zip([None, *months], [*months, None], strict=True):
-            by_tile = zip(answers, self.simulation.maps_in(opening), saving, strict=True)
+        for number, (closing, opening) in enumerate(zip([None, *months], [*months, None], strict=True)):
+            done = self.months_done + number * length
+            # Those made after the month before are in the tiles already.
+            edits = self.edits.after(done if closing or not done else None, tiles)
+            by_tile = zip(answers, self.simulation.maps_in(opening), saving, edits, strict=True)
             results = self.executor.change([_BetweenMonths(closing, opening, *own) for own in by_tile])
             # A month's fields are let go before the next month's are made.
             answers, by_tile = [], zip()
@@ -165,9 +186,10 @@ class Stepper:
         for name, balance in report.balances.items():
             if balance.broken_cell is not None:
                 unit = self.simulation.registry.variables[f"{name}_residual"].unit
+                advice = self.simulation.suspects.get(name, fault)
                 raise BudgetError(
                     f"The {name} budget is out by {balance.broken_residual:.3g} {unit} in {report.month} in "
-                    f"{self.simulation.layout.describe(balance.broken_cell)}. {fault}"
+                    f"{self.simulation.layout.describe(balance.broken_cell)}. {advice}"
                 )
         for moved in report.transport:
             if not abs(moved.residual) <= TRANSPORT_TOLERANCE * max(moved.left_cells, 1.0):

@@ -45,8 +45,8 @@ class View:
         )
 
     def values(self, variable: Variable) -> Floats:
-        if variable.of_tile:
-            return variable.of_tile(self.tile)
+        if variable.of_tile or variable.is_added:
+            return self.tile.values(variable)
         fields = self.populations if variable.by_species else self.columns
         return variable.formula(fields) if variable.formula else fields[variable.name]
 

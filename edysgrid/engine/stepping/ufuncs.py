@@ -40,6 +40,8 @@ class Ufunc:
         self.__doc__ = inspect.getdoc(named)
         # An edit may have made the cells of a plot type unlike, and then it splits.
         writes = [*writes, *["plot_type"] * simulation.layout.shared]
+        # A step cannot declare what only some scenarios add.
+        writes += [each.name for each in (*registry.added, *registry.landscape)]
         self.reads = registry.matching([*reads, *writes])
         self._checks = [check for check in simulation.checks if set(registry.matching(check.uses)) <= set(self.reads)]
         self.writes = registry.matching([*writes, *(name for check in self._checks for name in check.writes.split())])

@@ -15,8 +15,9 @@ from numpy.typing import NDArray
 from edysgrid.engine.state.months import Month, months_of
 from edysgrid.engine.state.records import Floats
 from edysgrid.errors import InputError, suggest
-from edysgrid.leaching.groundwater.aquifer import Grid
 from edysgrid.models import description_for, is_model, name_in
+from edysgrid.modflow.grid import Grid
+from edysgrid.modflow.overlap import Overlap
 from edysgrid.store.ensemble_folder import EnsembleFolder
 from edysgrid.store.results.opening import open_stored
 from edysgrid.store.results.shared import expanded
@@ -117,18 +118,16 @@ def _overlap(results: xr.Dataset, is_inside: NDArray[np.bool_], grid: Grid, fold
         )
     project = pyproj.Transformer.from_crs(grid.crs, results.rio.crs, always_xy=True).transform
     outlines = shapely.transform(grid.outlines, project, interleaved=False)
-    (rows, columns), place = np.nonzero(is_inside), results.rio.transform()
-    west, north = place.c + place.a * columns, place.f + place.e * rows
-    cells = shapely.box(west, north + place.e, west + place.a, north)
-    active, cell = shapely.STRtree(cells).query(outlines[grid.stacks], "intersects")
-    stack = grid.stacks[active]
-    shared = shapely.area(shapely.intersection(outlines[stack], cells[cell]))
-    if not (used := shared.sum() / shapely.area(cells).sum()):
+    pieces = Overlap.of(outlines[grid.stacks], is_inside, place := results.rio.transform())
+    stack, cell, shared = grid.stacks[pieces.stack], pieces.cell, pieces.share * abs(place.determinant)
+    if not (used := pieces.share.sum() / is_inside.sum()):
         raise InputError(
             f"{folder.path}: none of it lies over the flow model. Check groundwater.crs, and the model's origin."
         )
     notes += [f"{1 - used:.1%} of the recharge's run lies beyond the flow model, and is left out"] * bool(used < 0.9995)
-    return scipy.sparse.csr_array((shared / shapely.area(outlines)[stack], (stack, cell)), (len(outlines), len(cells)))
+    return scipy.sparse.csr_array(
+        (shared / shapely.area(outlines)[stack], (stack, cell)), (len(outlines), is_inside.sum())
+    )
 
 
 def _weighted(array: xr.DataArray, is_inside: NDArray[np.bool_], weights: Any) -> Floats:

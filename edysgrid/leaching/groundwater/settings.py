@@ -1,12 +1,12 @@
 """The keys of a scenario for the aquifer. The defaults are those of the memo's hypothetical site."""
 
-from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from edysgrid.inputs.reference_systems import checked_crs
 from edysgrid.inputs.settings import (
+    Elsewhere,
     InputPath,
     LandscapeOutput,
     Names,
@@ -28,14 +28,6 @@ Porosities = Annotated[list[Annotated[Number, Field(ge=1e-4, le=1)]], BeforeVali
 HalfLife = Annotated[Number, Field(ge=0, le=1e9)]
 Position = Annotated[Whole, Field(ge=1)]
 Concentration = Annotated[Number, Field(ge=0, le=1e6)]
-
-
-def _from_scenario(text: str, info: ValidationInfo) -> str:
-    return str((info.context["folder"] if info.context else Path.cwd()) / Path(text).expanduser())
-
-
-Elsewhere = Annotated[str, AfterValidator(_from_scenario)]
-"""A path that is no input of the run, and so need not exist yet."""
 
 
 class Cell(Section):

@@ -12,17 +12,17 @@ from edysgrid.engine.state.months import months_of
 from edysgrid.engine.stepping.simulation import Simulation
 from edysgrid.engine.stepping.tabulation import Strata, Tabulation
 from edysgrid.errors import InputError, listing
-from edysgrid.leaching.groundwater.aquifer import Aquifer
+from edysgrid.leaching.groundwater.aquifer import Aquifer, index_of
 from edysgrid.leaching.groundwater.month import SolvedAquifer, first_tile, registry_for
 from edysgrid.leaching.groundwater.own_model import own_model
-from edysgrid.leaching.groundwater.program import find_mf6
 from edysgrid.leaching.groundwater.recharge import read_recharge
 from edysgrid.leaching.groundwater.settings import BY_LAYER, AquiferSettings, Groundwater
 from edysgrid.leaching.groundwater.site import site
-from edysgrid.leaching.groundwater.steps import Steps
 from edysgrid.leaching.groundwater.tables import COLUMNS
 from edysgrid.leaching.groundwater.writing import Study
 from edysgrid.measures import HECTARE_M2
+from edysgrid.modflow.program import find_mf6
+from edysgrid.modflow.steps import Steps
 
 MODFLOW_BYTES_A_CELL = 3000
 
@@ -34,7 +34,7 @@ def prepare_aquifer(settings: AquiferSettings, scenario: Path) -> tuple[AquiferS
     grid, years = aquifer.grid, range(settings.start, settings.start + settings.years)
     recharge = read_recharge(keys.recharge, keys.member, grid, years, scenario, notes) if keys.recharge else None
     held = [
-        grid.index(cell, f"{scenario}: groundwater.held {number}") for number, cell in enumerate(keys.held, start=1)
+        index_of(cell, grid, f"{scenario}: groundwater.held {number}") for number, cell in enumerate(keys.held, start=1)
     ]
     if len(set(held)) < len(held):
         raise InputError(f"{scenario}: two of groundwater.held are in one cell. Keep one.")
@@ -92,7 +92,7 @@ def _points(study: Study, scenario: Path) -> list[tuple[str, int, int]]:
     for point in [*study.aquifer.points, *study.keys.point]:
         if point.name in points:
             raise InputError(f"{scenario}: two monitoring points are named {point.name!r}. Rename one.")
-        layer, stack = grid.index(point, f"{scenario}: the point {point.name!r}")
+        layer, stack = index_of(point, grid, f"{scenario}: the point {point.name!r}")
         points[point.name] = (point.name, layer, int(np.searchsorted(grid.stacks, stack)))
     return list(points.values())
 

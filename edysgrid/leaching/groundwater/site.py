@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from edysgrid.engine.state.records import Floats
-from edysgrid.leaching.groundwater.aquifer import Aquifer, Grid
-from edysgrid.leaching.groundwater.program import flopy
+from edysgrid.leaching.groundwater.aquifer import Aquifer
 from edysgrid.leaching.groundwater.settings import Groundwater, Point
 from edysgrid.leaching.measures import CELL_SIZE
 from edysgrid.measures import FOOT_M
+from edysgrid.modflow.grid import Grid
+from edysgrid.modflow.program import flopy
 
 SPRING_NORTH = 15_800 * FOOT_M
 CONDUCTIVITY_M_DAY = np.array([15, 0.1, 5400]) * FOOT_M

@@ -13,8 +13,8 @@ from edysgrid.engine.scratch import new_folder, scratch_file, scratch_folder
 from edysgrid.engine.state.records import Floats
 from edysgrid.errors import InputError
 from edysgrid.leaching.groundwater import writing
-from edysgrid.leaching.groundwater.program import flopy, run_mf6
 from edysgrid.leaching.groundwater.writing import Rows, Study
+from edysgrid.modflow.program import flopy, run_mf6
 from edysgrid.store.files import writing_to
 
 FIELDS = ("head", "ammonium", "nitrate")

@@ -1,7 +1,6 @@
 """MODFLOW's input for one solute: the flow model on our steps and recharge, and a transport model coupled to it."""
 
 import math
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,15 +12,15 @@ from edysgrid.engine.state.months import Month
 from edysgrid.engine.state.records import Floats, Integers
 from edysgrid.errors import InputError
 from edysgrid.leaching.groundwater.aquifer import Aquifer
-from edysgrid.leaching.groundwater.program import flopy
 from edysgrid.leaching.groundwater.recharge import Recharge
 from edysgrid.leaching.groundwater.settings import Groundwater
-from edysgrid.leaching.groundwater.steps import Steps
+from edysgrid.modflow.periods import add_periods, renumber_periods
+from edysgrid.modflow.program import flopy
+from edysgrid.modflow.steps import Steps
 
 RECHARGE, FORMED, TRANSPORT = "LEACHATE", "NITRIFIED", "edysgrid_n"
 HEADS, CONCENTRATIONS, DECAY = "heads.bin", "concentrations.bin", "decay.bin"
 WATER_BUDGET, SOLUTE_BUDGET = "water.csv", "solute.csv"
-_PERIOD = re.compile(r"(?im)^([ \t]*(?:begin|end)[ \t,]+period[ \t,]+)(\d+)")
 
 Rows = tuple[Integers, Floats]
 """Cells, as MODFLOW numbers them but from 0, and values for each."""
@@ -93,11 +92,11 @@ def write_input(study: Study, solute: str, folder: Path, formed: Iterable[Rows] 
     for path, content in as_given.items():
         path.write_bytes(content)
     for path in own:
-        _renumber_periods(path, steps)
+        renumber_periods(path, steps)
     is_last = np.isin(np.arange(len(steps.days)), steps.last_of_month)
-    _add_periods(folder / "flow.oc", ("SAVE HEAD ALL" * bool(last) for last in is_last))
+    add_periods(folder / "flow.oc", ("SAVE HEAD ALL" * bool(last) for last in is_last))
     decay = "\nSAVE BUDGET ALL" * (solute == "ammonium")
-    _add_periods(folder / f"{TRANSPORT}.oc", ("SAVE CONCENTRATION ALL" * bool(last) + decay for last in is_last))
+    add_periods(folder / f"{TRANSPORT}.oc", ("SAVE CONCENTRATION ALL" * bool(last) + decay for last in is_last))
     if study.recharge:
         _add_lists(folder / "leachate.rch", study.recharge_rows(solute))
     if formed is not None:
@@ -199,23 +198,6 @@ def _reactions(study: Study, solute: str) -> dict[str, Any]:
     return reactions | {"first_order_decay": True, "decay": rate}
 
 
-def _renumber_periods(path: Path, steps: Steps) -> None:
-    """A period's input holds until the next's, so it moves to the period's first step."""
-
-    def first_step(found: re.Match[str]) -> str:
-        period = int(found[2]) - 1
-        return f"{found[1]}{np.searchsorted(steps.period, period) + 1 + max(period - steps.period[-1], 0)}"
-
-    path.write_text(_PERIOD.sub(first_step, path.read_text("latin-1")), "latin-1")
-
-
-def _add_periods(path: Path, blocks: Iterable[str | None]) -> None:
-    with path.open("a", encoding="latin-1") as file:
-        for number, block in enumerate(blocks, start=1):
-            if block is not None:
-                file.write(f"BEGIN period {number}\n{block}\nEND period {number}\n")
-
-
 def _add_lists(path: Path, by_step: Iterable[Rows | None]) -> None:
     """In binary, for flopy would take longer to spell them out than MODFLOW takes to run."""
 
@@ -225,4 +207,4 @@ def _add_lists(path: Path, by_step: Iterable[Rows | None]) -> None:
         np.hstack(list(as_bytes)).tofile(path.with_name(name))
         return f"OPEN/CLOSE {name} (BINARY)"
 
-    _add_periods(path, (rows and block(number, *rows) for number, rows in enumerate(by_step, start=1)))
+    add_periods(path, (rows and block(number, *rows) for number, rows in enumerate(by_step, start=1)))

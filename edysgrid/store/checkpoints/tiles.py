@@ -2,7 +2,8 @@
 
 A checkpoint is a folder `<year>.zarr` with one group for each tile. Columns and populations (stored as `plants`)
 are matrices with one row for each record. The attribute `fields` says where each variable lies in a row, so that
-they are read by name and the records in memory are free to change. Any ragged array is stored field by field.
+they are read by name and the records in memory are free to change. Any ragged array is stored field by field,
+and each variable that a scenario adds, or that belongs to the whole landscape, as an array of its own.
 Every chunk ends in its CRC. Each tile's `zarr.json` has the checksums of its files, and the folder's own, which is
 written last, has those of the tiles'. Format 1 has the chunks' CRCs alone.
 """
@@ -21,7 +22,7 @@ from numpy.typing import NDArray
 
 from edysgrid.engine.state.layout import Block
 from edysgrid.engine.state.ragged import Ragged
-from edysgrid.engine.state.records import Integers, Record, Records, as_matrix, positions
+from edysgrid.engine.state.records import Floats, Integers, Record, Records, as_matrix, positions
 from edysgrid.engine.state.registry import RaggedLayout, Registry
 from edysgrid.engine.state.sharing import Sharing
 from edysgrid.engine.state.tiles import Tile
@@ -38,6 +39,8 @@ from edysgrid.store.files import Location, names_in, replace_file, write_file
 _NAME = re.compile(r"(\d{1,4})\.zarr")
 _VALUES_IN_A_CHUNK = 1 << 18
 _GROUP = {"zarr_format": 3, "node_type": "group"}
+# A tile's attributes, which are also the prefixes of their arrays' names.
+_BESIDE_RECORDS = ("added", "added_by_population", "landscape")
 
 
 def checkpoints_in(folder: Location) -> dict[int, Location]:
@@ -98,7 +101,11 @@ def _save_tile(
         fields = {field: {"start": positions(kind, field).start, "shape": kind[field].shape} for field in kind.names}
         whole_numbers = [positions(kind, field).start for field in kind.names if kind[field].kind == "i"]
         save(name, as_matrix(records), {"fields": fields}, whole_numbers)
-    group = json.dumps(_GROUP | {"attributes": {"checksums": files}}).encode()
+    beside = {kind: list(arrays) for kind in _BESIDE_RECORDS if (arrays := getattr(tile, kind))}
+    for kind, names in beside.items():
+        for name in names:
+            save(f"{kind}-{name}", getattr(tile, kind)[name])
+    group = json.dumps(_GROUP | {"attributes": {"checksums": files, **beside}}).encode()
     write_file(path / SEAL, group, durable=durable)
     folder = f"{checkpoint.parent.name}/{checkpoint.name}/{path.name}"
     return {f"{folder}/{name}": value for name, value in (files | {SEAL: checksum(group)}).items()}
@@ -117,7 +124,7 @@ def _encoded(
         for position in whole_numbers:
             chunk[: len(part), position] = part[:, position].view(np.int64)
         packed = compressor.encode(chunk)
-        yield f"c.{number}{'.0' * is_matrix}", packed + google_crc32c.value(packed).to_bytes(4, "little")
+        yield f"c.{number}{'.0' * (values.ndim - 1)}", packed + google_crc32c.value(packed).to_bytes(4, "little")
     blosc = {"cname": "lz4", "clevel": 1, "shuffle": "noshuffle" if is_matrix else "shuffle"}
     metadata = {
         "zarr_format": 3,
@@ -154,9 +161,15 @@ def read_columns(group: Any, registry: Registry, block: Block) -> Tile:
     populations, new_in_populations = _load_records(group["plants"], registry.population, registry)
     ragged = _read_ragged(group, registry.ragged) if registry.ragged else None
     tile = Tile(block, columns, populations, read_indexes(group, "first_plant"), ragged=ragged)
+    for kind in _BESIDE_RECORDS:
+        setattr(tile, kind, read_beside_records(group, kind))
     if new_in_columns or new_in_populations:
         Budgets(registry).take_stock(tile)
     return tile
+
+
+def read_beside_records(group: Any, kind: str) -> dict[str, Floats]:
+    return {name: group[f"{kind}-{name}"][...] for name in group.attrs.get(kind, [])}
 
 
 def _read_ragged(group: Any, layout: RaggedLayout) -> Ragged:

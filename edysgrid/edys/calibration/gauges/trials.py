@@ -15,7 +15,6 @@ from edysgrid.edys.month import MONTH
 from edysgrid.edys.settings import EdysSettings
 from edysgrid.edys.setup.simulation import simulation_of
 from edysgrid.edys.site.survey import Survey
-from edysgrid.edys.variables import REGISTRY
 from edysgrid.engine.state.months import Month
 from edysgrid.engine.state.records import Floats, Integers
 from edysgrid.engine.stepping.order import StepOrder
@@ -72,12 +71,12 @@ class GaugeTrials:
         engine = settings.engine.model_copy(update={"tile": max(self.survey.grid.cells.inside.shape)})
         site, settings = replace(site, parameters=parameters), settings.model_copy(update={"engine": engine})
         _, simulation = simulation_of(self.settings, replace(self.survey, site=site, settings=settings), self.scenario)
-        order, rows = StepOrder(MONTH, simulation.inputs, REGISTRY), list[dict[str, Any]]()
+        order, rows = StepOrder(MONTH, simulation.inputs, simulation.registry), list[dict[str, Any]]()
         solvers = {
             name: functools.partial(_gauged, solver, rows)
             for name, solver in order.solvers(simulation.landscape).items()
         }
-        tile = simulation.initial_tile(simulation.layout.blocks[0])()
+        tile = simulation.tile_makers()[0]()
         for month in simulation.months[: 12 * (self.years[-1] + 1)]:
             lay_maps(tile, simulation.maps_in(month)[0])
             for name, balance in order.run_alone(tile, month, dict(solvers)).items():

@@ -37,7 +37,7 @@ class Grid:
 def read_grid(settings: EdysSettings, plots: PlotTable, scenario: Path) -> Grid:
     landscape = settings.landscape
     cells = Cells.read(landscape, plots, scenario)
-    zones, zone_index = read_zones(landscape, settings.activity, cells, scenario)
+    zones, zone_index = read_zones(settings, cells, scenario)
     kept = zones.within(landscape.only_units, None)[zone_index] & _chosen_plots(landscape, cells)[cells.plot_index]
     if not kept.any():
         raise InputError(f"{scenario}: no cell is in both landscape.only_units and landscape.only_plots. Remove one.")

@@ -1,14 +1,12 @@
 """Management units. Cells that are in the same unit on every map of units make one zone."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from edysgrid.edys.management.activities import Activity
-from edysgrid.edys.settings import Landscape
+from edysgrid.edys.settings import EdysSettings
 from edysgrid.edys.site.maps.cells import Cells
 from edysgrid.edys.site.maps.unit_polygons import describe_numbers, number_by_name
 from edysgrid.edys.site.plot_table import PlotTable
@@ -38,12 +36,13 @@ def _number(unit: int | str, names: dict[int, str]) -> int:
     return next((number for number, name in names.items() if name.casefold() == unit.casefold()), 0)
 
 
-def read_zones(
-    settings: Landscape, activities: Sequence[Activity], cells: Cells, scenario: Path
-) -> tuple[Zones, Integers]:
+def read_zones(given: EdysSettings, cells: Cells, scenario: Path) -> tuple[Zones, Integers]:
     """Also returns each cell's zone."""
+    settings, activities = given.landscape, given.activity
     wanted = [(f"in activity {n} ({keys.type})", keys.unit_map, keys.units) for n, keys in enumerate(activities, 1)]
     wanted.append(("in landscape.only_units", None, settings.only_units))
+    for ruled in (*activities, *given.groundwater.well):
+        wanted += [(f"where {each}", None, each.unit) for each in (*(ruled.only_if or ()), *(ruled.unless or ()))]
     maps: dict[Path | None, Integers] = {}
     names: dict[Path | None, dict[int, str]] = {}
     if settings.management_units:

@@ -1,5 +1,6 @@
 """The time steps. Each is a stress period of its own, within one month and one of the flow model's periods."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,17 +18,26 @@ _MOMENT_DAYS = 1e-4
 class Steps:
     days: Floats
     month: Integers
-    """Of the run, from 0."""
+    """Of the run, from 0. It is -1 before the run."""
     period: Integers
     """Of the flow model, from 0. Its last lasts to the end."""
 
     @classmethod
-    def of(cls, months: list[Month], period_days: Floats, longest_days: float) -> "Steps":
-        month_ends = np.cumsum([month.days for month in months])
+    def of(
+        cls,
+        months: list[Month],
+        period_days: Floats,
+        longest_days: float,
+        own_ends: Iterable[float] = (),
+        start: float = 0.0,
+    ) -> "Steps":
+        """The flow model's own steps end at `own_ends`, and the run begins at `start`, in days from the model's."""
+        month_ends = (start + np.cumsum([0, *(month.days for month in months)])).round(_DECIMALS)
         period_ends = _ends(period_days[:-1])
-        bounds = np.unique([0, *month_ends, *period_ends[period_ends < month_ends[-1]]])
-        counts = np.ceil((np.diff(bounds) / longest_days).round(_DECIMALS)).astype(int).clip(min=1)
-        month, period = (np.searchsorted(ends, bounds[1:]) for ends in (month_ends, period_ends))
+        cuts = np.array([*period_ends, *own_ends]).round(_DECIMALS)
+        bounds = np.unique([0, *month_ends, *cuts[cuts < month_ends[-1]]])
+        month, period = np.searchsorted(month_ends, bounds[1:]) - 1, np.searchsorted(period_ends, bounds[1:])
+        counts = np.ceil((np.diff(bounds) / longest_days).round(_DECIMALS) * (month >= 0)).astype(int).clip(min=1)
         return cls(*(np.repeat(each, counts) for each in (np.diff(bounds) / counts, month, period)))
 
     @property

@@ -1,10 +1,11 @@
-"""Finding MODFLOW 6 and flopy, and running the one on what the other wrote."""
+"""Finding MODFLOW 6, its library and flopy, and running the program."""
 
 import contextlib
 import importlib.util
 import re
 import shutil
 import subprocess
+import sys
 import threading
 import warnings
 from collections.abc import Iterator
@@ -18,6 +19,7 @@ _TO_GET = (
     "the PATH, or give groundwater.mf6 its path."
 )
 _MOST_QUOTED = 600
+_LIBRARY = {"win32": "libmf6.dll", "darwin": "libmf6.dylib"}.get(sys.platform, "libmf6.so")
 _FLOPY = threading.RLock()
 
 
@@ -28,6 +30,26 @@ def find_mf6(given: str | None, scenario: Path) -> str:
         return str(Path(found).absolute())
     lack = f"{given} is no program that can be run" if given else "there is no mf6 on the PATH"
     raise InputError(f"{scenario}: groundwater needs MODFLOW 6, and {lack}. {_TO_GET}")
+
+
+def find_library(given: str | None, scenario: Path) -> Path:
+    """Beside the program or in `../lib` from there, before or after any link to it is followed."""
+    program = Path(find_mf6(given, scenario))
+    if importlib.util.find_spec("modflowapi") is None:
+        raise InputError(f"{scenario}: an aquifer needs modflowapi. Install it with `pip install modflowapi`.")
+    folders = [each for at in (program, program.resolve()) for each in (at.parent, at.parent.parent / "lib")]
+    for library in (folder / _LIBRARY for folder in folders if (folder / _LIBRARY).is_file()):
+        return library
+    raise InputError(
+        f"{scenario}: an aquifer needs MODFLOW 6's library, and there is no {_LIBRARY} in "
+        f"{' or '.join(map(str, dict.fromkeys(folders)))}. It comes with the program. {_TO_GET}"
+    )
+
+
+def error_report(said: str) -> str:
+    """From all that MODFLOW printed."""
+    report = said.partition("ERROR REPORT:")[2].partition("UNIT ERROR")[0] or said[-_MOST_QUOTED:]
+    return " ".join(report.split())[:_MOST_QUOTED]
 
 
 @contextlib.contextmanager
@@ -51,7 +73,4 @@ def run_mf6(program: str, folder: Path) -> tuple[str, int] | None:
     if not done.returncode and "Normal termination" in said:
         return None
     periods = re.findall(r"Stress period:\s*(\d+)", said)
-    report = said.partition("ERROR REPORT:")[2].partition("UNIT ERROR")[0] or said[-_MOST_QUOTED:]
-    return " ".join(report.split())[:_MOST_QUOTED] or f"exit status {done.returncode}", int(
-        periods[-1]
-    ) if periods else 0
+    return error_report(said) or f"exit status {done.returncode}", int(periods[-1]) if periods else 0

@@ -22,6 +22,8 @@ class WorkingCopy:
     def __init__(self, source: Path, folder: Path) -> None:
         self.source, self.folder = source, folder
         self.copies: dict[Path, str] = {}
+        self.input_files: list[Path] = []
+        """The copies that have blocks, and not bare data."""
         self.start_date = ""
         self._digest, self._flow_models = hashlib.sha256(), list[str]()
         if not (source / NAME_FILE).is_file():
@@ -38,6 +40,14 @@ class WorkingCopy:
     def digest(self) -> str:
         return self._digest.hexdigest()
 
+    def listed_in(self, name_file: str) -> list[list[str]]:
+        """The type, the file and any name of each model, package or solver."""
+        lines = (
+            _WORD.findall(line.partition("#")[0]) for line in (self.folder / name_file).read_text("latin-1").split("\n")
+        )
+        named = (words for words in lines if len(words) > 1 and _FILE_TYPE.fullmatch(words[0].casefold()))
+        return [[kind[:-1].casefold(), file, *(name.strip("'\"") for name in rest[:1])] for kind, file, *rest in named]
+
     def in_own_names(self, text: str) -> str:
         for original, name in self.copies.items():
             text = text.replace(str(self.folder / name), name).replace(name, original.name)
@@ -47,6 +57,7 @@ class WorkingCopy:
         self._digest.update(content := path.read_bytes())
         lines = content.removeprefix(b"\xef\xbb\xbf").decode("latin-1").replace("\r\n", "\n").split("\n")
         kept = (self._line(line, f"{path}, line {number}") for number, line in enumerate(lines, start=1))
+        self.input_files.append(self.folder / name)
         (self.folder / name).write_text("".join(f"{line}\n" for line in kept if line is not None), "latin-1")
 
     def _line(self, line: str, where: str) -> str | None:

@@ -1,0 +1,1 @@
+"""An aquifer in MODFLOW 6, whose water table answers the plants and the wells."""

@@ -1,0 +1,67 @@
+"""The keys of the conditions on which an activity or a well may depend."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from edysgrid.inputs.settings import MonthNumber, Names, Number, NumbersOrNames, Section, listed
+
+
+class Condition(Section):
+    variable: str = Field(description="`forage`, `available_water`, or a [stock](variables.md) such as `cover`.")
+    below: Number | None = Field(default=None, description="It holds when the variable's mean is below this level.")
+    above: Number | None = Field(default=None, description="Or above this one.")
+    until: Number | None = Field(default=None, description="Once it holds, it goes on holding until this is reached.")
+    species: Names | None = Field(
+        default=None,
+        description="Codes or life forms to add up. By default all, or for `forage` all that are not woody.",
+    )
+    depth_mm: Annotated[Number, Field(gt=0, le=1e6)] | None = Field(
+        default=None, description="How far down layers are added up. By default, 1,000 mm."
+    )
+    unit: NumbersOrNames | None = Field(
+        default=None, description="The management units to measure. By default the activity's own, or else all."
+    )
+    months: Annotated[list[MonthNumber], BeforeValidator(listed), Field(min_length=1)] | None = Field(
+        default=None, description="It is measured at the end of these months alone, and the finding stands in between."
+    )
+
+    @model_validator(mode="after")
+    def _has_one_level(self) -> Self:
+        if (self.below is None) == (self.above is None):
+            raise ValueError("a condition needs one of below or above, and only one")
+        if self.until is not None and self._is_beyond(self.until, self.level):
+            raise ValueError(f"until must be {'more' if self.above is None else 'less'} than {self.level:g}")
+        return self
+
+    @property
+    def level(self) -> float:
+        return (self.below if self.above is None else self.above) or 0.0
+
+    def _is_beyond(self, value: float, level: float) -> bool:
+        return value < level if self.above is None else value > level
+
+    def holds(self, value: float, has_held: bool) -> bool:
+        return self._is_beyond(value, self.until if has_held and self.until is not None else self.level)
+
+    def __str__(self) -> str:
+        parts = {
+            "of": self.species and " and ".join(self.species),
+            "to": self.depth_mm and f"{self.depth_mm:g} mm",
+            "in unit": self.unit and " and ".join(map(str, self.unit)),
+            "in month": self.months and " or ".join(map(str, self.months)),
+            "is below" if self.above is None else "is above": f"{self.level:g}",
+            "until it reaches": self.until is not None and f"{self.until:g}",
+        }
+        return " ".join([self.variable, *(f"{word} {text}" for word, text in parts.items() if text)])
+
+
+def _one_or_more(value: Any) -> Any:
+    if isinstance(value, str):
+        raise ValueError('a condition is a table, such as { variable = "cover", below = 20 }')
+    return [value] if isinstance(value, dict) else value
+
+
+Conditions = Annotated[list[Condition], BeforeValidator(_one_or_more), Field(min_length=1)]
+ONLY_IF = "It goes ahead only while all of these [conditions](rules.md) hold."
+UNLESS = "It is held back while any of these holds."

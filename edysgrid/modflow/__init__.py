@@ -1,0 +1,1 @@
+"""MODFLOW 6, for any model that has an aquifer."""
