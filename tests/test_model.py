@@ -144,7 +144,7 @@ def test_so_does_one_made_in_place_but_not_an_earlier_snapshot(model):
     model.state = earlier
 
 
-def test_a_saved_model_is_the_run_and_can_be_resumed(model, hillside, hillside_run, tmp_path, command):
+def test_a_saved_model_is_the_run_and_can_be_resumed(model, hillside_run, tmp_path, command):
     model.step(7)
     with pytest.raises(edysgrid.InputError, match="Step 5 more months"):
         model.save(tmp_path)
@@ -153,7 +153,9 @@ def test_a_saved_model_is_the_run_and_can_be_resumed(model, hillside, hillside_r
     assert command("verify", tmp_path).exit_code == 0
     with pytest.raises(edysgrid.InputError, match="overwrite"):
         model.save(tmp_path)
-    xr.testing.assert_equal(edysgrid.run(hillside, tmp_path, resume=True, progress=False), edysgrid.open_results(hillside_run))
+    xr.testing.assert_equal(
+        edysgrid.run(model.scenario, tmp_path, resume=True, progress=False), edysgrid.open_results(hillside_run)
+    )
 
 
 @pytest.mark.parametrize("resolution", ["cell", "plot"])

@@ -69,7 +69,9 @@ def test_its_variables_follow_species_and_plot_types_through_a_resume(estate, tm
     assert whole.caught.sel(species="ATCA", layer=2).max() > 0
     assert command("verify", tmp_path / "parts").exit_code == 0
     later = {"initial_state": tmp_path / "whole", "start": 2001, "years": 1, "activity": [], "resolution": resolution}
-    assert stepped(estate, 0, "salt", processes=[salting], **later).salt.values == approx(whole.salt[-1].values, nan_ok=True)
+    assert stepped(estate, 0, "salt", processes=[salting], **later).salt.values == approx(
+        whole.salt[-1].values, nan_ok=True
+    )
     assert stepped(estate, 1, "biomass_residual", **later).biomass_residual.max() < 1e-9
 
 

@@ -15,7 +15,7 @@ from edysgrid.engine.state.records import Floats
 from edysgrid.errors import InputError
 from edysgrid.modflow.program import flopy
 
-USUAL_STACKS_TO_A_SIDE = 60
+USUAL_STACKS_TO_A_SIDE = 50
 MOST_STACKS = 1_000_000
 MARGIN_GROWTH = 1.2
 # Water that stands above the ground runs off at this share of its depth a day.
@@ -67,7 +67,7 @@ def write_flow_model(
         simulation.simulation_data.write_headers = False
         mf6.ModflowTdis(simulation, time_units="days", perioddata=[(days, 1, 1.0)])
         flow = mf6.ModflowGwf(simulation, modelname="aquifer", newtonoptions="NEWTON UNDER_RELAXATION")
-        closure = {"outer_dvclose": 1e-6, "inner_dvclose": 1e-8, "rcloserecord": 1e-3}
+        closure = {"outer_dvclose": 1e-5, "inner_dvclose": 1e-7, "rcloserecord": 1e-3}
         mf6.ModflowIms(simulation, complexity="moderate", outer_maximum=200, inner_maximum=500, **closure)
         sizes = {"nrow": len(heads), "ncol": heads.shape[1], "delr": mesh.widths_m, "delc": mesh.heights_m}
         origin = {"xorigin": mesh.west_m, "yorigin": mesh.south_m}

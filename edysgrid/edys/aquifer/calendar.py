@@ -11,7 +11,7 @@ from edysgrid.errors import InputError
 from edysgrid.modflow.flow_model import FlowModel
 from edysgrid.modflow.steps import Steps
 
-LONGEST_STEP_DAYS = 8.0
+LONGEST_STEP_DAYS = 11.0
 # So that rounding cannot take the last step past the end of a time series.
 _SPARED_DAYS = 1e-6
 

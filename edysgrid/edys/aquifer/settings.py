@@ -28,7 +28,7 @@ class AquiferKeys(Section):
     )
     margin_m: Number = Field(default=0.0, ge=0, le=1e5, description="How far it reaches beyond the domain's rectangle.")
     cell_size_m: Number | None = Field(
-        default=None, gt=0, le=1e5, description="By default, that of the plots, or what gives 60 to a side."
+        default=None, gt=0, le=1e5, description="By default, that of the plots, or what gives 50 to a side."
     )
 
     @model_validator(mode="after")

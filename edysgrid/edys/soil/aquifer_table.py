@@ -14,7 +14,7 @@ from edysgrid.engine.state.records import Floats, Records
 # Taken at once, the water would undo the rise that called for it.
 WETTING_DAYS = 90.0
 # Within a month the table is moved in steps of this, and a share of its depth. Each step maps the roots again.
-LEAST_MOVE_M, LEAST_MOVE_SHARE = 0.02, 0.04
+LEAST_MOVE_M, LEAST_MOVE_SHARE = 0.02, 0.03
 # That of a closed aquifer with a specific yield of 0.4. A table that answers less is held by a boundary.
 FREE_RESPONSE_M_MM = 0.0025
 

@@ -111,7 +111,7 @@ def test_plot_types_give_the_aquifer_all_their_water(tmp_path):
 def test_a_rule_that_turns_a_well_off_keeps_more_cover(tmp_path, command):
     path, keys = write_land(tmp_path, years=5, rain=lambda days: 3.0 * (days.day % 10 == 0)), {"depth": 1.5}
     keys["aquifer"] = BUILT | {"conductivity_m_day": 3, "leakage_mm_year": 800}
-    dry = {"variable": "available_water", "depth_mm": 2000, "below": 120, "until": 160}
+    dry = {"variable": "available_water", "depth_mm": 2000, "below": 60, "until": 80}
     free, ruled = (
         run(path, out, well=[well(1200, **rule)], **keys)[0] for out, rule in [("free", {}), ("ruled", {"unless": dry})]
     )

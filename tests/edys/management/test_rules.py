@@ -8,7 +8,9 @@ from pytest import approx
 import edysgrid
 from edysgrid import InputError
 from edysgrid.edys.management.conditions import Condition
-from tests.scenarios import assert_same_run, stepped, write_estate, write_scenario
+from edysgrid.edys.report.maps import management
+from edysgrid.outputs.stored_run import StoredRun
+from tests.scenarios import assert_same_run, stepped, write_scenario
 
 SHRUBS = {1: (139, {"DISP": 60, "SAVE": 60}), 2: (139, {"DISP": 120})}
 HERD = {"type": "grazing", "animal": "cattle", "head_per_ha": 4, "unit": 2}
@@ -47,8 +49,10 @@ def test_a_herd_is_taken_off_while_forage_is_short(tmp_path):
     assert (rules.action == "held back").tolist() == is_off[1:]
     assert (results.eaten_by_herds.sum(["y", "x", "species"]) == 0).values.tolist() == is_off[1:]
     grazed = rules.month[rules.action == "went ahead"].tolist()
-    assert [edysgrid.open_table(tmp_path / "run", name).month.tolist() for name in ("activities", "grazing")] == [grazed] * 2
-    assert edysgrid.plots.management_map(tmp_path / "run").axes[0].images[-1].get_array().max() == len(grazed)
+    assert [edysgrid.open_table(tmp_path / "run", name).month.tolist() for name in ("activities", "grazing")] == [
+        grazed
+    ] * 2
+    assert management(StoredRun(tmp_path / "run")).values.max() == len(grazed)
 
 
 def test_a_unit_is_burned_in_each_year_in_which_its_shrubs_pass_a_level(tmp_path, command):
