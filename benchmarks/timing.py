@@ -72,3 +72,19 @@ def timed_command(*arguments: object) -> TimedCommand:
     return TimedCommand(
         output, time.perf_counter() - began, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     )
+
+
+def compare_plans(scenario: str, plans: dict[str, list[str]]) -> None:
+    """Print the best of five alternating runs with each of two lists of keys, and the first's ratio to the second."""
+    runs = {plan: [] for plan in plans}
+    with tempfile.TemporaryDirectory() as folder:
+        for _ in range(5):
+            for plan, keys in plans.items():
+                settings = [word for key in keys for word in ("--set", key)]
+                runs[plan].append(timed_command("run", scenario, "--out", folder, "--overwrite", *settings))
+    print(machine())
+    best = [min(run.clock_s for run in each) for each in runs.values()]
+    for (plan, each), seconds in zip(runs.items(), best, strict=True):
+        spread = f"{seconds:.1f} s at best, and {max(run.clock_s for run in each):.1f} s at worst"
+        print(f"{plan}: {spread}; {min(run.peak_bytes for run in each) / 1e6:,.0f} MB")
+    print(f"Ratio of the best: {best[0] / best[1]:.2f}")

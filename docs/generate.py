@@ -12,6 +12,7 @@ from edysgrid.edys.calibration.settings import Calibration
 from edysgrid.edys.calibration.unknowns import USUAL_FITS
 from edysgrid.edys.constants import Constants
 from edysgrid.edys.management.activities import Activity, AnyActivity
+from edysgrid.edys.management.conditions import Condition
 from edysgrid.edys.parameters.schema import PLOT_PARAMETERS, SCHEMAS, Choice, Kind, Quantity, Reference
 from edysgrid.edys.settings import EdysSettings
 from edysgrid.edys.site.plot_table import INITIAL_CONDITIONS
@@ -57,7 +58,7 @@ def keys(section: type[BaseModel], prefix: str = "") -> Iterator[list[str]]:
         inner = sections_in(field.annotation)
         if field.annotation not in inner:
             yield [f"`{prefix}{name}`", default(field), field.description or ""]
-        if len(inner) == 1:
+        if len(inner) == 1 and inner != [Condition]:
             yield from keys(inner[0], f"{prefix}{name}.")
 
 
@@ -167,6 +168,7 @@ def pages() -> dict[Path, str]:
         DOCS / "parameters.md": parameters_page(),
         DOCS / "inputs.md": inputs_page(),
         DOCS / "management.md": f"\n## Keys\n\n{activity_tables(Activity, AnyActivity)}",
+        DOCS / "rules.md": f"\n## Keys\n\n{table(['key of a condition', 'default', 'meaning'], keys(Condition))}",
         DOCS / "irrigation-reference.md": companion_page(
             IrrigationSettings, irrigation.REGISTRY, irrigation.DEFAULT_OUTPUTS
         ),

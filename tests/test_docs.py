@@ -4,6 +4,7 @@ import tomllib
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
 
 import edysgrid
@@ -16,6 +17,7 @@ from edysgrid.edys.tables.settings import ALL_TABLES
 from edysgrid.edys.variables import REGISTRY
 from edysgrid.forest.setup.example import write_example
 from edysgrid.inputs.key_errors import sections_in
+from tests.edys.aquifer.valleys import write_land
 from tests.leaching.lawns import write_lawn
 from tests.scenarios import MEADOW, at_cell, write_scenario, write_valley
 
@@ -88,6 +90,33 @@ def test_the_examples_run(tmp_path, monkeypatch):
     exec("\n".join(examples("running.md", "python") + examples("displays.md", "python")), {})
     plt.close("all")
     assert edysgrid.open_results("out").sizes["time"] == 2
+
+
+@pytest.mark.long
+def test_the_examples_of_an_aquifer_and_of_rules_run(tmp_path, mf6):
+    units = np.tile(np.repeat([1, 2], 3), (6, 1)).astype(np.int16)
+    scenario = write_land(tmp_path, plants=MEADOW | {"SAVE": 40}, units=units)
+    scenario.write_text(
+        "\n".join([scenario.read_text(), examples("aquifer.md", "toml")[0], *examples("rules.md", "toml")])
+    )
+    (tmp_path / "pumping.csv").write_text(*examples("aquifer.md", "csv"))
+    keys = {"groundwater.well.1.pumping_m3_day": None, "groundwater.well.1.schedule": "pumping.csv"}
+    edysgrid.run(edysgrid.load(scenario, **keys), tmp_path / "run", progress=False)
+    assert edysgrid.open_table(tmp_path / "run", "rules").name.nunique() == 3
+    named = set(re.findall(r"`(\w+)`", (ROOT / "docs/aquifer.md").read_text()))
+    assert {name.removesuffix("_m3") for name in edysgrid.open_table(tmp_path / "run", "aquifer")} <= named
+
+
+def test_the_examples_of_a_users_process_run_and_the_first_is_short(tmp_path, monkeypatch):
+    write_scenario(tmp_path, depths={1: 1.5})
+    monkeypatch.chdir(tmp_path)
+    blocks, names = examples("own-processes.md", "python"), {}
+    exec("\n".join(blocks), names)
+    assert len(blocks[0].splitlines()) < 40
+    results = names["results"].isel(time=0, plot=0).load()
+    assert results.salt_risen == pytest.approx(0.5 * results.groundwater_uptake)
+    assert results.salt == pytest.approx(100 + results.salt_risen - results.salt_leached)
+    assert names["model"].state.tracer.sum().compute() == pytest.approx(35)
 
 
 def test_the_forest_examples_run(tmp_path):

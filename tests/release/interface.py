@@ -14,6 +14,7 @@ from pathlib import Path
 import click
 
 import edysgrid
+import edysgrid.bmi
 from edysgrid.cli import main
 from edysgrid.edys.parameters.schema import SCHEMAS
 from edysgrid.inputs.ensemble_file import EnsembleKeys
@@ -49,7 +50,7 @@ class Interface:
 
 
 def python_names(found):
-    for module in (edysgrid, edysgrid.plots, edysgrid.climate):
+    for module in (edysgrid, edysgrid.plots, edysgrid.climate, edysgrid.processes, edysgrid.bmi):
         for name in module.__all__:
             found.add(module.__name__, name)
             value, dotted = getattr(module, name), f"{module.__name__}.{name}"

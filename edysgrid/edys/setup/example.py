@@ -59,6 +59,11 @@ precipitation_factor = 1.0       # 0.7 for a long drought
 depth = "depth_to_water.csv"     # plot, year, depth_m; or one number; or leave out for no water table
 offset_m = 0.0                   # 2.0 lowers the water table by 2 m everywhere
 
+# [groundwater.aquifer]          # with MODFLOW 6, the table answers plants and wells, and `depth` is its first day's
+# conductivity_m_day = 0.5
+# specific_yield = 0.15
+# fixed_head = ["west", "east"]
+
 [output]
 every = "year"                   # or "month"
 month = 7                        # stocks are saved at the end of this month; fluxes are yearly sums
@@ -72,6 +77,7 @@ month = 7                        # stocks are saved at the end of this month; fl
 # head_per_ha = 0.25
 # months = [11, 12, 1, 2, 3]
 # max_utilization = 0.4
+# unless = {{ variable = "forage", below = 30 }}  # takes the herd off while forage is short
 
 # [[activity]]
 # type = "prescribed_fire"       # or natural_fire, herbivory, seeding, planting, irrigation, fertilization,

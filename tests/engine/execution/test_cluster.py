@@ -13,12 +13,14 @@ import edysgrid
 from edysgrid.engine.execution import cluster as executors
 from edysgrid.engine.execution.scheduling import Scheduler
 from edysgrid.runner import Run
+from tests.edys.aquifer.valleys import well, write_land
 from tests.forest.forests import write_forest
 from tests.irrigation.districts import write_district
 from tests.leaching.lawns import FED, write_lawn
 from tests.processes import finish, local_cluster, start, wait_until
 from tests.savanna.savannas import write_plot
 from tests.scenarios import assert_same_run, write_estate, write_scenario
+from tests.test_docs import examples
 
 pytestmark = pytest.mark.long
 
@@ -157,6 +159,20 @@ def test_a_managed_model_steps_alike_on_a_cluster(estate, client, resolution):
     here.step(10)
     there.step(10)
     np.testing.assert_array_equal(there.state.biomass, here.state.biomass)
+
+
+def test_a_users_processes_and_an_aquifer_give_the_same_results(tmp_path, client, monkeypatch, mf6):
+    """The processes are those of the docs, and come from a script that the workers do not have."""
+    aquifer = {"conductivity_m_day": 10, "specific_yield": 0.15, "fixed_head": "west"}
+    pumping = well(300, unless={"variable": "water_table_depth", "above": 2.5})
+    write_land(tmp_path, engine={"tile": 4}, groundwater={"depth": 2, "aquifer": aquifer, "well": [pumping]})
+    monkeypatch.chdir(tmp_path)
+    script = {"__name__": "__main__"}
+    exec("\n".join(examples("own-processes.md", "python")), script)
+    for out, where in (("here", None), ("there", client)):
+        results = edysgrid.run(script["model"].scenario, tmp_path / out, where, progress=False)
+    assert results.salt_risen.min() > 0 and abs(results.salt_residual).max() < 1e-10
+    assert_same_run(tmp_path / "there", tmp_path / "here")
 
 
 def test_an_ensemble_runs_on_a_cluster(hillside, hillside_run, tmp_path, client):
