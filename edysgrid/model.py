@@ -13,7 +13,7 @@ from edysgrid.engine.execution.scheduling import Scheduler, task
 from edysgrid.engine.state.idle_edits import idle_edits
 from edysgrid.engine.state.registry import Role
 from edysgrid.engine.state.views import as_dataset
-from edysgrid.engine.stepping.edits import Edits, difference
+from edysgrid.engine.stepping.edits import Edits, difference, unlike_states
 from edysgrid.engine.stepping.stepper import Stepper, TileWork, worst_residuals
 from edysgrid.engine.stepping.ufuncs import Ufunc, checked_tiles, month_ufuncs
 from edysgrid.errors import InputError, listing
@@ -21,6 +21,8 @@ from edysgrid.outputs.card import card
 from edysgrid.outputs.results import open_results
 from edysgrid.runner import Run
 from edysgrid.scenario import Scenario, as_scenario
+from edysgrid.store.checkpoints.tiles import tile_loaders
+from edysgrid.store.run_folder import RunFolder
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -118,7 +120,20 @@ class Model:
             )
         run = Run(self.scenario, out, self._scheduler, months=self.months_done, edits=self._edits)
         run.complete(overwrite, progress=progress)
+        if self.scenario._steps is not self.scenario._description.steps:
+            self._require_same_end(run.folder)
         return open_results(out)
+
+    def _require_same_end(self, folder: RunFolder) -> None:
+        """A user's process may depend on something that has changed since the months were stepped."""
+        checkpoint = folder.own_checkpoint(self.scenario.start + self.months_done // 12 - 1)
+        pairs = zip(tile_loaders(checkpoint, self._simulation), self._executor.tiles, strict=True)
+        compare = functools.partial(functools.partial, unlike_states, self._simulation.registry)
+        if names := sorted(set().union(*self._scheduler.fetch([task(compare(load), own) for load, own in pairs]))):
+            raise InputError(
+                f"{folder.path} is not the run that this model made, and differs in {listing(names)}. One of your "
+                "processes gave other values when it was run again. Keep its numbers fixed, or hold them in its state."
+            )
 
     def step(self, months: int | None = None) -> None:
         """Advance, checking every budget. If that fails, the model stays as it was.

@@ -17,7 +17,14 @@ FIRST = (
     "test_interruptions",
     "test_cluster",
     "test_calibrator",
-    "test_new_pool",
+)
+TOO_LONG_FOR_CI = (
+    "test_new_pool.py",
+    "ranch.ipynb",
+    "cluster.ipynb",
+    "plans.ipynb",
+    "wellfield.ipynb",
+    "savanna.ipynb",
 )
 
 
@@ -26,6 +33,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if {"validation", "notebooks"} & set(item.path.parts[-2:]):
             item.add_marker(pytest.mark.long)
+        if item.path.name in TOO_LONG_FOR_CI:
+            item.add_marker(pytest.mark.full)
     items.sort(key=lambda item: next((n for n, part in enumerate(FIRST) if part in item.location[0]), len(FIRST)))
 
 

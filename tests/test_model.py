@@ -1,3 +1,5 @@
+import copy
+
 import dask.array as da
 import numpy as np
 import pytest
@@ -158,6 +160,7 @@ def test_a_saved_model_is_the_run_and_can_be_resumed(model, hillside_run, tmp_pa
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("resolution", ["cell", "plot"])
 def test_a_saved_model_has_its_edits(hillside, tmp_path, resolution):
     """One edit is made before the first month, one splits plot types and brings in a species, and one comes last."""
@@ -174,7 +177,7 @@ def test_a_saved_model_has_its_edits(hillside, tmp_path, resolution):
         grown = grown + model.state.aboveground_production.compute()
     litter = model.state.litter.compute()
     model.state = model.state.assign(litter=litter * 2)
-    saved = model.save(tmp_path, progress=False).isel(time=0, drop=True)
+    saved = copy.deepcopy(model).save(tmp_path, progress=False).isel(time=0, drop=True)
     xr.testing.assert_equal(saved.litter, litter)
     xr.testing.assert_equal(saved.aboveground_production, grown)
     later = edysgrid.load(hillside, resolution=resolution, initial_state=tmp_path / "checkpoints/2000.zarr")

@@ -8,7 +8,7 @@ from pytest import approx
 import edysgrid
 from edysgrid import BudgetError, InputError
 from edysgrid.processes import flux, process, state
-from tests.scenarios import assert_same_run, stepped
+from tests.scenarios import assert_same_run, stepped, write_scenario
 
 SALT = {
     "salt": state("g m-2", "salt", budget="salt", initial=2.0),
@@ -59,6 +59,7 @@ def test_a_process_is_run_budgeted_and_saved(hillside, hillside_run, tmp_path, o
 
 
 @pytest.mark.parametrize("resolution", ["cell", "plot"])
+@pytest.mark.long
 def test_its_variables_follow_species_and_plot_types_through_a_resume(estate, tmp_path, command, resolution):
     keys = {"resolution": resolution, "engine": {"tile": 4}}
     whole = run(estate, tmp_path / "whole", [salting, catching], **keys)
@@ -91,15 +92,43 @@ def test_a_run_is_not_resumed_without_its_process_or_with_other_numbers(hillside
     def with_rate(rate):
         @process(adds={"clock": state("1", "time")})
         def ticking(cells, month):
-            return {"clock": cells.clock + rate}
+            return {"clock": cells.clock + rate[0]}
 
         return [ticking]
 
-    run(hillside, tmp_path, with_rate(1.0), years=1)
-    for processes, message in (([], "is not among"), (with_rate(2.0), "has changed")):
+    run(hillside, tmp_path, with_rate([1.0]), years=1)
+    for processes, message in (([], "is not among"), (with_rate([2.0]), "has changed")):
         with pytest.raises(InputError, match=f"the process ticking .*{message}"):
             run(hillside, tmp_path, processes, resume=True)
-    assert run(hillside, tmp_path, with_rate(1.0), resume=True).clock[-1].max() == 24
+    assert run(hillside, tmp_path, with_rate([1.0]), resume=True).clock[-1].max() == 24
+
+
+STEP = 1.0
+
+
+@process(adds={"clock": state("1", "time")}, compiled=True)
+def stepping(cell, month):
+    cell.clock += STEP
+
+
+def test_a_kernel_takes_its_scripts_constants_as_they_are_at_each_load(hillside, monkeypatch):
+    for step in (1.0, 5.0):
+        monkeypatch.setitem(globals(), "STEP", step)
+        assert stepped(hillside, 1, "clock", processes=[stepping]).clock.max() == step
+
+
+def test_a_model_whose_process_has_changed_since_is_not_saved_in_silence(tmp_path):
+    @process(adds={"clock": state("1", "time")})
+    def ticking(cells, month):
+        return {"clock": cells.clock + rate}
+
+    rate = 1
+    model = edysgrid.Model(edysgrid.load(write_scenario(tmp_path), processes=[ticking]))
+    model.step(12)
+    assert model.save(tmp_path / "same", progress=False).clock.max() == 12
+    rate = 2
+    with pytest.raises(InputError, match="is not the run that this model made, and differs in clock"):
+        model.save(tmp_path / "other", progress=False)
 
 
 def test_an_ensembles_members_have_it(hillside, tmp_path):

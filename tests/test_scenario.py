@@ -55,7 +55,7 @@ def test_the_public_names_all_resolve():
         "InputError",
         "Model",
         "Scenario",
-        *sorted([*functions, "climate", "plots"]),
+        *sorted([*functions, "climate", "plots", "processes"]),
     ]
     assert all(getattr(edysgrid, name).__name__.endswith(name) for name in edysgrid.__all__)
 

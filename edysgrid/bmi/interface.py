@@ -99,7 +99,7 @@ class Edys:
         return _fill(dest, self.get_value_ptr(name))
 
     def get_value_at_indices(self, name: str, dest: Array, inds: Array) -> Array:
-        return _fill(dest, self.get_value_ptr(name)[inds])
+        return _fill(dest, (values := self.get_value_ptr(name))[_within(inds, values, name)])
 
     def set_value(self, name: str, src: ArrayLike) -> None:
         self.set_value_at_indices(name, np.arange(self.get_value_ptr(name).size), src)
@@ -110,7 +110,7 @@ class Edys:
             raise InputError(f"{name} is an output. You can set {', '.join(self.get_input_var_names())}.")
         if given.size != np.size(inds):
             raise InputError(f"{name} needs {np.size(inds):,} values, and was given {given.size:,}.")
-        values[inds] = given
+        values[_within(inds, values, name)] = given
         if name == DEPTH_TO_WATER:
             self._coupled.depth_is_set[inds] = True
 
@@ -169,7 +169,15 @@ class Edys:
         return self._coupled.grids[number]
 
 
+def _within(indices: Array, values: Array, name: str) -> Array:
+    if np.size(indices) and not 0 <= np.min(indices) <= np.max(indices) < values.size:
+        raise InputError(f"{name} has {values.size:,} values. Give indices from 0 to {values.size - 1:,}.")
+    return indices
+
+
 def _fill(array: Array, values: ArrayLike) -> Array:
+    if array.size != np.size(values):
+        raise InputError(f"The array to fill has room for {array.size:,} values. Give one of {np.size(values):,}.")
     array[...] = np.reshape(values, array.shape)
     return array
 

@@ -19,8 +19,8 @@ STORAGE = "sto"
 DRY = 1e29
 """MODFLOW gives a cell that it has taken out a head beyond this, up or down."""
 _RATES = {"rch": "RECHARGE", "evt": "RATE", "wel": "Q", "drn": "COND"}
-# The water levels that packages keep outside the solution.
-_LEVELS = {"lak": "XNEWPAK", "maw": "XSTO"}
+# What packages carry from step to step, outside the solution.
+_KEPT = {"lak": ["XNEWPAK"], "maw": ["XSTO"], "sfr": ["STAGE", "DEPTH", "USFLOW", "DSFLOW"]}
 _BOUNDARIES = (*_RATES, "chd", "ghb", "riv", "sfr", "lak", "maw")
 
 Floats = NDArray[np.float64]
@@ -58,23 +58,24 @@ class Library:
 
         self._api, self._model, self._packages, self._shape = ModflowApi(path), model, packages, shape
         self._api.initialize()
-        is_reduced = len(self._of("X")) < shape[0] * shape[1]
-        self._cells = self._of("DIS/NODEUSER") - 1 if is_reduced else np.arange(shape[0] * shape[1])
+        # The model's own arrays go on past its cells, to its multi-aquifer wells.
+        count = self._of("DIS/NODES")[0]
+        self._cells = self._of("DIS/NODEUSER") - 1 if count < shape[0] * shape[1] else np.arange(count)
 
     def _of(self, address: str) -> Any:
         return self._api.get_value_ptr(f"{self._model}/{address}")
 
     def _unknowns(self) -> list[Floats]:
-        own = (self._of(f"{name}/{_LEVELS[kind]}") for name, kind in self._packages.items() if kind in _LEVELS)
+        own = (self._of(f"{name}/{each}") for name, kind in self._packages.items() for each in _KEPT.get(kind, ()))
         return [self._api.get_value_ptr("SLN_1/X"), *own]
 
     def _in_grid(self, values: Any, elsewhere: float) -> Floats:
         whole = np.full(self._shape[0] * self._shape[1], elsewhere)
-        whole[self._cells] = values
+        whole[self._cells] = values[: len(self._cells)]
         return whole.reshape(self._shape)
 
     def state(self) -> Floats:
-        """The head of every cell by layer and stack, and then the levels in multi-aquifer wells and lakes."""
+        """The head of every cell by layer and stack, and then the state of multi-aquifer wells, lakes and streams."""
         return np.append(self._in_grid(self._of("X"), 10 * DRY), np.concatenate(self._unknowns())[len(self._cells) :])
 
     def restore(self, state: Floats) -> None:
@@ -92,6 +93,8 @@ class Library:
         """Read their input, and solve nothing."""
         for _ in range(steps):
             self._api.prepare_time_step(0.0)
+            # Conductivities that vary in time take effect only here.
+            self._api.prepare_solve(1)
             self._api.finalize_time_step()
 
     def advance(self, lengths: Floats, stresses: Stresses) -> Flows | None:
@@ -153,7 +156,11 @@ class Library:
             if kind == "drn":
                 np.subtract.at(flows.drained, self._stacks(name), volumes)
             if kind == "wel":
-                flows.wanted[name] = flows.wanted.get(name, 0.0) + self._rates(name).sum() * length
+                flows.wanted[name] = flows.wanted.get(name, 0.0) + self._wanted(name) * length
+
+    def _wanted(self, name: str) -> float:
+        column = self._of(f"{name}/IAUXMULTCOL")[0]
+        return (self._rates(name) * (self._entries(name, "AUXVAR")[:, column - 1] if column else 1.0)).sum()
 
     def finish(self) -> None:
         """So that its files are written out whole."""

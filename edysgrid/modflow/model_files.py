@@ -5,6 +5,7 @@ MODFLOW can touch an original.
 """
 
 import hashlib
+import itertools
 import re
 import shutil
 from pathlib import Path
@@ -16,6 +17,11 @@ _WORD = re.compile(r"""'[^']*'|"[^"]*"|[^\s,]+""")
 _FILE_TYPE = re.compile(r"[a-z]{2,6}6")
 _REPLACED = {"oc6", "obs6", "ats6", "hpc6", "list", "continue", "start_date_time"}
 _OTHER_MODELS = {"gwt6", "gwe6", "prt6"}
+
+
+def _words(line: str) -> list[str]:
+    """Up to any comment."""
+    return list(itertools.takewhile(lambda word: not word.startswith(("#", "!")), _WORD.findall(line)))
 
 
 class WorkingCopy:
@@ -42,9 +48,7 @@ class WorkingCopy:
 
     def listed_in(self, name_file: str) -> list[list[str]]:
         """The type, the file and any name of each model, package or solver."""
-        lines = (
-            _WORD.findall(line.partition("#")[0]) for line in (self.folder / name_file).read_text("latin-1").split("\n")
-        )
+        lines = map(_words, (self.folder / name_file).read_text("latin-1").split("\n"))
         named = (words for words in lines if len(words) > 1 and _FILE_TYPE.fullmatch(words[0].casefold()))
         return [[kind[:-1].casefold(), file, *(name.strip("'\"") for name in rest[:1])] for kind, file, *rest in named]
 
@@ -61,9 +65,9 @@ class WorkingCopy:
         (self.folder / name).write_text("".join(f"{line}\n" for line in kept if line is not None), "latin-1")
 
     def _line(self, line: str, where: str) -> str | None:
-        words = _WORD.findall(line)
+        words = _words(line)
         keys = [word.casefold() for word in words]
-        if not words or words[0].startswith(("#", "!", "//")):
+        if not words or words[0].startswith("//"):
             return None
         if keys[0] == "end":
             # flopy skips a block that follows a list with no blank line between.

@@ -54,7 +54,12 @@ class Session:
         except (EOFError, pickle.UnpicklingError) as error:
             status = self._process.wait()
             files = (self.folder / name for name in _PRINTED if (self.folder / name).exists())
-            said = error_report("".join(file.read_text(errors="replace") for file in files))
+            printed, *own = (file.read_text(errors="replace") for file in files)
+            said = (
+                printed.strip().splitlines()[-1]
+                if "Traceback (most" in printed
+                else error_report(printed + "".join(own))
+            )
             raise StoppedError(said or f"exit status {status}") from error
 
     def _send(self, message: Any) -> None:

@@ -1,13 +1,15 @@
 """What a user says of a process and of its variables."""
 
+import contextlib
 import functools
 import hashlib
 import inspect
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
 from numbers import Real
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -138,19 +140,25 @@ def _code_of(function: Any, seen: set[Any]) -> list[Any]:
         parts += [code.co_code, code.co_names, *(_value_of(each) for each in code.co_consts)]
         names.update(code.co_names)
     used = [function.__globals__[name] for name in sorted(names & function.__globals__.keys())]
-    for value in (*used, *(cell.cell_contents for cell in function.__closure__ or ()), *(function.__defaults__ or ())):
+    for value in (*used, *map(_held_in, function.__closure__ or ()), *(function.__defaults__ or ())):
         value = getattr(value, "py_func", value)
         is_own = inspect.isfunction(value) and value.__module__ == function.__module__ and value not in seen
         parts.append(_code_of(value, seen) if is_own else _value_of(value))
     return parts
 
 
-def _value_of(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return [_value_of(item) for item in value.items()]
-    # Not a list, in which a script may gather notes as the run goes.
-    if isinstance(value, tuple):
-        return list(map(_value_of, value))
+def _held_in(cell: Any) -> Any:
+    """A closure's name may have no value yet."""
+    with contextlib.suppress(ValueError):
+        return cell.cell_contents
+
+
+def _value_of(value: Any, depth: int = 6) -> Any:
+    """The numbers and text in it. Only plain containers are opened, and only so deep."""
+    if isinstance(value, SimpleNamespace) or (is_dataclass(value) and not inspect.isclass(value)):
+        value = getattr(value, "__dict__", {})
+    if isinstance(value, Mapping | list | tuple) and depth:
+        return [_value_of(item, depth - 1) for item in (value.items() if isinstance(value, Mapping) else value)]
     if hasattr(value, "__array__") and not inspect.isclass(value):
         return np.asarray(value).tolist()
     return value if isinstance(value, Real | str) else None

@@ -1,8 +1,9 @@
 """Calling a user's process on a tile, and checking what it gives."""
 
 import functools
+import uuid
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numba
@@ -36,6 +37,8 @@ class ProcessCall:
     labels: dict[str, Any]
     """The coordinates of the variables' dimensions."""
     checks: Sequence[Check]
+    load: uuid.UUID = field(default_factory=uuid.uuid4)
+    """numba fixes a script's constants as it compiles, so each load of a scenario compiles the function again."""
 
     def __post_init__(self) -> None:
         vars(self).update(__name__=self.function.__name__, __doc__=self.function.__doc__)
@@ -80,7 +83,7 @@ class ProcessCall:
         for name, each in values.items():
             records[name] = each
         try:
-            _compiled(self.function)(records, month)
+            _compiled(self.function, self.load)(records, month)
         except numba.errors.TypingError as error:
             raise InputError(
                 f"numba cannot compile it. Its cells have {listing(list(values), 30)}.\n{error}"
@@ -108,7 +111,7 @@ def _shaped_like(old: xr.DataArray, new: Any) -> Floats:
 
 
 @functools.lru_cache(maxsize=32)
-def _compiled(function: Callable[..., Any]) -> Callable[[Records, CalendarMonth], None]:
+def _compiled(function: Callable[..., Any], load: uuid.UUID) -> Callable[[Records, CalendarMonth], None]:
     on_cell = numba.njit(function, boundscheck=True, error_model="numpy")
 
     def on_each(records: Records, month: CalendarMonth) -> None:

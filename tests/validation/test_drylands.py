@@ -43,6 +43,7 @@ def test_neighbours_are_held_out_together(script, shared):
     assert group["US-Seg"] == group["US-Ses"] == group["sevilleta_creosote"] != group["US-Mpj"]
 
 
+@pytest.mark.full
 def test_the_scripts_read_no_measurement_and_give_what_the_calibration_sees(script, shared, tmp_path):
     for path in (shared / "drylands").glob("*/*"):
         if path.name not in ("observed.csv", "daily", "konza.csv"):

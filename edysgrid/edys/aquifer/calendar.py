@@ -21,10 +21,14 @@ class Calendar:
     steps: Steps
     is_steady: NDArray[np.bool_]
     """For each step."""
+    first_day: float
+    """The model's own, as an ordinal of the calendar."""
 
     @classmethod
-    def of(cls, model: FlowModel, months: list[Month], notes: list[str]) -> "Calendar":
-        start, periods = _start(model, months[0]), model.period_days
+    def of(cls, model: FlowModel, months: list[Month], first_day: float | None, notes: list[str]) -> "Calendar":
+        """A run that continues another with the same model keeps that one's `first_day`."""
+        begins, periods = months[0].first_day.toordinal(), model.period_days
+        start = _start(model, months[0]) if first_day is None else begins - first_day
         days, own_days = sum(month.days for month in months), periods.sum() - start
         # Many models have no leap days.
         if own_days < days - 1 - len(months) / 48:
@@ -42,18 +46,24 @@ class Calendar:
         month, period = np.where(is_lead, -1, steps.month), (steps.period - is_split).clip(min=0)
         steps.days[-1] -= _SPARED_DAYS * (abs(own_days - days) < _SPARED_DAYS)
         is_steady = model.is_steady[period] & ((period > 0) | is_lead | model.is_steady.all())
+        if (made_transient := steps.days[model.is_steady[period] & ~is_steady].sum()) > 1.01:
+            notes.append(
+                f"The run's first {made_transient:,.0f} days lie in the flow model's steady first period, and have its "
+                "stresses. If that period only sets the first heads, make it one day long"
+            )
         if is_steady[~is_lead].any():
             notes.append(
                 f"The flow model is steady for {steps.days[is_steady & ~is_lead].sum():,.0f} days of the run. With no "
                 "storage, its water table may swing from month to month. Make those periods transient"
             )
-        return cls(Steps(steps.days, month, period), is_steady)
+        return cls(Steps(steps.days, month, period), is_steady, begins - start)
 
 
 def _start(model: FlowModel, first: Month) -> float:
     """The days of the model that pass before the run."""
     if not model.start_date:
-        return float(model.period_days[0]) if model.is_steady[0] and model.period_days[0] <= 1 else 0.0
+        is_nominal = model.is_steady[0] and model.period_days[0] <= max(1, model.time_days)
+        return float(model.period_days[0]) if is_nominal and len(model.period_days) > 1 else 0.0
     try:
         began = datetime.datetime.fromisoformat(model.start_date).replace(tzinfo=None)
     except ValueError:

@@ -12,6 +12,7 @@ from edysgrid.edys.aquifer.tables import Exchanged, budget_row, well_rows
 from edysgrid.engine.state.months import Month
 from edysgrid.engine.state.records import Floats
 from edysgrid.engine.stepping.steps import Tables
+from edysgrid.errors import InputError
 from edysgrid.modflow.library import RECHARGE, UPTAKE, WELLS, Flows
 from edysgrid.modflow.session import Session, StoppedError
 
@@ -53,6 +54,8 @@ class Coupling:
     ) -> tuple[dict[str, Floats], Floats, Tables]:
         """Returns the new state, what MODFLOW's drains took from under each cell (mm), and the tables' rows."""
         flow, regridding, number = self._flow, self._aquifer.regridding, self._months.index(month)
+        if not np.isfinite(state[UNSETTLED]).all():
+            raise InputError(f"In the edited state, {UNSETTLED} must be a number in every stack.")
         drainage, uptake = regridding.volumes_m3(drainage_mm), regridding.volumes_m3(uptake_mm)
         pumped = [well.wanted_m3.get(month, 0.0) * (well.name not in held_back) for well in self._points]
         stopped = [well.package for well in self._aquifer.wells if well.name in held_back or not well.is_due(month)]

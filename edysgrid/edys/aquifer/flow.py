@@ -58,14 +58,19 @@ class Flow:
         """By layer and stack. NaN where MODFLOW has taken a cell out."""
         return state[: self.model.grid.is_active.size].reshape(self.model.grid.is_active.shape)
 
-    def table_layer(self, state: Floats) -> Integers:
-        """In each stack, the first whose head is above its bottom, or else the lowest."""
-        is_wet = self.heads_in(state) > self.model.grid.bottom * self.model.length_m
-        return np.where(is_wet.any(axis=0), is_wet.argmax(axis=0), self.lowest_layer)
+    def half_full_layer(self, state: Floats) -> Integers:
+        grid = self.model.grid
+        return self._first_layer_above(state, (np.vstack([grid.top, grid.bottom[:-1]]) + grid.bottom) / 2)
+
+    def _first_layer_above(self, state: Floats, heights: Floats) -> Integers:
+        """In each stack, the first whose head is above its height (in the model's units), or else the lowest."""
+        is_above = self.heads_in(state) > heights * self.model.length_m
+        return np.where(is_above.any(axis=0), is_above.argmax(axis=0), self.lowest_layer)
 
     def water_table_m(self, state: Floats) -> Floats:
         """NaN where a stack is dry."""
-        heads = np.take_along_axis(self.heads_in(state), self.table_layer(state)[None], 0)[0]
+        layer = self._first_layer_above(state, self.model.grid.bottom)
+        heads = np.take_along_axis(self.heads_in(state), layer[None], 0)[0]
         return np.where(heads > self.floor_m + FADING_M, heads, np.nan)
 
     def state_of(self, session: Session) -> Floats:

@@ -43,7 +43,7 @@ class Well(Section):
     x: Number | None = Field(default=None, description="Its place, in the CRS of the plots.")
     y: Number | None = Field(default=None, description="The same.")
     layer: Annotated[Whole, Field(ge=1)] | None = Field(
-        default=None, description="Of the flow model, from 1. By default, the one that first has the water table."
+        default=None, description="Of the flow model, from 1. By default, the highest that starts at least half full."
     )
     pumping_m3_day: (
         Annotated[list[Annotated[Number, Field(ge=0, le=MOST_M3_DAY)]], BeforeValidator(one_or_each(12, "month"))]

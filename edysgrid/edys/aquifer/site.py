@@ -1,12 +1,13 @@
 """A scenario's aquifer: its flow model, its place under the domain, its wells and its first heads."""
 
-import contextlib
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from edysgrid.edys.aquifer.building import write_flow_model
 from edysgrid.edys.aquifer.calendar import Calendar
+from edysgrid.edys.aquifer.first_heads import find_first_heads
 from edysgrid.edys.aquifer.flow import Flow
 from edysgrid.edys.aquifer.regridding import Regridding, place_grid
 from edysgrid.edys.aquifer.wells import PlacedWell, place_wells
@@ -18,13 +19,10 @@ from edysgrid.engine.state.records import Floats
 from edysgrid.engine.state.registry import Variable, of_landscape
 from edysgrid.errors import InputError, listing
 from edysgrid.modflow.flow_model import FlowModel
-from edysgrid.modflow.library import RECHARGE, UPTAKE
 from edysgrid.modflow.program import find_library
-from edysgrid.modflow.session import NotConvergedError, Session
 from edysgrid.store.earlier_state import EarlierState
 
 HEADS, UNSETTLED = "aquifer_head", "aquifer_unsettled"
-TRIAL_MM = 10.0
 MOST_STABLE_RESPONSE_M_MM = 0.03
 # More than this, for most cells, is taken for another datum or other units.
 MOST_FLOODING_M = 10.0
@@ -58,11 +56,19 @@ class Aquifer:
     def variables(self) -> list[Variable]:
         heads, stacks = (len(self.first_state[name]) for name in (HEADS, UNSETTLED))
         return [
-            of_landscape(HEADS, "m", "head in each of MODFLOW's cells, in its own order", "aquifer_cell", heads),
+            of_landscape(
+                HEADS, "m", "head in each of MODFLOW's cells; then its packages' state", "aquifer_cell", heads
+            ),
             of_landscape(
                 UNSETTLED, "m3", "recharge, less uptake, that has yet to be passed on", "aquifer_stack", stacks
             ),
         ]
+
+    @property
+    def legend(self) -> dict[str, Any]:
+        """What a run that starts from this one's checkpoints must know."""
+        flow = self.flow
+        return {"geometry": flow.geometry_digest, "files": flow.model.digest, "first_day": flow.calendar.first_day}
 
     @property
     def summary(self) -> list[str]:
@@ -97,14 +103,14 @@ def read_aquifer(
         raise InputError(f"{scenario}: an aquifer needs to know where each plot lies. Add landscape.plots.")
     library = find_library(keys.mf6, scenario)
     model, built_files = _flow_model(keys, grid, months, depth_m)
-    model = replace(model, grid=place_grid(model, keys.crs, cells) if keys.flow_model else model.grid)
     regridding = Regridding(model.grid, cells)
-    flow = Flow(model, built_files, Calendar.of(model, months, notes), library, keys.keep_files, scenario)
+    calendar = Calendar.of(model, months, _first_day(earlier, model, months, notes) if keys.flow_model else None, notes)
+    flow = Flow(model, built_files, calendar, library, keys.keep_files, scenario)
     if not regridding.cover[model.grid.stacks].any():
         raise InputError(f"{model.source}: the flow model does not cover the domain, under which no cell is active.")
-    state, response, packages = _first_heads(flow, regridding.cover, notes)
+    state, response, packages = find_first_heads(flow, regridding.cover, notes)
     notes += _notes(flow, regridding.cover, response, packages)
-    wells = place_wells(keys.well, model.grid, flow.table_layer(state), packages, months, scenario)
+    wells = place_wells(keys.well, model.grid, flow.half_full_layer(state), packages, months, scenario)
     ground_m = _ground_m(flow, regridding, grid, state, depth_m)
     first = {HEADS: state, UNSETTLED: np.zeros(len(model.grid.top))}
     first = _inherited(earlier, flow, first, notes) if earlier else first
@@ -119,40 +125,13 @@ def _flow_model(
         model = FlowModel.read(keys.flow_model, unplaced, scenario)
         for kind in _REFUSED.keys() & model.packages.values():
             raise InputError(f"{model.source}: {_REFUSED[kind]}.")
-        return model, {}
+        return replace(model, grid=place_grid(model, keys.crs, grid.cells)), {}
     assert keys.aquifer and depth_m is not None and grid.cells.raster
     with scratch_folder() as folder:
         days = sum(month.days for month in months) + 1
         write_flow_model(keys.aquifer, grid.cells, grid.elevation_m, depth_m, days, folder)
         model, files = FlowModel.read(folder, unplaced, scenario), {p.name: p.read_bytes() for p in folder.iterdir()}
     return replace(model, grid=place_grid(model, None, replace(grid.cells, notes=[]))), files
-
-
-def _first_heads(flow: Flow, cover: Floats, notes: list[str]) -> tuple[Floats, Floats, dict[str, str]]:
-    """The model is run as it stands up to the run's first day. Also returns each stack's response, and the packages.
-
-    The response (m/mm) is how much further the table falls in the first month if the whole domain takes some water.
-    Drains are shut for that trial, for they hold only a table that has reached them.
-    """
-    session, packages = flow.start([], len(flow.calendar.steps.days), is_kept=False)
-    grid, drains = flow.model.grid, [name for name, kind in packages.items() if kind == "drn"]
-
-    def table_after(session: Session, taken_mm: float) -> Floats:
-        with contextlib.closing(session), flow.failing_clearly(session, "in a trial of the run's first month"):
-            try:
-                flow.solved(session, 0, {UPTAKE: taken_mm / 1000 * (cover * grid.area_m2)[grid.stacks]}, cover, drains)
-            except NotConvergedError:
-                notes.append("MODFLOW did not converge in a trial of the first month, so the table moves only monthly")
-                return np.full(len(cover), np.nan)
-            return flow.water_table_m(flow.state_of(session))
-
-    with flow.failing_clearly(session, "before the run's first month"):
-        flow.solved(session, -1, {}, 0 * cover)
-        state = flow.state_of(session)
-    response = (table_after(session, 0.0) - table_after(flow.resume(0, state)[0], TRIAL_MM)) / TRIAL_MM
-    known = response[~np.isnan(response) & (cover > 0)]
-    response = np.nan_to_num(response, nan=float(np.median(known)) if len(known) else 0.0).clip(min=0)
-    return state, response, {name: kind for name, kind in packages.items() if name not in (RECHARGE, UPTAKE)}
 
 
 def _notes(flow: Flow, cover: Floats, response: Floats, packages: dict[str, str]) -> list[str]:
@@ -201,9 +180,20 @@ def _ground_m(flow: Flow, regridding: Regridding, grid: Grid, state: Floats, dep
     return ground_m
 
 
+def _first_day(earlier: EarlierState | None, model: FlowModel, months: list[Month], notes: list[str]) -> float | None:
+    """A model with no date goes on through its stress periods, if the run continues one that had the same files."""
+    if not earlier or model.start_date or not (then := earlier.legend.get("aquifer")):
+        return None
+    if then["files"] == model.digest and months[0].year == earlier.year + 1:
+        return then["first_day"]
+    notes.append(f"The flow model has no START_DATE_TIME, so its stress periods count afresh from {months[0]}")
+    return None
+
+
 def _inherited(earlier: EarlierState, flow: Flow, own: dict[str, Floats], notes: list[str]) -> dict[str, Floats]:
     kept = earlier.landscape()
-    if earlier.legend.get("aquifer") == flow.geometry_digest and all(kept[n].shape == own[n].shape for n in own):
+    geometry = earlier.legend.get("aquifer", {}).get("geometry")
+    if geometry == flow.geometry_digest and all(kept[n].shape == own[n].shape for n in own):
         return {name: kept[name] for name in own}
     other = "an aquifer with another grid or other first heads" if "aquifer" in earlier.legend else "no aquifer"
     notes.append(f"initial_state has {other}, so this one starts from its own first heads")

@@ -32,9 +32,9 @@ class PlacedWell:
 
 
 def place_wells(
-    wells: list[Well], grid: Grid, table_layer: Integers, packages: dict[str, str], months: list[Month], scenario: Path
+    wells: list[Well], grid: Grid, usual_layer: Integers, packages: dict[str, str], months: list[Month], scenario: Path
 ) -> list[PlacedWell]:
-    """`table_layer` is the one that has each stack's water table."""
+    """`usual_layer` is, for each stack, that of a well which names none."""
     placed: list[PlacedWell] = []
     for keys in wells:
         where = f"{scenario}: the well {keys.name!r}"
@@ -52,7 +52,7 @@ def place_wells(
             continue
         assert keys.x is not None and keys.y is not None
         stack = grid.stack_at(keys.x, keys.y, where)
-        layer = keys.layer - 1 if keys.layer else int(table_layer[stack])
+        layer = keys.layer - 1 if keys.layer else int(usual_layer[stack])
         grid.require_active(layer, stack, where)
         rates = _scheduled(keys, due) if keys.schedule else [(keys.pumping_m3_day or [])[m.number - 1] for m in due]
         wanted = {month: rate * month.days for month, rate in zip(due, rates, strict=True) if rate}

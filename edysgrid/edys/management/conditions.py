@@ -23,7 +23,8 @@ class Condition(Section):
         default=None, description="The management units to measure. By default the activity's own, or else all."
     )
     months: Annotated[list[MonthNumber], BeforeValidator(listed), Field(min_length=1)] | None = Field(
-        default=None, description="It is measured at the end of these months alone, and the finding stands in between."
+        default=None,
+        description="It is measured only at the end of these months, and keeps that result until the next.",
     )
 
     @model_validator(mode="after")

@@ -28,6 +28,7 @@ from edysgrid.edys.site.survey import Site
 from edysgrid.edys.site.vegetation import CLIPPABLE, COVER, TOTAL, Inventory
 from edysgrid.edys.soil.profile import Profile, measure_profile, overlap
 from edysgrid.edys.soil.water_table import Fringe, measure_fringe
+from edysgrid.edys.steps.column import fuel
 from edysgrid.edys.variables import MOST_SAFETY, REGISTRY, Column, Plant
 from edysgrid.engine.jit.compiled import kernel
 from edysgrid.engine.state.layout import Block
@@ -109,6 +110,11 @@ class InitialState:
         self._add_litter(tile)
         self._add_water_and_roots(tile)
         self._spin_up(tile)
+        if self.inputs.schedule.ruled:
+            # A rule may ask about fuel before the first month has found it.
+            unmanaged = self._unmanaged()
+            for measure in unmanaged.changes([fuel]):
+                measure(unmanaged.inputs, tile, months_of(self.inputs.forcing.start_year, 1)[0])
         return tile
 
     def _columns(self, placement: Placement) -> Records:
@@ -194,13 +200,15 @@ class InitialState:
                 rows, FINE_ROOTS
             ] = shares
 
+    def _unmanaged(self) -> StepOrder:
+        return StepOrder(MONTH, replace(self.inputs, schedule=Schedule(0, zone_count=1), routes_runoff=False), REGISTRY)
+
     def _spin_up(self, tile: Tile) -> None:
         """Each year the vegetation is put back, and so is free nitrogen, which would pile up and never settle."""
         if not self.spin_up_years:
             return
         inventory, nitrogen = tile.populations, tile.columns["mineral_nitrogen"].copy()
-        alone = replace(self.inputs, schedule=Schedule(0, zone_count=1), routes_runoff=False)
-        unmanaged = StepOrder(MONTH, alone, REGISTRY)
+        unmanaged = self._unmanaged()
         for _ in range(self.spin_up_years):
             tile.populations = copy_records(inventory)
             for month in months_of(self.inputs.forcing.start_year, 1):

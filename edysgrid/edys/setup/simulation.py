@@ -71,13 +71,13 @@ def simulation_of(given: EdysSettings, survey: Survey, scenario: Path) -> tuple[
         inputs=inputs,
         landscape=EdysLandscape(given, site, grid, layout, survey.streams, aquifer),
         checks=CHECKS,
-        recomputed=RECOMPUTED,
+        recomputed=(*RECOMPUTED, *["mapped_water_table_depth"] * (not aquifer)),
         initial_tile=first.tile,
         initial_landscape=unmeasured | (aquifer.first_state if aquifer else {}),
-        maps=functools.partial(_maps, survey) if survey.depth_maps or survey.designs.by_activity else None,
+        maps=functools.partial(_maps, survey) if survey.depth_maps or survey.designs.by_activity or aquifer else None,
         tables=_growing_tables(survey),
         tabulation=tabulation,
-        legend=legend_of(grid.cells, site.species) | ({"aquifer": aquifer.flow.geometry_digest} if aquifer else {}),
+        legend=legend_of(grid.cells, site.species) | ({"aquifer": aquifer.legend} if aquifer else {}),
         footprint=estimate_footprint(survey, first, layout, tabulation, inputs.keeps_daily_water),
         default_outputs=_default_outputs(survey, inputs),
         files=files | ({"initial_state": survey.earlier.path} if survey.earlier else {}),
@@ -91,6 +91,8 @@ def simulation_of(given: EdysSettings, survey: Survey, scenario: Path) -> tuple[
 
 def _maps(survey: Survey, month: Month) -> dict[str, Floats]:
     depths = {"mapped_water_table_depth": survey.depth_maps.at(month)} if survey.depth_maps else {}
+    if survey.aquifer and month == survey.site.months[0]:
+        depths["table_response"] = survey.aquifer.response
     return depths | survey.designs.at(month)
 
 

@@ -13,7 +13,7 @@ from numcodecs import Blosc
 
 from edysgrid.engine.scratch import scratch_file
 from edysgrid.engine.state.records import Floats
-from edysgrid.engine.state.registry import Registry, Variable
+from edysgrid.engine.state.registry import Registry, Role, Variable
 from edysgrid.engine.state.tiles import Tile
 
 _CODEC = Blosc("lz4", clevel=1, shuffle=Blosc.NOSHUFFLE)
@@ -37,6 +37,12 @@ def difference(registry: Registry, before: Tile, after: Tile) -> tuple[bytes, se
         names = {each.name for each in differing}
         names |= {n for n, values in after.landscape.items() if not np.array_equal(values, before.landscape[n], True)}
     return bytes(_CODEC.encode(pickle.dumps(change, protocol=5))), names
+
+
+def unlike_states(registry: Registry, load: Callable[[], Tile], tile: Tile) -> list[str]:
+    """The state variables whose totals differ by more than rounding, or a solver's closure, would explain."""
+    states, other = [each for each in registry.stored if each.role is Role.STATE], load()
+    return [v.name for v in states if not np.isclose(tile.values(v).sum(), other.values(v).sum(), 1e-6, 1e-6)]
 
 
 def _has_same_rows(one: Tile, other: Tile) -> bool:
@@ -75,6 +81,15 @@ class Edits:
 
     def __init__(self) -> None:
         self._places: dict[int, list[list[tuple[int, int]]]] = defaultdict(list)
+
+    def __getstate__(self) -> dict[int, list[list[bytes]]]:
+        return {done: [[self._read(*at) for at in edit] for edit in edits] for done, edits in self._places.items()}
+
+    def __setstate__(self, by_time: dict[int, list[list[bytes]]]) -> None:
+        self._places = defaultdict(list)
+        for done, edits in by_time.items():
+            for differences in edits:
+                self.add(done, differences)
 
     @functools.cached_property
     def _file(self) -> IO[bytes]:

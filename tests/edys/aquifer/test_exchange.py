@@ -98,11 +98,16 @@ def test_the_exchange_is_modflows_own_budget_on_a_rotated_grid_in_feet(tmp_path,
 
 
 def test_with_nothing_to_exchange_the_heads_are_those_of_the_model_run_alone(tmp_path):
-    """It begins before the run, with a steady period, and has a time series and stress periods that are not months."""
+    """It begins before the run, with a steady period, and has a time series and stress periods that are not months.
+
+    Its multi-aquifer well and its inactive cells both change how MODFLOW numbers its heads.
+    """
 
     def add(mf6, flow):
         wells = {1: [((0, 2, 4), -0.01)], 2: [((0, 3, 3), -0.02)], 3: []}
         mf6.ModflowGwfwel(flow, stress_period_data=wells)
+        bore = {"packagedata": [(0, 0.2, GROUND_M - 80, GROUND_M - 30, "THIEM", 1)], "perioddata": [(0, "rate", -1e-3)]}
+        mf6.ModflowGwfmaw(flow, connectiondata=[(0, 0, (0, 4, 2), GROUND_M, GROUND_M - 80, 0.0, 0.0)], **bore)
         series = {"timeseries": [(0, GROUND_M - 30), (800 * day, GROUND_M - 26)], "time_series_namerecord": "stage"}
         series |= {"filename": "stage.ts", "interpolation_methodrecord": "linear"}
         mf6.ModflowGwfghb(
@@ -111,12 +116,13 @@ def test_with_nothing_to_exchange_the_heads_are_those_of_the_model_run_alone(tmp
 
     path, day = write_land(tmp_path, plants=BARE, rain=no_rain), 86_400.0
     periods = [(days * day, days, 1.0) for days in (10, 75, 140, 212)]
-    keys = {"time_units": "seconds", "k": 1e-4, "head": GROUND_M - 10, "botm": GROUND_M - 80}
+    keys = {"time_units": "seconds", "k": 1e-4, "head": GROUND_M - 10, "botm": GROUND_M - 80, "shape": (6, 7)}
+    keys["idomain"] = 1 * (np.arange(42).reshape(1, 6, 7) % 21 != 6)
     model = write_model(tmp_path, add, periods=periods, steady=[0], start="1999-10-22", **keys)
     depth = run(path)[0].water_table_depth.to_numpy()
     subprocess.run(["mf6"], cwd=model, check=True, capture_output=True)
     with flopy() as package, package.utils.HeadFile(model / "own.hds") as file:
-        heads = file.get_alldata()[:, 0]
+        heads = file.get_alldata()[:, 0, :, :6]
     ends = (pd.date_range("2000-01-31", periods=12, freq="ME") - pd.Timestamp("1999-10-22")).days
     assert np.ptp(depth) > 3
     assert depth == approx(GROUND_M - heads[ends], abs=1e-6)

@@ -21,10 +21,11 @@ THREE_YEARS = [(1.0, 1, 1.0), (400.0, 1, 1.0), (696.0, 1, 1.0)]
 
 @pytest.fixture(scope="module")
 def valley(tmp_path_factory):
-    """It has a lake, a multi-aquifer well, and an upper layer that goes dry."""
+    """It has a lake, a multi-aquifer well, a conductivity that changes, and an upper layer that goes dry."""
 
     def add(mf6, flow):
         river()(mf6, flow)
+        mf6.ModflowUtltvk(flow.npf, perioddata={1: [((1, row, 1), "K", 5.0) for row in range(6)]})
         mf6.ModflowGwfwel(flow, stress_period_data={1: [((1, 1, 4), -200.0)], 2: [((1, 1, 4), -400.0)]}, pname="town")
         bore = {
             "packagedata": [(0, 0.2, GROUND_M - 50, GROUND_M - 2, "THIEM", 1)],
@@ -85,7 +86,24 @@ def test_a_run_from_anothers_end_takes_its_heads(tmp_path):
     assert "starts from its own first heads" in str(load(path, **later, **keys | {"depth": 3}))
 
 
-def test_ufuncs_and_a_step_that_failed_leave_the_aquifer_as_it_was(tmp_path):
+def test_stress_periods_follow_a_nominal_steady_year_and_go_on_in_a_later_run(tmp_path):
+    def add(mf6, flow):
+        river(conductance=7e5)(mf6, flow)
+        mf6.ModflowGwfwel(flow, stress_period_data={1: [((0, 1, 1), -1000.0)], 2: [((0, 1, 1), -3000.0)]})
+
+    path, years = write_land(tmp_path), [(1.0, 1, 1.0), (366 / 365.25, 1, 1.0), (1.0, 1, 1.0)]
+    model = write_model(tmp_path, add, periods=years, steady=[0], time_units="years", k=3650.0)
+    text = (model / "valley.wel").read_text()
+    (model / "valley.wel").write_text(text.replace("E+03", "E+03  # from the old fileout, or open/close list"))
+    assert "fileout" in (model / "valley.wel").read_text()
+    assert run(path, "first")[1].pumping_m3.sum() == approx(1000 * 366 / 365.25)
+    assert run(path, START=2001, INITIAL_STATE="first", WEATHER={"cycle": True, "first_year": 2000})[
+        1
+    ].pumping_m3.sum() == approx(3000 * 365 / 365.25)
+    assert "count afresh from 2000-01" in str(load(path, INITIAL_STATE="first"))
+
+
+def test_ufuncs_give_the_heads_of_a_step_and_an_earlier_state_brings_back_its_own(tmp_path):
     model = edysgrid.Model(load(write_land(tmp_path), aquifer=BUILT, depth=2, well=[well(300)]), threads=1)
     model.step(2)
     earlier = state = model.state
@@ -121,7 +139,7 @@ def test_a_rule_that_turns_a_well_off_keeps_more_cover(tmp_path, command):
     assert ((rules.action == "held back") == (wells.pumped_m3 == 0)).all()
     assert (rules.action != rules.action.shift()).sum() >= 4
     assert command("report", tmp_path / "ruled", tmp_path / "free").exit_code == 0
-    page = (tmp_path / "ruled/comparison.html").read_text()
+    page = (tmp_path / "free/comparison.html").read_text()
     assert "Aquifer and wells" in page and "W1 (well)" in page and "left out" not in page
 
 

@@ -70,6 +70,7 @@ def test_a_unit_is_burned_in_each_year_in_which_its_shrubs_pass_a_level(tmp_path
 
 
 @pytest.mark.parametrize("resolution", ["cell", "plot"])
+@pytest.mark.long
 def test_every_kind_of_activity_obeys_its_rule(estate, tmp_path, resolution):
     more = [{"type": "topsoil", "depth_mm": 50, "month": 2, "unit": 1}, {"type": "traffic", "share": 0.2, "month": 3}]
     given = edysgrid.load(estate)._resolved(defaults=False)["activity"] + more
@@ -105,6 +106,11 @@ def test_soil_water_is_measured_to_a_depth_and_above_the_wilting_point(tmp_path)
     expected = [np.interp(333, bounds, np.append(0, each.cumsum())) for each in (held[0], (held[0] - held[1]).clip(0))]
     assert expected[1] > 1
     assert edysgrid.open_table(tmp_path / "run", "rules").value.tolist() == approx(expected)
+
+
+def test_fuel_is_known_in_the_first_month(tmp_path):
+    burn = {"type": "prescribed_fire", "month": 1, "only_if": {"variable": "fuel_load", "above": 100}}
+    assert stepped(write_scenario(tmp_path, activity=[burn]), 1, "burned").burned == 1
 
 
 @pytest.mark.parametrize(

@@ -98,6 +98,7 @@ def test_so_does_a_year_of_snow_harvest_and_a_moving_water_table(hillside, tmp_p
         assert saved[name].max() > 0, name
 
 
+@pytest.mark.long
 def test_so_does_a_year_of_rangeland(tmp_path):
     cover = {"annual_grass": 20, "warm_grass": 20, "mesquite": 10, "conifer": 10}
     keys = {
