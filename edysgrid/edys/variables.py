@@ -222,7 +222,7 @@ class Column(Record):
 
     # These last from month to month. `soil/aquifer_table.py` says what they mean.
     table_response: float = work("m mm-1", "fall of an aquifer's table for the water taken from it in a month")
-    table_drift: float = work("m", "its fall in the last month, from all other causes")
+    table_drift: float = work("m", "its fall in a month in which the column takes nothing")
     table_forecast: float = work("m", "the depth at which those two put it")
 
     # These last from month to month. `soil/layering.py` says what they mean.

@@ -20,7 +20,7 @@ DRY = 1e29
 """MODFLOW gives a cell that it has taken out a head beyond this, up or down."""
 _RATES = {"rch": "RECHARGE", "evt": "RATE", "wel": "Q", "drn": "COND"}
 # What packages carry from step to step, outside the solution.
-_KEPT = {"lak": ["XNEWPAK"], "maw": ["XSTO"], "sfr": ["STAGE", "DEPTH", "USFLOW", "DSFLOW"]}
+_KEPT = {"lak": "XNEWPAK", "maw": "XSTO"}
 _BOUNDARIES = (*_RATES, "chd", "ghb", "riv", "sfr", "lak", "maw")
 
 Floats = NDArray[np.float64]
@@ -66,7 +66,7 @@ class Library:
         return self._api.get_value_ptr(f"{self._model}/{address}")
 
     def _unknowns(self) -> list[Floats]:
-        own = (self._of(f"{name}/{each}") for name, kind in self._packages.items() for each in _KEPT.get(kind, ()))
+        own = (self._of(f"{name}/{_KEPT[kind]}") for name, kind in self._packages.items() if kind in _KEPT)
         return [self._api.get_value_ptr("SLN_1/X"), *own]
 
     def _in_grid(self, values: Any, elsewhere: float) -> Floats:
@@ -75,7 +75,7 @@ class Library:
         return whole.reshape(self._shape)
 
     def state(self) -> Floats:
-        """The head of every cell by layer and stack, and then the state of multi-aquifer wells, lakes and streams."""
+        """The head of every cell by layer and stack, and then the levels in multi-aquifer wells and lakes."""
         return np.append(self._in_grid(self._of("X"), 10 * DRY), np.concatenate(self._unknowns())[len(self._cells) :])
 
     def restore(self, state: Floats) -> None:
@@ -160,7 +160,7 @@ class Library:
 
     def _wanted(self, name: str) -> float:
         column = self._of(f"{name}/IAUXMULTCOL")[0]
-        return (self._rates(name) * (self._entries(name, "AUXVAR")[:, column - 1] if column else 1.0)).sum()
+        return (self._rates(name) * (self._entries(name, "AUXVAR_IDM")[:, column - 1] if column else 1.0)).sum()
 
     def finish(self) -> None:
         """So that its files are written out whole."""

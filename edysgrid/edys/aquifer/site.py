@@ -40,7 +40,8 @@ class Aquifer:
     ground_m: Floats
     """For each cell, the height from which its depth to water is measured."""
     response: Floats
-    """For each cell, the fall of the table (m) for each mm that the domain takes in a month."""
+    persistence: Floats
+    """These two are as in `FirstHeads`, but for each cell."""
     first_state: dict[str, Floats]
 
     def depth_m(self, state: Floats) -> Floats:
@@ -57,7 +58,11 @@ class Aquifer:
         heads, stacks = (len(self.first_state[name]) for name in (HEADS, UNSETTLED))
         return [
             of_landscape(
-                HEADS, "m", "head in each of MODFLOW's cells; then its packages' state", "aquifer_cell", heads
+                HEADS,
+                "m",
+                "head in each of MODFLOW's cells; then the levels in its wells and lakes",
+                "aquifer_cell",
+                heads,
             ),
             of_landscape(
                 UNSETTLED, "m3", "recharge, less uptake, that has yet to be passed on", "aquifer_stack", stacks
@@ -108,13 +113,13 @@ def read_aquifer(
     flow = Flow(model, built_files, calendar, library, keys.keep_files, scenario)
     if not regridding.cover[model.grid.stacks].any():
         raise InputError(f"{model.source}: the flow model does not cover the domain, under which no cell is active.")
-    state, response, packages = find_first_heads(flow, regridding.cover, notes)
+    state, response, persistence, packages = find_first_heads(flow, regridding.cover, notes)
     notes += _notes(flow, regridding.cover, response, packages)
     wells = place_wells(keys.well, model.grid, flow.half_full_layer(state), packages, months, scenario)
     ground_m = _ground_m(flow, regridding, grid, state, depth_m)
     first = {HEADS: state, UNSETTLED: np.zeros(len(model.grid.top))}
     first = _inherited(earlier, flow, first, notes) if earlier else first
-    return Aquifer(flow, regridding, wells, ground_m, regridding.means(response), first)
+    return Aquifer(flow, regridding, wells, ground_m, regridding.means(response), regridding.means(persistence), first)
 
 
 def _flow_model(

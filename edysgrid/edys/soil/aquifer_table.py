@@ -9,14 +9,21 @@ from edysgrid.edys.soil.profile import Profile, measure_profile, overlap
 from edysgrid.edys.soil.water_table import below_earthworks, move_water_table
 from edysgrid.edys.variables import Column
 from edysgrid.engine.jit.compiled import kernel
-from edysgrid.engine.state.records import Floats, Records
+from edysgrid.engine.state.records import Record, Records
 
 # Taken at once, the water would undo the rise that called for it.
 WETTING_DAYS = 90.0
 # Within a month the table is moved in steps of this, and a share of its depth. Each step maps the roots again.
 LEAST_MOVE_M, LEAST_MOVE_SHARE = 0.02, 0.03
-# That of a closed aquifer with a specific yield of 0.4. A table that answers less is held by a boundary.
-FREE_RESPONSE_M_MM = 0.0025
+
+
+class Beneath(Record):
+    """What the aquifer tells a column at the month's end."""
+
+    depth_m: float
+    response: float
+    persistence: float
+    seepage_mm: float
 
 
 @kernel
@@ -64,30 +71,21 @@ def follow_forecast(column: Column, plot: Plot, profile: Profile) -> None:
 
 
 @kernel
-def follow_heads(
-    columns: Records,
-    plots: Records,
-    spare: Plot,
-    profile: Profile,
-    depth_m: Floats,
-    response: Floats,
-    seepage_mm: Floats,
-) -> None:
+def follow_heads(columns: Records, plots: Records, spare: Plot, profile: Profile, beneath: Records) -> None:
     """Move each table to the depth (m) that the aquifer gives at the month's end.
 
-        table_drift (m) = the month's fall - table_response * (groundwater_uptake + seepage - drainage)
+        table_drift (m) = persistence * the month's fall - table_response * (groundwater_uptake + seepage - drainage)
 
-    That is the part which pumping and flow from elsewhere made, and the next month's forecast takes it to go on.
-    Where a boundary holds the head, its changes are the boundary's, and are not taken to go on.
+    So if the column takes as much next month, the forecast goes on falling as far as the aquifer remembers a fall.
     """
     for index in range(len(columns)):
-        column = columns[index]
-        is_wet = max(depth_m[index], column.mapped_water_table_depth) < MAX_DEPTH_TO_WATER_M
-        own_fall = response[index] * (column.groundwater_uptake + seepage_mm[index] - column.drainage)
-        fall = (depth_m[index] - column.mapped_water_table_depth) * min(response[index] / FREE_RESPONSE_M_MM, 1.0)
-        column.table_drift = (fall - own_fall) * is_wet
-        column.table_response = response[index] * is_wet
-        column.mapped_water_table_depth = column.table_forecast = depth_m[index]
+        column, aquifer = columns[index], beneath[index]
+        is_wet = max(aquifer.depth_m, column.mapped_water_table_depth) < MAX_DEPTH_TO_WATER_M
+        own_fall = aquifer.response * (column.groundwater_uptake + aquifer.seepage_mm - column.drainage)
+        fall = aquifer.depth_m - column.mapped_water_table_depth
+        column.table_drift = (aquifer.persistence * fall - own_fall) * is_wet
+        column.table_response = aquifer.response * is_wet
+        column.mapped_water_table_depth = column.table_forecast = aquifer.depth_m
         plot = plot_of(column, plots, spare)
         measure_profile(profile, column, plot)
         follow_forecast(column, plot, profile)

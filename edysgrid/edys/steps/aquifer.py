@@ -9,11 +9,11 @@ from edysgrid.edys.aquifer.coupling import Coupling
 from edysgrid.edys.aquifer.site import HEADS, UNSETTLED
 from edysgrid.edys.inputs import EdysInputs, EdysLandscape
 from edysgrid.edys.parameters.plots import Plot
-from edysgrid.edys.soil.aquifer_table import follow_heads
+from edysgrid.edys.soil.aquifer_table import Beneath, follow_heads
 from edysgrid.edys.soil.profile import Profile
 from edysgrid.edys.variables import CAP
 from edysgrid.engine.state.months import Month
-from edysgrid.engine.state.records import Floats
+from edysgrid.engine.state.records import Floats, Records
 from edysgrid.engine.state.sharing import Sharing
 from edysgrid.engine.state.tiles import Tile
 from edysgrid.engine.stepping.steps import Answers, exchange
@@ -31,9 +31,7 @@ class _Water(NamedTuple):
 
 
 class _Heads(NamedTuple):
-    depth_m: Floats
-    response: Floats
-    seepage_mm: Floats
+    beneath: Records
     landscape: dict[str, Floats]
 
 
@@ -54,11 +52,12 @@ class _Flow:
         drainage, uptake = (amounts[first.sharing.column_of_cell] if first.sharing else amounts).T
         state, drained_mm, tables = self._coupling.advance(month, first.landscape, drainage, uptake, first.held_back)
         depth_m = self._aquifer.depth_m(state[HEADS])
-        fields = [depth_m, self._aquifer.response, drained_mm * (depth_m <= SEEPING_M)]
+        fields = [depth_m, self._aquifer.response, self._aquifer.persistence, drained_mm * (depth_m <= SEEPING_M)]
         if first.sharing:
             fields = [first.sharing.mean(each.clip(min=0)) for each in fields]
+        beneath = np.column_stack(fields).view(Beneath.dtype())[:, 0]
         states = [state, *[{}] * (len(offers) - 1)]
-        return Answers(list(map(_Heads, *map(self._layout.scatter, fields), states)), tables=tables)
+        return Answers(list(map(_Heads, self._layout.scatter(beneath), states)), tables=tables)
 
     def close(self) -> None:
         self._coupling.close()
@@ -74,12 +73,4 @@ class _Flow:
 def aquifer(inputs: EdysInputs, tile: Tile, month: Month, heads: _Heads) -> None:
     """Give the month's drainage, uptake and pumping to MODFLOW, and move the water table to the heads that it finds."""
     tile.landscape |= heads.landscape
-    follow_heads(
-        tile.columns,
-        inputs.plots,
-        Plot.zeros(1)[0],
-        Profile.zeros(1)[0],
-        heads.depth_m,
-        heads.response,
-        heads.seepage_mm,
-    )
+    follow_heads(tile.columns, inputs.plots, Plot.zeros(1)[0], Profile.zeros(1)[0], heads.beneath)

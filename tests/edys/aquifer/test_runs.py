@@ -145,7 +145,8 @@ def test_a_rule_that_turns_a_well_off_keeps_more_cover(tmp_path, command):
 
 def test_wells_pump_by_their_schedules_and_a_rule_stops_the_models_own(tmp_path):
     def add(mf6, flow):
-        mf6.ModflowGwfwel(flow, stress_period_data=[((0, 1, 1), -40.0), ((0, 2, 1), -10.0)], pname="town")
+        rates = [((0, 1, 1), -80.0, 0.5), ((0, 2, 1), -10.0, 1.0)]
+        mf6.ModflowGwfwel(flow, stress_period_data=rates, auxiliary="on", auxmultname="on", pname="town")
 
     path = write_land(tmp_path, years=2, plants={"DISP": 0})
     write_model(tmp_path, add, head=GROUND_M - 20, periods=[(731.0, 1, 1.0)])
@@ -168,6 +169,7 @@ def test_wells_pump_by_their_schedules_and_a_rule_stops_the_models_own(tmp_path)
     was_shallow = np.append(True, results.water_table_depth.mean(["y", "x"])[:-1] <= 20.3)
     assert 3 < was_shallow.sum() < 20
     assert pumped.C.to_numpy() == approx(50 * days * was_shallow)
+    assert edysgrid.open_table(tmp_path / "run", "wells").query("well == 'C'").wanted_m3.to_numpy() == approx(50 * days)
     assert table.pumping_m3.to_numpy() == approx(pumped.sum(axis=1).to_numpy())
 
 
