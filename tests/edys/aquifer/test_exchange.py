@@ -157,11 +157,11 @@ def test_in_the_long_run_pumping_is_met_by_the_uptake_saved_and_by_the_river(tmp
     assert zigzags(results.water_table_depth, 0.02) == 0
 
 
-@pytest.mark.parametrize(("specific_yield", "depth_m"), [(0.1, 0.5), (0.05, 1.0)])
-def test_a_shallow_table_does_not_oscillate_as_it_falls_and_recovers(tmp_path, specific_yield, depth_m):
-    """If each month kept the depth that it began with, these would swing by a metre."""
+@pytest.mark.parametrize(("specific_yield", "depth_m", "leakage"), [(0.1, 0.5, 900), (0.05, 1.0, 700)])
+def test_a_shallow_table_does_not_oscillate_as_it_falls_and_recovers(tmp_path, specific_yield, depth_m, leakage):
+    """If each month kept the depth that it began with, both of these would."""
     path = write_land(tmp_path, (2, 2), 300.0, years=5, rain=lambda days: 3.0 * (days.day % 10 == 0))
-    aquifer = {"conductivity_m_day": 5, "specific_yield": specific_yield, "leakage_mm_year": 700}
+    aquifer = {"conductivity_m_day": 5, "specific_yield": specific_yield, "leakage_mm_year": leakage}
     depth = run(path, aquifer=aquifer, depth=depth_m, well=[well(700, year=2002, last_year=2002)])[0].water_table_depth
     assert depth[35].min() > depth[[23, -1]].max() + 1
     assert zigzags(depth, 0.1) == 0
