@@ -9,14 +9,14 @@ from dataclasses import dataclass, replace
 from typing import IO, Any
 
 import numpy as np
-from numcodecs import Blosc
+from numcodecs import Zstd
 
 from edysgrid.engine.scratch import scratch_file
 from edysgrid.engine.state.records import Floats
 from edysgrid.engine.state.registry import Registry, Role, Variable
 from edysgrid.engine.state.tiles import Tile
 
-_CODEC = Blosc("lz4", clevel=1, shuffle=Blosc.NOSHUFFLE)
+_CODEC = Zstd(level=1)
 
 
 @dataclass(frozen=True, eq=False)
