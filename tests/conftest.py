@@ -18,14 +18,7 @@ FIRST = (
     "test_cluster",
     "test_calibrator",
 )
-TOO_LONG_FOR_CI = (
-    "test_new_pool.py",
-    "ranch.ipynb",
-    "cluster.ipynb",
-    "plans.ipynb",
-    "wellfield.ipynb",
-    "savanna.ipynb",
-)
+NOTEBOOKS_IN_CI = ("first-run.ipynb", "steps.ipynb", "landlab.ipynb", "forest.ipynb", "irrigation.ipynb")
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -33,7 +26,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if {"validation", "notebooks"} & set(item.path.parts[-2:]):
             item.add_marker(pytest.mark.long)
-        if item.path.name in TOO_LONG_FOR_CI:
+        if item.path.suffix == ".ipynb" and item.path.name not in NOTEBOOKS_IN_CI:
             item.add_marker(pytest.mark.full)
     items.sort(key=lambda item: next((n for n, part in enumerate(FIRST) if part in item.location[0]), len(FIRST)))
 

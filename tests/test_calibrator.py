@@ -104,6 +104,7 @@ def test_no_observation_of_a_plot_informs_its_own_cross_validation(calibrated, s
 
 
 @pytest.mark.long
+@pytest.mark.full
 def test_one_thread_and_a_cluster_give_the_same(calibrated, site):
     with Client(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address="127.0.0.1:0") as client:
         on_cluster = calibrate(site, site / "cluster", {"client": client})
@@ -168,6 +169,7 @@ def test_users_text_stays_text(site):
     assert table(out, "predictions")["name"][0] == "'=1+1"
 
 
+@pytest.mark.long
 def test_the_command_fits_the_usual_numbers_to_a_scenario_with_rasters(command, hillside, tmp_path):
     (tmp_path / "observed.csv").write_text("plot,year,month,total_pct\n1,2000,6,30\n1,2001,6,35\n3,2001,6,12")
     brief = ["--set", "calibration.folds=2", "--set", "calibration.max_steps=6"]

@@ -146,6 +146,7 @@ def test_so_does_one_made_in_place_but_not_an_earlier_snapshot(model):
     model.state = earlier
 
 
+@pytest.mark.long
 def test_a_saved_model_is_the_run_and_can_be_resumed(model, hillside_run, tmp_path, command):
     model.step(7)
     with pytest.raises(edysgrid.InputError, match="Step 5 more months"):

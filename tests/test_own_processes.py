@@ -76,6 +76,7 @@ def test_its_variables_follow_species_and_plot_types_through_a_resume(estate, tm
     assert stepped(estate, 1, "biomass_residual", **later).biomass_residual.max() < 1e-9
 
 
+@pytest.mark.long
 def test_its_ufunc_and_an_edit_to_its_pool_work_like_ours(hillside):
     model = edysgrid.Model(edysgrid.load(hillside, processes=[salting, catching]), threads=1)
     model.state = model.state.assign(salt=model.state.salt * 3)

@@ -74,6 +74,7 @@ def test_a_run_is_extended_from_its_resolved_scenario(valley, whole, tmp_path):
     assert_same_run(tmp_path, whole)
 
 
+@pytest.mark.long
 def test_a_run_that_is_killed_in_a_log_resumes(valley, whole, tmp_path):
     sets = [word for key, value in KEYS.items() for word in ("--set", f"{key}={value}")]
     killed = start("run", valley, "--out", tmp_path, *sets, at=("open *log_FluxDOM.csv", 4), act=KILL_WHILE_WRITING)

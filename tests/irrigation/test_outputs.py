@@ -179,6 +179,7 @@ def test_the_displays(district, hillside_run):
             display(folder)
 
 
+@pytest.mark.long
 def test_tiles_threads_and_a_resume_make_no_difference(district, tmp_path):
     for years in (1, 2):
         scenario = edysgrid.load(district.parent, years=years, engine={"tile": 1})

@@ -137,6 +137,7 @@ def test_the_report_on_a_drought_gives_the_slopes_of_lines_through_the_origin(ex
     assert drawn["A Andropogon semiberbis"][-1] == approx(50 * by_seed[0, 0] * peaks[0, :, 0].mean() / peaks[0, 0, 0])
 
 
+@pytest.mark.long
 def test_with_no_deaths_from_drought_the_slopes_are_the_papers(example, tmp_path):
     """Density hardly changes the slopes, so one plant of each species stands for the plot."""
     pd.read_csv(example.parent / "species.csv").assign(mortality_per_month=0).to_csv(

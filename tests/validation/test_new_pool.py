@@ -16,6 +16,7 @@ from pytest import approx
 import edysgrid
 from tests.release.test_stored_runs import STORED, rain_mm
 
+pytestmark = pytest.mark.full
 ROOT = Path(__file__).parents[2]
 SULFUR = ["sulfate", "sulfur_in_rain", "sulfur_deposited", "sulfur_eroded", "sulfur_leached", "sulfur_residual"]
 

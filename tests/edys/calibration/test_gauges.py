@@ -16,6 +16,7 @@ VALLEY = {"rows": 4, "rain_mm": 1200, "soil": "45,20,500", "years": 2, "outlet":
 
 
 @pytest.mark.long
+@pytest.mark.full
 def test_it_recovers_known_values_from_a_noisy_record_in_other_units(tmp_path):
     path = write_valley(tmp_path, calibration={"folds": 2}, **VALLEY)
     edysgrid.run(

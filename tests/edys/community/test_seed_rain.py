@@ -62,6 +62,7 @@ def test_nor_on_workers(ranch, tmp_path):
 
 @pytest.mark.long
 @pytest.mark.parametrize("resolution", ["cell", "plot"])
+@pytest.mark.full
 def test_its_steps_declare_all_that_they_use(ranch, tmp_path, resolution):
     keys = {"activity": EVENTS, "resolution": resolution, "landscape": {"outside_seed_g_m2": {"forb": 2}}}
     saved = assert_chain_equals_run(ranch, keys | {"overrides": {"stands": {"stubble_g_m2": 1}}}, tmp_path)

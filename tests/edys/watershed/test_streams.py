@@ -158,6 +158,7 @@ def test_nor_on_workers(tmp_path):
 
 
 @pytest.mark.long
+@pytest.mark.full
 def test_its_steps_declare_all_that_they_use(tmp_path):
     saved = assert_chain_equals_run(write_valley(tmp_path, **BUSY), {}, tmp_path / "out")
     for name in ("flooded_days", "baseflow", "nitrogen_excavated", "nitrogen_imported", "run_on"):

@@ -180,6 +180,7 @@ def test_an_ensemble_runs_on_a_cluster(hillside, hillside_run, tmp_path, client)
     assert_same_run(tmp_path / "members/1", hillside_run)
 
 
+@pytest.mark.full
 def test_the_workers_forget_a_run_whose_command_is_killed(scenario, at_home, tmp_path, client):
     process = start("run", scenario.path, "--out", tmp_path, "--scheduler", client.scheduler.address)
     wait_until((tmp_path / "checkpoints/2001.zarr").exists)

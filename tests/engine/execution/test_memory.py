@@ -54,6 +54,7 @@ def test_a_limit_needs_its_unit(hillside, limit):
         edysgrid.load(hillside, engine={"memory_limit": limit})
 
 
+@pytest.mark.long
 def test_tiles_on_disk_give_the_same_results_even_as_they_gain_species(estate, tmp_path, monkeypatch):
     """Which tiles go to disk depends on the threads' order, so this counts those in memory whenever one does."""
     put, held_beside = TileStore.put, []

@@ -67,6 +67,7 @@ def test_a_year_of_steps_one_by_one_equals_a_run_to_the_last_bit(case, tmp_path,
 
 
 @pytest.mark.long
+@pytest.mark.full
 def test_so_does_a_year_of_snow_harvest_and_a_moving_water_table(hillside, tmp_path):
     depths = {f"{2000 + half // 2}-{1 + 6 * (half % 2):02d}-01": [0.0, 6.0, 0.2][half] for half in range(3)}
     maps = {date: write_raster(tmp_path / f"{date}.tif", np.full((7, 9), depth)) for date, depth in depths.items()}
