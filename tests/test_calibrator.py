@@ -94,6 +94,7 @@ def test_stored_folds_give_the_cross_validated_predictions_again(calibrated, sit
     assert table(calibrated, "folds")["held_out"].tolist() == [f"{one}; {other}" for one, other in held_out]
 
 
+@pytest.mark.long
 def test_no_observation_of_a_plot_informs_its_own_cross_validation(calibrated, site):
     before = table(calibrated, "predictions")
     observed = pd.read_csv(site / "observed.csv")

@@ -57,6 +57,7 @@ def test_the_run_folder_records_what_was_run(hillside_run, tmp_path):
 
 
 @pytest.mark.parametrize(("tile", "threads"), [(2, 1), (3, 4), (8, 2)])
+@pytest.mark.long
 def test_results_do_not_depend_on_tiles_or_threads(hillside, hillside_run, tmp_path, tile, threads):
     run(edysgrid.load(hillside, engine={"tile": tile}), tmp_path, threads=threads)
     assert_same_run(tmp_path, hillside_run)

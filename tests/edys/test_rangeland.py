@@ -59,6 +59,7 @@ def test_the_same_plants_grow_half_a_year_later_south_of_the_equator(prairie, tm
     assert there.sum(axis=0) == approx(here.sum(axis=0), rel=0.03)
 
 
+@pytest.mark.long
 def test_warming_moves_the_season_the_snow_and_the_demand(prairie):
     names = ("aboveground_production", "snow", "potential_evaporation")
     (grown, snow, demand), warmed = year_of(prairie, *names), year_of(prairie, *names, weather={"warming_c": 3})

@@ -62,6 +62,7 @@ def test_the_tables_and_logs_agree_with_the_grids(whole):
     assert log["Rh"].tolist() == approx(results.rh.values[log["Time"] - 1, log["row"] - 1, log["column"] - 1], abs=0.05)
 
 
+@pytest.mark.long
 def test_the_tiles_make_no_difference(valley, whole, tmp_path):
     run(valley, tmp_path, **{"engine.tile": 14})
     (tmp_path / "tables/options.csv").write_bytes((whole / "tables/options.csv").read_bytes())

@@ -30,6 +30,7 @@ def whole(suburb):
     return suburb.with_suffix("")
 
 
+@pytest.mark.long
 def test_the_tiles_make_no_difference(suburb, whole, tmp_path):
     run(suburb, tmp_path, **{"engine.tile": 2})
     assert_same_run(tmp_path, whole)

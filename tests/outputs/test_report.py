@@ -31,6 +31,7 @@ def bare(tmp_path_factory):
     return folder / "run"
 
 
+@pytest.mark.long
 def test_a_managed_run_has_every_part_and_needs_no_other_file(report, estate_run):
     page = report(estate_run)
     for subject in ("Aboveground biomass", "Water in", "Sediment that left", "Times burned", "Forage eaten"):

@@ -202,6 +202,7 @@ def test_tables_are_written_again_in_other_units_without_a_run(run, command, tmp
     assert contents(tmp_path) == before
 
 
+@pytest.mark.long
 def test_tiles_and_a_resume_make_no_difference(tmp_path):
     scenario = write_estate(tmp_path, output={"tables": "all", "end_point": END_POINTS})
     edysgrid.run(scenario, tmp_path / "whole", progress=False)

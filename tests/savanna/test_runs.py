@@ -79,6 +79,7 @@ def test_the_water_budget_closes_in_every_quadrat(example, whole):
     assert results["water_stock"][-1].values == approx(0.2 * 126 + net.values, abs=1e-8)
 
 
+@pytest.mark.long
 def test_the_tiles_and_a_restart_make_no_difference(example, whole, tmp_path):
     run(example, tmp_path, years=1, **{"engine.tile": 3})
     run(tmp_path / "resolved-scenario.toml", tmp_path, resume=True, years=2)

@@ -87,6 +87,7 @@ def test_a_stopped_run_prints_the_command_that_resumes_it(estate, unbroken, tmp_
 
 
 @pytest.mark.parametrize("resolution", ["cell", "plot"])
+@pytest.mark.long
 def test_a_finished_run_is_extended(estate, unbroken, tmp_path, resolution):
     run(estate, tmp_path, years=1, resolution=resolution)
     assert finish(start(*arguments(estate, tmp_path, "--resume", resolution=resolution)))[0] == 0

@@ -38,6 +38,7 @@ def test_a_species_enters_where_enough_seed_falls_and_the_rest_joins_the_litter(
     assert (moved.litter - still.litter).to_numpy() == approx(arrived.where(~enters, 0).to_numpy())
 
 
+@pytest.mark.long
 def test_results_do_not_depend_on_tiles_threads_or_a_resume(ranch, tmp_path):
     whole = edysgrid.run(edysgrid.load(ranch, activity=EVENTS), tmp_path / "whole", threads=1, progress=False).load()
     keys = {"activity": EVENTS, "engine": {"tile": 2}}

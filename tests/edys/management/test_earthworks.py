@@ -23,6 +23,7 @@ def sides(valley, months, names, *plan):
     return state.isel(WEST), state.isel(EAST)
 
 
+@pytest.mark.long
 def test_a_road_is_bare_and_sheds_most_of_a_storm_and_a_trail_does_so_on_its_share(valley):
     road, wild = sides(valley, 7, "cover runoff litter", {"type": "road"})
     trail, _ = sides(valley, 7, "runoff road_share", {"type": "road", "width_m": 2})

@@ -42,6 +42,7 @@ def run(folder, **keys):
     [WET, BUSY | {"activity": []}, WET | {"resolution": "plot"}, WET | {"hollow": True, "landscape": {"pits": "keep"}}],
     ids=["cells", "ponds", "plot types", "a pit"],
 )
+@pytest.mark.long
 def test_rain_is_evapotranspiration_outflow_and_storage_and_sediment_closes_too(tmp_path, keys):
     first = stepped(write_valley(tmp_path, **keys), 0, "water_stock").water_stock.sum().item()
     names = ["precipitation", "interception", "evaporation", "transpiration", "water_stock", "layer_thickness"]
